@@ -1,0 +1,1 @@
+"""Low-thrust trajectory optimisation by indirect methods."""
