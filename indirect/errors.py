@@ -1,0 +1,38 @@
+"""The error that every kind of bad input raises."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+
+class InputError(ValueError):
+    """Input that cannot be used: where it is, what is wrong, and what to do about it.
+
+    >>> print(InputError("the mass is -1 kg", "give a positive mass", path="legs.csv", line=3))
+    legs.csv, line 3: the mass is -1 kg. Give a positive mass.
+    """
+
+    def __init__(
+        self, cause: str, remedy: str, *, path: str | Path | None = None, line: int | None = None
+    ) -> None:
+        self.cause = cause
+        self.remedy = remedy
+        self.path = None if path is None else Path(path)
+        self.line = line
+        place = [] if path is None else [str(path)]
+        if line is not None:
+            place.append(f"line {line}")
+        prefix = ", ".join(place) + ": " if place else ""
+        super().__init__(f"{prefix}{_sentence(cause)} {_sentence(remedy[:1].upper() + remedy[1:])}")
+
+    def at(self, path: str | Path | None, line: int | None = None) -> "InputError":
+        """Return the same error, placed in a file by a caller that knows where the value was."""
+        return InputError(self.cause, self.remedy, path=path, line=line)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Errors cross process boundaries, and the default pickle drops keyword arguments.
+        return partial(type(self), path=self.path, line=self.line), (self.cause, self.remedy)
+
+
+def _sentence(text: str) -> str:
+    return text if text.endswith((".", "?")) else text + "."

@@ -1,0 +1,86 @@
+"""Cut one line of text into fields."""
+
+import re
+
+from indirect.files.numbers import parse_number
+
+SPACES = " "
+"""The delimiter that stands for any run of white space."""
+
+_INVISIBLE = dict.fromkeys(map(ord, "\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}"))
+_COMMENT_LINE = re.compile(r"""\s*"?(?:#(?!N/A)|%|//)[#%/\s]*""")
+# A hash is data inside quotes, in a name such as "leg #2," and in a spreadsheet's "#REF!".
+_QUOTED_OR_COMMENT = re.compile(r'"[^"]*"|(?P<comment>#(?!\d+\s*[,;\t]|[A-Z/0]+[!?]|N/A))')
+_QUOTED = re.compile(r'"[^"]*"')
+_QUOTED_BODY = r'"((?:[^"]|"")*)"'
+_CELL = {
+    delimiter: re.compile(rf"(?: *{_QUOTED_BODY} *|([^{delimiter}]*)){delimiter}")
+    for delimiter in ",;\t"
+}
+# A date keeps its time of day, and a heading its bracketed unit.
+_WORD = re.compile(rf"{_QUOTED_BODY},?|(\S+(?:\s+(?:\d\d?:\d\d\S*|[(\[][^\s\d]*[)\]]))?)")
+
+
+def split_comment(line: str) -> tuple[str, str]:
+    """Return the data of a line and, if the whole line is a comment, its words."""
+    line = line.rstrip("\r\n\x1a")
+    if not line.isascii():
+        line = line.translate(_INVISIBLE)
+    if marker := _COMMENT_LINE.match(line):
+        return "", line[marker.end() :]
+    if "#" in line:
+        for match in _QUOTED_OR_COMMENT.finditer(line):
+            if match["comment"]:
+                return line[: match.start()].rstrip(), ""
+    return line, ""
+
+
+def detect_delimiter(text: str) -> str:
+    """Return what separates the fields of a line: a semicolon, a tab, a comma or `SPACES`."""
+    if '"' in text:
+        text = _QUOTED.sub("_", text)
+    if ";" in text:
+        return ";"
+    text = text.strip()
+    delimiter = "\t" if "\t" in text and ",\t" not in text else "," if "," in text else SPACES
+    # Two numbers in one cell show that spaces separate too, as in "1 -1 64452.6 0.0, 0.0, 0.0".
+    if delimiter != SPACES and " " in text and any(map(_holds_numbers, text.split(delimiter))):
+        return SPACES
+    return delimiter
+
+
+def split_fields(text: str, delimiter: str) -> list[str]:
+    """Return the fields of a line, trimmed and unquoted. Empty cells are kept."""
+    if delimiter == SPACES:
+        return _split_words(text)
+    if '"' not in text:
+        return [cell.strip() for cell in text.split(delimiter)]
+    cells = _CELL[delimiter].findall(text + delimiter)
+    return [(quoted.replace('""', '"') or bare).strip() for quoted, bare in cells]
+
+
+def _split_words(text: str) -> list[str]:
+    if '"' in text or ":" in text or "(" in text or "[" in text:
+        words = [quoted.replace('""', '"') or bare for quoted, bare in _WORD.findall(text)]
+    else:
+        words = text.split()
+    if "," not in text:
+        return words
+    # Between spaces, a comma inside a number is its decimal mark and any other is punctuation.
+    fields = []
+    for word in words:
+        word = word.strip(",")
+        if "," in word and " " not in word and parse_number(word) is None:
+            fields += word.split(",")
+        elif word:
+            fields.append(word)
+    return fields
+
+
+def _holds_numbers(cell: str) -> bool:
+    words = cell.split()
+    return (
+        len(words) > 1
+        and all(parse_number(word) is not None for word in words)
+        and parse_number(cell.strip()) is None
+    )

@@ -1,0 +1,139 @@
+"""The tolerant reader under all tabular input: a file as rows that know where they came from."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from indirect.errors import InputError
+from indirect.files.fields import SPACES, detect_delimiter, split_comment, split_fields
+from indirect.files.numbers import is_ambiguous, parse_number
+from indirect.files.text import read_lines
+
+_LARGEST_EXACT_INTEGER = 2**53
+
+
+@dataclass(slots=True)
+class Row:
+    """The fields of one line. In the methods, `what` names the field for an error message."""
+
+    path: Path
+    line: int
+    """Counted from 1, blank and comment lines included."""
+    fields: list[str]
+    text: str = ""
+    """The line without its comment and line end."""
+    delimiter: str = SPACES
+    terminated: bool = True
+    """False for a last line with no line end, which may have been cut short."""
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether most fields are numbers, which sets data apart from titles and headers."""
+        filled = [field for field in self.fields if field]
+        return 2 * sum(parse_number(field) is not None for field in filled) > len(filled)
+
+    def field(self, index: int, what: str) -> str:
+        """Return a field that must be present."""
+        if index >= len(self.fields) or not self.fields[index]:
+            raise self.error(
+                f"{what} is missing from field {index + 1} of {excerpt(self.text)}",
+                "complete the line, and check that the file is not truncated",
+            )
+        return self.fields[index]
+
+    def number(self, index: int, what: str) -> float:
+        """Return a field as a finite number."""
+        text = self.field(index, what)
+        try:
+            value = float(text)
+        except ValueError:
+            value = self._unusual_number(text, what)
+        if not math.isfinite(value):
+            raise self.error(f"{what} is {excerpt(text)}, which is not finite", "give a number")
+        if self.delimiter == ";" and "." in text and is_ambiguous(text) and self._decimal_commas():
+            raise self._ambiguity(text, what)
+        return value
+
+    def integer(self, index: int, what: str) -> int:
+        """Return a field as a whole number, which numerical tools may have written as 12.0."""
+        value = self.number(index, what)
+        if not value.is_integer() or abs(value) >= _LARGEST_EXACT_INTEGER:
+            raise self.error(
+                f"{what} is {excerpt(self.fields[index])}",
+                "give a whole number of at most 15 digits, and check the order of the columns",
+            )
+        return int(value)
+
+    def error(self, cause: str, remedy: str) -> InputError:
+        """Return an error that points at this line."""
+        return InputError(cause, remedy, path=self.path, line=self.line)
+
+    def _unusual_number(self, text: str, what: str) -> float:
+        value = parse_number(text)
+        if value is None:
+            raise self.error(
+                f"{what} is {excerpt(text)}, which is not a number",
+                "write a number such as 12.5 or 1.25e1, without a unit",
+            )
+        unsettled = "," in text and self.delimiter != ";" and is_ambiguous(text)
+        if unsettled and not self._decimal_commas():
+            raise self._ambiguity(text, what)
+        return value
+
+    def _decimal_commas(self) -> bool:
+        """Tell whether some field of this row has a comma that can only be a decimal mark."""
+        return any(
+            field.count(",") == 1
+            and "." not in field.partition(",")[2]
+            and not is_ambiguous(field)
+            and parse_number(field) is not None
+            for field in self.fields
+        )
+
+    def _ambiguity(self, text: str, what: str) -> InputError:
+        return self.error(
+            f"{what} is {excerpt(text)}, where the mark may be decimal or may group thousands",
+            f"write {text.replace(',', '').replace('.', '')} or {text}0",
+        )
+
+
+def read_rows(path: str | Path) -> Iterator[Row]:
+    """Yield the rows of a file in constant memory, skipping blank lines and comments.
+
+    Each line is cut at its own delimiter, and the empty cells that pad it are dropped. Titles and
+    headers are rows like any other; `indirect.files.columns` interprets them.
+    """
+    path = Path(path)
+    found = False
+    for number, line in enumerate(read_lines(path), start=1):
+        row = parse_row(path, number, line)
+        row.fields = drop_padding(row)
+        if row.fields:
+            found = True
+            yield row
+    if not found:
+        raise InputError("the file has only blank lines and comments", "add its data", path=path)
+
+
+def parse_row(path: Path, number: int, line: str, delimiter: str | None = None) -> Row:
+    """Cut a line into a row, at `delimiter` if it is known. Empty cells are kept."""
+    text, _ = split_comment(line)
+    delimiter = delimiter or detect_delimiter(text)
+    return Row(path, number, split_fields(text, delimiter), text, delimiter, line[-1] in "\r\n")
+
+
+def drop_padding(row: Row) -> list[str]:
+    """Return the fields of a row without empty cells at its ends or between aligning tabs."""
+    if all(row.fields):
+        return row.fields
+    filled = [index for index, field in enumerate(row.fields) if field]
+    if row.delimiter == "\t" or not filled:
+        return [row.fields[index] for index in filled]
+    return row.fields[filled[0] : filled[-1] + 1]
+
+
+def excerpt(text: str) -> str:
+    """Quote a user's text for a message, shortened if it is long."""
+    text = text.strip()
+    return repr(text if len(text) <= 60 else text[:57] + "...")
