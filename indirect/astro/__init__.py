@@ -1,0 +1,1 @@
+"""Constants, epochs, bodies on Keplerian orbits and catalogues of them."""

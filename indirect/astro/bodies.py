@@ -1,0 +1,151 @@
+"""Bodies on fixed Keplerian orbits about the Sun."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from indirect.astro.constants import AU_KM, DAY_S, MU_SUN_KM3_S2
+from indirect.errors import InputError
+
+_MAX_A_AU = 1e5
+_KEPLER_ITERATIONS = 100
+# Newton's error is about the square of its last step, so this leaves only rounding.
+_KEPLER_STEP_RAD = 1e-12
+
+
+@dataclass(frozen=True)
+class Body:
+    """A body's osculating elements at `epoch_mjd`, in the J2000 heliocentric ecliptic frame.
+
+    `periapsis_deg` is the argument of periapsis. `group` and `mass_kg` are there when the
+    catalogue gives them.
+    """
+
+    id: int
+    name: str
+    epoch_mjd: float
+    a_au: float
+    e: float
+    i_deg: float
+    node_deg: float
+    periapsis_deg: float
+    mean_anomaly_deg: float
+    group: int | None = None
+    mass_kg: float | None = None
+
+    def __post_init__(self) -> None:
+        check_orbit(self.a_au, self.e, self.i_deg)
+        for element in ("epoch_mjd", "node_deg", "periapsis_deg", "mean_anomaly_deg"):
+            if not math.isfinite(value := getattr(self, element)):
+                raise InputError(f"{element} of {self.name} is {value}", "give a finite number")
+
+    def state(self, mjd: ArrayLike) -> NDArray[np.float64]:
+        """Return position (km) and velocity (km/s): shape (6,) for one epoch, (n, 6) for n."""
+        if isinstance(mjd, (float, int)):
+            # For one epoch, plain floats are ten times faster than numpy.
+            anomaly = _eccentric_anomaly(self._mean_anomaly(float(mjd)), self.e)
+            return np.array(self._cartesian(math.cos(anomaly), math.sin(anomaly)))
+        anomalies = _eccentric_anomalies(self._mean_anomaly(np.asarray(mjd, dtype=float)), self.e)
+        return np.stack(self._cartesian(np.cos(anomalies), np.sin(anomalies)), axis=-1)
+
+    def _mean_anomaly(self, mjd: Any) -> Any:
+        """Return the mean anomaly in [-pi, pi) for a float or an array of epochs."""
+        swept = self._mean_motion_rad_s * DAY_S * (mjd - self.epoch_mjd)
+        return (math.radians(self.mean_anomaly_deg) + swept + math.pi) % math.tau - math.pi
+
+    def _cartesian(self, cos: Any, sin: Any) -> tuple[Any, ...]:
+        """Return the six components from the cosine and sine of the eccentric anomaly."""
+        ax, ay, az, bx, by, bz = self._semi_axes_km
+        along = cos - self.e
+        rate = self._mean_motion_rad_s / (1.0 - self.e * cos)
+        return (
+            ax * along + bx * sin,
+            ay * along + by * sin,
+            az * along + bz * sin,
+            rate * (bx * cos - ax * sin),
+            rate * (by * cos - ay * sin),
+            rate * (bz * cos - az * sin),
+        )
+
+    @cached_property
+    def _mean_motion_rad_s(self) -> float:
+        return math.sqrt(MU_SUN_KM3_S2 / (self.a_au * AU_KM) ** 3)
+
+    @cached_property
+    def _semi_axes_km(self) -> tuple[float, ...]:
+        """The semi-major axis as a vector towards periapsis, then the semi-minor axis."""
+        angles = [math.radians(x) for x in (self.i_deg, self.node_deg, self.periapsis_deg)]
+        cos_i, cos_node, cos_w = map(math.cos, angles)
+        sin_i, sin_node, sin_w = map(math.sin, angles)
+        a = self.a_au * AU_KM
+        b = a * math.sqrt((1.0 - self.e) * (1.0 + self.e))
+        return (
+            a * (cos_w * cos_node - sin_w * sin_node * cos_i),
+            a * (cos_w * sin_node + sin_w * cos_node * cos_i),
+            a * sin_w * sin_i,
+            b * (-sin_w * cos_node - cos_w * sin_node * cos_i),
+            b * (-sin_w * sin_node + cos_w * cos_node * cos_i),
+            b * cos_w * sin_i,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Planet(Body):
+    """A body whose gravity a flyby can use, down to `min_periapsis_km` from its centre."""
+
+    mu_km3_s2: float
+    min_periapsis_km: float
+
+
+def check_orbit(a_au: float, e: float, i_deg: float) -> None:
+    """Raise `InputError` unless the elements describe an ellipse in the stated units."""
+    if e >= 1.0 or a_au < 0.0:
+        raise InputError(
+            f"a = {a_au:g} AU with e = {e:g} is an open orbit",
+            "keep only bodies with a > 0 and e < 1, and check the order of the columns",
+        )
+    if not e >= 0.0:
+        raise InputError(f"the eccentricity is {e:g}", "give a value from 0 up to 1")
+    if not 0.0 < a_au <= _MAX_A_AU:
+        unit = "metres" if a_au > 1e10 else "kilometres"
+        raise InputError(
+            f"the semi-major axis is {a_au:g} AU" + (f", which looks like {unit}" * (a_au > 0.0)),
+            f"give a positive value in AU (1 AU is {AU_KM} km)",
+        )
+    if not abs(i_deg) <= 180.0:
+        raise InputError(
+            f"the inclination is {i_deg:g} degrees",
+            "give at most 180, and check the order of the columns",
+        )
+
+
+def _eccentric_anomaly(mean_anomaly: float, e: float) -> float:
+    """Solve Kepler's equation for a mean anomaly in [-pi, pi].
+
+    E - e sin E is convex on [0, pi] and the start lies above the root, so Newton's method descends
+    to it without overshooting, whatever the eccentricity.
+    """
+    target = abs(mean_anomaly)
+    anomaly = min(target + e, math.pi)
+    for _ in range(_KEPLER_ITERATIONS):
+        step = (anomaly - e * math.sin(anomaly) - target) / (1.0 - e * math.cos(anomaly))
+        anomaly -= step
+        if step < _KEPLER_STEP_RAD:
+            break
+    return math.copysign(anomaly, mean_anomaly)
+
+
+def _eccentric_anomalies(mean_anomalies: NDArray[np.float64], e: float) -> NDArray[np.float64]:
+    """Apply the method of `_eccentric_anomaly` to an array."""
+    targets = np.abs(mean_anomalies)
+    anomalies = np.minimum(targets + e, np.pi)
+    for _ in range(_KEPLER_ITERATIONS):
+        steps = (anomalies - e * np.sin(anomalies) - targets) / (1.0 - e * np.cos(anomalies))
+        anomalies = anomalies - steps
+        if not np.any(steps >= _KEPLER_STEP_RAD):
+            break
+    return np.copysign(anomalies, mean_anomalies)

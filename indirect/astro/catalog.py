@@ -1,0 +1,77 @@
+"""A catalogue of asteroids, held as columns."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indirect.astro.bodies import Body
+from indirect.errors import InputError
+
+CATALOG_VARIABLE = "INDIRECT_CATALOG"
+"""The environment variable that names the user's catalogue."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Catalog:
+    """Asteroids in the order of their file, looked up by ID: ``catalog[25279]`` is a `Body`.
+
+    The element columns have the names and units of the fields of `Body`. Where the file gives no
+    value, `names` holds "", `groups` 0 and `masses_kg` NaN.
+    """
+
+    source: str
+    """Where the rows came from, in words fit for a message."""
+    ids: NDArray[np.int64]
+    names: tuple[str, ...]
+    epoch_mjd: NDArray[np.float64]
+    a_au: NDArray[np.float64]
+    e: NDArray[np.float64]
+    i_deg: NDArray[np.float64]
+    node_deg: NDArray[np.float64]
+    periapsis_deg: NDArray[np.float64]
+    mean_anomaly_deg: NDArray[np.float64]
+    groups: NDArray[np.int64]
+    masses_kg: NDArray[np.float64]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __contains__(self, asteroid_id: object) -> bool:
+        return asteroid_id in self._rows
+
+    def __iter__(self) -> Iterator[Body]:
+        return (self[asteroid_id] for asteroid_id in self._rows)
+
+    def __getitem__(self, asteroid_id: int) -> Body:
+        row = self._rows.get(asteroid_id)
+        if row is None:
+            raise InputError(
+                f"asteroid {asteroid_id} is not among the {len(self):,} in {self.source}",
+                "check the ID, or name the full catalogue (such as GTOC12_Asteroids_Data.txt) "
+                f"with --catalog or the environment variable {CATALOG_VARIABLE}",
+            )
+        mass_kg = float(self.masses_kg[row])
+        return Body(
+            id=int(asteroid_id),
+            name=self.names[row] or str(asteroid_id),
+            epoch_mjd=float(self.epoch_mjd[row]),
+            a_au=float(self.a_au[row]),
+            e=float(self.e[row]),
+            i_deg=float(self.i_deg[row]),
+            node_deg=float(self.node_deg[row]),
+            periapsis_deg=float(self.periapsis_deg[row]),
+            mean_anomaly_deg=float(self.mean_anomaly_deg[row]),
+            group=int(self.groups[row]) or None,
+            mass_kg=None if math.isnan(mass_kg) else mass_kg,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Catalog of {len(self):,} asteroids from {self.source}>"
+
+    @cached_property
+    def _rows(self) -> dict[int, int]:
+        return {asteroid_id: row for row, asteroid_id in enumerate(self.ids.tolist())}

@@ -1,0 +1,79 @@
+"""Epochs as modified Julian dates (MJD), read from numbers or ISO dates."""
+
+import re
+from datetime import UTC, datetime, timedelta
+
+from indirect.errors import InputError
+from indirect.files.numbers import parse_number
+from indirect.files.rows import Row, excerpt
+
+JD_AT_MJD_0 = 2400000.5
+MJD_AT_MJD2000_0 = 51544.0
+MIN_MJD = 33282.0
+"""1 January 1950. Smaller numbers are days counted from another origin, usually 2000."""
+MAX_MJD = 161117.0
+"""1 January 2300."""
+
+_MJD_ORIGIN = datetime(1858, 11, 17, tzinfo=UTC)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[Tt\s]+(\d.*))?")
+
+
+def parse_epoch(text: str) -> float:
+    """Return the MJD that `text` gives, as a number or as a date such as 2035-05-11T06:00.
+
+    Dates are taken on the time scale of the ephemerides: no leap second is applied.
+    """
+    value = parse_number(text)
+    return check_mjd(_parse_date(text.strip()) if value is None else value)
+
+
+def read_epoch(row: Row, index: int, what: str = "the epoch") -> float:
+    """Return a field of a row as an MJD, like `parse_epoch` but with the line in any error."""
+    text = row.field(index, what)
+    try:
+        return parse_epoch(text)
+    except InputError as error:
+        raise error.at(row.path, row.line) from None
+
+
+def check_mjd(mjd: float) -> float:
+    """Return `mjd` if it is a plausible MJD. Otherwise raise, saying what it seems to be."""
+    if MIN_MJD <= mjd <= MAX_MJD:
+        return mjd
+    if MIN_MJD <= mjd - JD_AT_MJD_0 <= MAX_MJD:
+        raise InputError(
+            f"the epoch {mjd:.15g} is a Julian date, not an MJD",
+            f"subtract {JD_AT_MJD_0}, which gives {mjd - JD_AT_MJD_0:.12g}",
+        )
+    if MIN_MJD <= mjd + MJD_AT_MJD2000_0 <= MAX_MJD:
+        raise InputError(
+            f"the epoch {mjd:.15g} is too early for an MJD and looks like MJD2000",
+            f"if so, add {MJD_AT_MJD2000_0:g}, which gives {mjd + MJD_AT_MJD2000_0:.12g}",
+        )
+    raise InputError(
+        f"the epoch {mjd:.15g} is not an MJD from {MIN_MJD:g} to {MAX_MJD:g} (1950 to 2300)",
+        "give an MJD such as 64458 or a date such as 2035-05-11",
+    )
+
+
+def _parse_date(text: str) -> float:
+    match = _YEAR_FIRST.fullmatch(text.replace("\N{EN DASH}", "-").replace("\N{MINUS SIGN}", "-"))
+    if match is None:
+        # Day-first and month-first dates cannot be told apart, so neither is read.
+        raise InputError(
+            f"the epoch {excerpt(text)} is neither an MJD nor a year-month-day date",
+            "write it like 64458.25 or 2035-05-11T06:00",
+        )
+    year, month, day, time = match.groups(default="00:00")
+    time = "0" + time if time[1:2] == ":" else time
+    try:
+        moment = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{time.upper()}")
+    except ValueError:
+        raise InputError(
+            f"the epoch {excerpt(text)} is not a valid date and time",
+            "write year, month, day and time like 2035-05-11T06:00",
+        ) from None
+    mjd = (moment.replace(tzinfo=moment.tzinfo or UTC) - _MJD_ORIGIN) / timedelta(days=1)
+    if not MIN_MJD <= mjd <= MAX_MJD:
+        raise InputError(f"the epoch {excerpt(text)} is outside 1950 to 2300", "check its year")
+    return mjd
