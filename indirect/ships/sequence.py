@@ -1,0 +1,85 @@
+"""Which bodies each ship visits, in what order and when."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from indirect.astro.epochs import check_mjd
+from indirect.errors import InputError
+
+# Bodies are numbered as in GTOC12 solution files, where an asteroid has its positive ID.
+LAUNCH = 0
+VENUS = -2
+EARTH = -3
+MARS = -4
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A launch, flyby or rendezvous. `mjd` is None when the solver is to choose the epoch."""
+
+    body: int
+    mjd: float | None
+    line: int | None = field(default=None, compare=False)
+    """The line of the file that asked for this visit."""
+
+
+@dataclass(frozen=True)
+class Sequence:
+    """The visits of one or more ships. Each starts with a launch and goes forward in time.
+
+    The rules of a particular mission are not checked here.
+    """
+
+    ships: tuple[tuple[Visit, ...], ...]
+    path: Path | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ships", tuple(map(tuple, self.ships)))
+        if not self.ships or not all(self.ships):
+            raise InputError(
+                "the sequence has no visits" if not self.ships else "a ship has no visits",
+                "write one 'body MJD' a line, starting with a launch such as '0 64458'",
+                path=self.path,
+            )
+        for ship in self.ships:
+            self._check_bodies(ship)
+            self._check_epochs(ship)
+
+    def error(self, visit: Visit, cause: str, remedy: str) -> InputError:
+        """Return an error that points at the line of `visit`."""
+        return InputError(cause, remedy, path=self.path, line=visit.line)
+
+    def _check_bodies(self, ship: tuple[Visit, ...]) -> None:
+        launch, *stops = ship
+        if launch.body != LAUNCH:
+            raise self.error(
+                launch,
+                f"the ship starts at body {launch.body}, not with a launch",
+                "put a line with body 0 and the launch epoch before it",
+            )
+        if not stops:
+            raise self.error(launch, "the ship visits nothing after its launch", "add a body")
+        for visit in stops:
+            if visit.body <= 0 and visit.body not in (VENUS, EARTH, MARS):
+                raise self.error(
+                    visit,
+                    f"body {visit.body} cannot be visited",
+                    "use -2 (Venus), -3 (Earth), -4 (Mars) or an asteroid ID",
+                )
+
+    def _check_epochs(self, ship: tuple[Visit, ...]) -> None:
+        latest = None
+        for visit in ship:
+            if visit.mjd is None:
+                continue
+            try:
+                check_mjd(visit.mjd)
+            except InputError as error:
+                raise error.at(self.path, visit.line) from None
+            if latest is not None and visit.mjd <= latest:
+                raise self.error(
+                    visit,
+                    f"MJD {visit.mjd:.15g} is not after the previous epoch, {latest:.15g}",
+                    "put the visits in order of time, and start any new ship with body 0",
+                )
+            latest = visit.mjd

@@ -1,0 +1,189 @@
+"""Read and write sequence files."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+
+from indirect.astro.epochs import read_epoch
+from indirect.errors import InputError
+from indirect.files.columns import MAX_TITLE_LINES
+from indirect.files.header import Column, Header, match_header
+from indirect.files.numbers import parse_number
+from indirect.files.rows import Row, excerpt, read_rows
+from indirect.ships.sequence import EARTH, LAUNCH, MARS, VENUS, Sequence, Visit
+
+MAX_VISITS = 100_000
+
+_BODIES = {"launch": LAUNCH, "venus": VENUS, "earth": EARTH, "mars": MARS}
+_COLUMNS = (
+    Column("body", ("body id", "asteroid id", "event id", "asteroid", "target", "id", "event")),
+    Column("mjd", ("epoch", "time", "date", "t"), "MJD"),
+)
+_PLAIN_LAYOUT = Header(("body", "mjd"), {"body": 0, "mjd": 1})
+_EPOCH_LEFT_OUT = ("", "-", "?")
+
+_LIST_OPENING = re.compile(r"""\[\s*(?:$|\S?\d|["']?(?:earth|launch))""", re.IGNORECASE)
+_LIST_TOKEN = re.compile(r"""[\[\]]|[^\s,;"'\[\]]+(?: \d\d?:[\d:.]+)?""")
+
+# A GTOC12 solution has lines of ship, event and MJD, then a thrust vector or a state and a mass.
+_THRUST_EVENT = -1
+_THRUST_FIELDS = 6
+_EVENT_FIELDS = 10
+
+
+def read_sequence(path: str | Path) -> Sequence:
+    """Read ``body epoch`` lines, a pair of bracketed lists, or the events of a GTOC12 solution.
+
+    A body is a number or a name. An epoch is an MJD or an ISO date, and may be left out. Each
+    body 0 starts a ship.
+    """
+    path = Path(path)
+    ships: list[list[Visit]] = []
+    for count, visit in enumerate(_read_visits(path), start=1):
+        if count > MAX_VISITS:
+            raise InputError(
+                f"the file has more than {MAX_VISITS:,} visits",
+                "split it into several files",
+                path=path,
+                line=visit.line,
+            )
+        if visit.body == EARTH and (not ships or _starts_again(ships[-1], visit)):
+            visit = Visit(LAUNCH, visit.mjd, visit.line)
+        if visit.body == LAUNCH or not ships:
+            ships.append([])
+        ships[-1].append(visit)
+    return Sequence(tuple(map(tuple, ships)), path)
+
+
+def format_sequence(sequence: Sequence) -> str:
+    """Return the text of a file from which `read_sequence` recovers every epoch exactly."""
+    ships = ["".join(map(_format_visit, ship)) for ship in sequence.ships]
+    return "#  body  MJD\n" + "\n".join(ships)
+
+
+def _format_visit(visit: Visit) -> str:
+    return f"{visit.body:7d}\n" if visit.mjd is None else f"{visit.body:7d}  {float(visit.mjd)!r}\n"
+
+
+def _starts_again(ship: list[Visit], earth: Visit) -> bool:
+    """Tell whether a visit to Earth is the next ship's launch: `ship` is home and time rewinds."""
+    if len(ship) < 3 or ship[-1].body != EARTH:
+        return False
+    return earth.mjd is not None and ship[-2].mjd is not None and earth.mjd < ship[-2].mjd
+
+
+def _read_visits(path: Path) -> Iterator[Visit]:
+    """Skip any title, and choose the form by the first line that belongs to one."""
+    rows = read_rows(path)
+    for row in islice(rows, MAX_TITLE_LINES):
+        if _LIST_OPENING.search(row.text):
+            return _visits_from_lists(chain([row], rows))
+        if len(row.fields) == _EVENT_FIELDS and row.is_numeric:
+            return _visits_from_solution(chain([row], rows))
+        # A solution file's header names an event and an epoch too.
+        if len(row.fields) < _EVENT_FIELDS and (header := match_header(row, _COLUMNS)):
+            return _visits_from_lines(rows, header)
+        if _is_visit(row):
+            return _visits_from_lines(chain([row], rows), _PLAIN_LAYOUT)
+    return iter(())
+
+
+def _is_visit(row: Row) -> bool:
+    """Tell a visit, even a mistyped one, from a title such as "Earth to Mars" or "GTOC 12"."""
+    body, epoch = [*row.fields, ""][:2]
+    if parse_number(body) is None and body.casefold() not in _BODIES:
+        return len(row.fields) == 2 and (parse_number(epoch) or 0.0) > 10_000
+    return not epoch[:1].isalpha() or (len(row.fields) == 2 and parse_number(body) == LAUNCH)
+
+
+def _visits_from_lines(rows: Iterable[Row], header: Header) -> Iterator[Visit]:
+    for row in rows:
+        if tuple(row.fields) == header.headings:
+            continue
+        if len(row.fields) > len(header.headings):
+            raise row.error(
+                f"{excerpt(row.text)} has {len(row.fields)} fields, not {len(header.headings)}",
+                "write one body and its epoch a line, with # before any remark",
+            )
+        body, epoch = header.positions["body"], header.positions["mjd"]
+        if len(row.fields) == 1:
+            body, epoch = 0, 1
+        yield Visit(_read_body(row, body), _read_optional_epoch(row, epoch), row.line)
+
+
+def _visits_from_lists(rows: Iterable[Row]) -> Iterator[Visit]:
+    """Pair each list of bodies with the list of epochs after it."""
+    lists = _bracketed_lists(rows)
+    for bodies in lists:
+        epochs = next(lists, None)
+        if epochs is not None and len(epochs) != len(bodies):
+            raise epochs[0].error(
+                f"there are {len(bodies)} bodies but {len(epochs)} epochs",
+                "give one epoch for each body",
+            )
+        for index, body in enumerate(bodies):
+            item = body if epochs is None else epochs[index]
+            mjd = None if epochs is None else _read_optional_epoch(item, 0)
+            yield Visit(_read_body(body, 0), mjd, item.line)
+
+
+def _bracketed_lists(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    """Yield each list, which may span lines, as one-field rows. Labels around it are dropped."""
+    items: list[Row] | None = None
+    for row in rows:
+        for token in _LIST_TOKEN.findall(row.text):
+            if token == "[" and items is None:
+                items = []
+            elif token == "]" and items is not None:
+                # A label may carry a bracketed unit, as in "Time [MJD]".
+                if len(items) > 1:
+                    yield items
+                items = None
+            elif items is not None:
+                if token == "[" or len(items) > MAX_VISITS:
+                    raise row.error("the list before this point is not closed", "end it with ]")
+                items.append(Row(row.path, row.line, [token], token))
+    if items is not None:
+        raise row.error("the last list is not closed", "end it with ], or copy the file again")
+
+
+def _visits_from_solution(rows: Iterable[Row]) -> Iterator[Visit]:
+    """Keep the events of a solution file, each of which has a line before and a line after it."""
+    previous = None
+    for row in rows:
+        event = row.integer(1, "the event ID")
+        expected = _THRUST_FIELDS if event == _THRUST_EVENT else _EVENT_FIELDS
+        if len(row.fields) != expected:
+            raise row.error(
+                f"this line of a GTOC12 solution has {len(row.fields)} fields, not {expected}",
+                "complete the line, and check that the file is not truncated",
+            )
+        if event != _THRUST_EVENT:
+            visit = Visit(event, read_epoch(row, 2), row.line)
+            if visit != previous:
+                yield visit
+            previous = visit
+    if event == _THRUST_EVENT:
+        raise row.error(
+            "the solution ends in a burn that leads to no body, so it seems truncated",
+            "copy the whole file, or delete the lines after its last event",
+        )
+
+
+def _read_body(row: Row, index: int) -> int:
+    text = row.field(index, "the body")
+    if text.casefold() in _BODIES:
+        return _BODIES[text.casefold()]
+    if parse_number(text) is None:
+        raise row.error(
+            f"the body {excerpt(text)} is unknown",
+            "give an asteroid ID, Venus, Earth, Mars or 0 for a launch, and put # before a remark",
+        )
+    return row.integer(index, "the body")
+
+
+def _read_optional_epoch(row: Row, index: int) -> float | None:
+    if index >= len(row.fields) or row.fields[index] in _EPOCH_LEFT_OUT:
+        return None
+    return read_epoch(row, index)
