@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from indirect.astro.bodies import check_orbit
 from indirect.astro.catalog import CATALOG_VARIABLE, Catalog
-from indirect.astro.epochs import JD_AT_MJD_0, MAX_MJD, MIN_MJD, check_mjd, read_epoch
+from indirect.astro.epochs import JD_AT_MJD_0, MAX_MJD, check_mjd, read_epoch
 from indirect.errors import InputError
 from indirect.files.columns import Column, Record, read_table
 from indirect.files.numbers import parse_number
@@ -51,6 +51,7 @@ _GTOC2_EARTH = (1, 5)
 """The ID and group under which the GTOC2 list appends Earth, which is not a target."""
 _LARGEST_ANGLE_DEG = 720.0
 _ROWS_TO_JUDGE_UNITS = 10
+_MJD_1950 = 33282.0
 _NUMBERED_NAME = re.compile(r"\(?(\d{1,15})\)?(?:\s+(?![A-Z]{2}\d*$).*)?")
 _EXPONENT = re.compile(r"[eEdD][-+]\d\d$")
 
@@ -80,7 +81,9 @@ def read_catalog(path: str | Path) -> Catalog:
     for record in read_table(path, _COLUMNS, layout=_contest_layout):
         elements = record.numbers(_ELEMENTS)
         asteroid_id = _read_id(record)
-        group = record.integer("group") if record.has("group") else 0
+        present = record.header.positions
+        group = record.integer("group") if "group" in present and record.has("group") else 0
+        mass_kg = _read_mass(record) if "mass_kg" in present else math.nan
         if (asteroid_id, group) == _GTOC2_EARTH:
             continue
         if asteroid_id in lines:
@@ -96,9 +99,9 @@ def read_catalog(path: str | Path) -> Catalog:
             _refuse_cut_number(record.row, previous.row)
         previous = record
         lines[asteroid_id] = record.row.line
-        names.append(record.text("name"))
+        names.append(" ".join(record.text("name").split()) if "name" in present else "")
         groups.append(group)
-        values.extend((_read_epoch(record), *elements, _read_mass(record)))
+        values.extend((_read_epoch(record), *elements, mass_kg))
     if not lines:
         raise InputError("the catalogue holds no asteroid", "add its rows", path=path)
 
@@ -161,8 +164,9 @@ def _read_epoch(record: Record) -> float:
     try:
         epoch = float(record.row.fields[index])
     except ValueError:
-        epoch = parse_number(record.row.fields[index]) or math.nan
-    # Lost asteroids have epochs before MIN_MJD, so `_check_units` judges those as a whole.
+        is_date = parse_number(record.row.fields[index]) is None
+        epoch = read_epoch(record.row, index) if is_date else record.number("epoch_mjd")
+    # A few lost asteroids have very old epochs, so `_check_units` judges early ones as a whole.
     if abs(epoch) <= MAX_MJD:
         return epoch
     headings = [heading.casefold() for heading in record.header.headings]
@@ -191,7 +195,7 @@ def _refuse_cut_number(last: Row, previous: Row) -> None:
 
 def _check_units(epochs_mjd: NDArray[np.float64], angles_deg: NDArray[np.float64]) -> None:
     """Refuse the mistakes of unit that show only in a whole column."""
-    if epochs_mjd.max() < MIN_MJD:
+    if epochs_mjd.max() < _MJD_1950:
         check_mjd(float(epochs_mjd[0]))
     largest = np.abs(angles_deg).max()
     if len(epochs_mjd) >= _ROWS_TO_JUDGE_UNITS and math.pi / 2 < largest <= math.tau:

@@ -9,8 +9,8 @@ from indirect.files.rows import Row, excerpt
 
 JD_AT_MJD_0 = 2400000.5
 MJD_AT_MJD2000_0 = 51544.0
-MIN_MJD = 33282.0
-"""1 January 1950. Smaller numbers are days counted from another origin, usually 2000."""
+MIN_MJD = MJD_AT_MJD2000_0
+"""1 January 2000. An earlier limit would let in GTOC11's epochs written as MJD2000."""
 MAX_MJD = 161117.0
 """1 January 2300."""
 
@@ -24,14 +24,16 @@ def parse_epoch(text: str) -> float:
     Dates are taken on the time scale of the ephemerides: no leap second is applied.
     """
     value = parse_number(text)
-    return check_mjd(_parse_date(text.strip()) if value is None else value)
+    return _parse_date(text.strip()) if value is None else check_mjd(value)
 
 
 def read_epoch(row: Row, index: int, what: str = "the epoch") -> float:
     """Return a field of a row as an MJD, like `parse_epoch` but with the line in any error."""
     text = row.field(index, what)
     try:
-        return parse_epoch(text)
+        return (
+            _parse_date(text) if parse_number(text) is None else check_mjd(row.number(index, what))
+        )
     except InputError as error:
         raise error.at(row.path, row.line) from None
 
@@ -47,11 +49,11 @@ def check_mjd(mjd: float) -> float:
         )
     if MIN_MJD <= mjd + MJD_AT_MJD2000_0 <= MAX_MJD:
         raise InputError(
-            f"the epoch {mjd:.15g} is too early for an MJD and looks like MJD2000",
-            f"if so, add {MJD_AT_MJD2000_0:g}, which gives {mjd + MJD_AT_MJD2000_0:.12g}",
+            f"the epoch {mjd:.15g} is too early: it may be MJD2000 or a spreadsheet date",
+            f"for MJD2000, add {MJD_AT_MJD2000_0:g}, which gives {mjd + MJD_AT_MJD2000_0:.12g}",
         )
     raise InputError(
-        f"the epoch {mjd:.15g} is not an MJD from {MIN_MJD:g} to {MAX_MJD:g} (1950 to 2300)",
+        f"the epoch {mjd:.15g} is not an MJD from {MIN_MJD:g} to {MAX_MJD:g} (2000 to 2300)",
         "give an MJD such as 64458 or a date such as 2035-05-11",
     )
 
@@ -75,5 +77,5 @@ def _parse_date(text: str) -> float:
         ) from None
     mjd = (moment.replace(tzinfo=moment.tzinfo or UTC) - _MJD_ORIGIN) / timedelta(days=1)
     if not MIN_MJD <= mjd <= MAX_MJD:
-        raise InputError(f"the epoch {excerpt(text)} is outside 1950 to 2300", "check its year")
+        raise InputError(f"the epoch {excerpt(text)} is outside 2000 to 2300", "check its year")
     return mjd

@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from indirect.errors import InputError
-from indirect.files.fields import SPACES, split_comment
+from indirect.files.fields import SPACES, detect_delimiter, split_comment, split_fields
 from indirect.files.header import Column, Header, match_header, refuse_incomplete_header
 from indirect.files.rows import Row, drop_padding, excerpt, parse_row
 from indirect.files.text import read_lines
@@ -86,7 +86,7 @@ class Record:
         found, expected = len(self.row.fields), len(self.header.headings)
         if found != expected:
             raise self.error(
-                f"{excerpt(self.row.text)} has {found} fields for {expected} columns",
+                f"the number of fields in {excerpt(self.row.text)} is {found}, not {expected}",
                 "fill every column, and check that the file is not truncated"
                 if found < expected
                 else "remove the extra fields, and put quotes round text that holds the delimiter",
@@ -111,7 +111,7 @@ def read_table(
     for number, line in chain(first, lines):
         row = parse_row(path, number, line, delimiter)
         if len(row.fields) != width:
-            row = _fit(parse_row(path, number, line), row, width, ends_with_name)
+            _fit(row, width, ends_with_name)
         if not any(row.fields) or row.fields == headings:
             continue
         # A rule or a line of units may stand under the header.
@@ -167,15 +167,20 @@ def _infer_header(
     return Header(names, {name: index for index, name in enumerate(names)})
 
 
-def _fit(row: Row, fallback: Row, width: int, ends_with_name: bool) -> Row:
-    """Return `row` with exactly `width` fields if only padding is in the way, else `fallback`."""
-    if len(row.fields) > width and not any(row.fields[width:]):
-        row.fields = row.fields[:width]
-    elif len(row.fields) > width and ends_with_name and row.delimiter == SPACES:
+def _fit(row: Row, width: int, ends_with_name: bool) -> None:
+    """Bring `row` to `width` fields where that cannot move a value into another column."""
+    aligned_by_hand = row.delimiter == "\t" and "  " in row.text
+    if row.delimiter not in row.text or aligned_by_hand:
+        row.delimiter = detect_delimiter(row.text)
+        row.fields = split_fields(row.text, row.delimiter)
+    if len(row.fields) <= width:
+        return
+    if not any(row.fields[width:]):
+        del row.fields[width:]
+    elif ends_with_name and row.delimiter == SPACES:
         row.fields[width - 1 :] = [" ".join(row.fields[width - 1 :])]
-    elif len(row.fields) != width:
-        row.fields = drop_padding(row)
-    return row if len(row.fields) == width or not row.fields else fallback
+    elif len(unpadded := drop_padding(row)) == width:
+        row.fields = unpadded
 
 
 def _header_remedy(columns: Sequence[Column]) -> str:

@@ -54,7 +54,7 @@ def split_fields(text: str, delimiter: str) -> list[str]:
     if delimiter == SPACES:
         return _split_words(text)
     if '"' not in text:
-        return [cell.strip() for cell in text.split(delimiter)]
+        return list(map(str.strip, text.split(delimiter)))
     cells = _CELL[delimiter].findall(text + delimiter)
     return [(quoted.replace('""', '"') or bare).strip() for quoted, bare in cells]
 

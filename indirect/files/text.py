@@ -20,6 +20,7 @@ MAX_LINE_CHARACTERS = 1_000_000
 
 _BLOCK_BYTES = 1 << 18
 _LOOK_AHEAD_BYTES = 1 << 24
+_LOOK_AHEAD_LINES = 100_000
 _SAVE_AS_TEXT = "save the table as plain text or CSV; gzip, xz and bzip2 may wrap it"
 
 # UTF-32 goes first because its little-endian mark begins with that of UTF-16.
@@ -110,7 +111,8 @@ def _read_blocks(path: Path, *, look_ahead: bool = True) -> Iterator[bytes]:
                         "split it into smaller files",
                         path=path,
                     )
-                if look_ahead and size > _LOOK_AHEAD_BYTES and path.is_file():
+                large = size > _LOOK_AHEAD_BYTES or lines > _LOOK_AHEAD_LINES
+                if look_ahead and large and path.is_file():
                     # Measuring is far quicker than parsing, so an oversized file fails early.
                     look_ahead = False
                     for _ in _read_blocks(path, look_ahead=False):

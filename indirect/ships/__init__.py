@@ -1,0 +1,1 @@
+"""Legs joined by events into ships."""
