@@ -1,0 +1,1 @@
+"""One contest a package: its rules, score, solution file and verifier."""

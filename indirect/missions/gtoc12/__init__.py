@@ -1,0 +1,1 @@
+"""GTOC12, Sustainable Asteroid Mining (Tsinghua University, 2023)."""
