@@ -1,0 +1,49 @@
+"""What the verifier reports."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something wrong at a line of the solution file; `rule` is a short, stable name for it."""
+
+    line: int
+    rule: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Miss:
+    """How far two states are apart."""
+
+    position_km: float = 0.0
+    velocity_km_s: float = 0.0
+    mass_kg: float = 0.0
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The outcome of verifying a solution file.
+
+    Attributes:
+        ships: The number of ships.
+        asteroids: The number of asteroids whose resources reach Earth.
+        mined_kg: The mass unloaded at Earth. It counts in the contest only if `valid`.
+        score_kg: That mass weighted by the bonus table; without a table, `mined_kg`.
+        violations: Every broken rule, in the order of the file.
+        warnings: What breaks no rule but would stop the organisers' program.
+        largest_miss: The largest distance of the replay from an event, in each quantity.
+    """
+
+    ships: int
+    asteroids: int
+    mined_kg: float
+    score_kg: float
+    violations: tuple[Finding, ...]
+    warnings: tuple[Finding, ...]
+    largest_miss: Miss
+
+    @property
+    def valid(self) -> bool:
+        """Whether the solution obeys every rule."""
+        return not self.violations
