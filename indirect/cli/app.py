@@ -1,0 +1,77 @@
+"""The list of commands, and the one place where failures become exit statuses.
+
+A command is a function in a module of its own that returns an `ExitStatus`. It imports the
+numerical code inside its body, so that `indirect --help` loads none of it.
+"""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from indirect.cli.output import ExitStatus, print_failure, print_text
+from indirect.cli.verify import verify
+from indirect.errors import InputError
+
+COMMANDS = (verify,)
+
+_TRACEBACK_VARIABLE = "INDIRECT_TRACEBACK"
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, by default `sys.argv`, and return its exit status."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    try:
+        return int(_build_app()(arguments or ["--help"], "indirect", standalone_mode=False))
+    except (KeyboardInterrupt, typer.Abort):
+        return ExitStatus.INTERRUPTED
+    except InputError as error:
+        status, failure = ExitStatus.BAD_INPUT, error
+    except typer.TyperException as error:
+        remedy = "add --help to see the arguments and options"
+        status, failure = ExitStatus.BAD_INPUT, InputError(error.format_message(), remedy)
+    except OSError as error:
+        remedy = "check the path, its permissions and the free space on its disk"
+        failure = InputError(error.strerror or str(error), remedy, path=error.filename)
+        status = ExitStatus.BAD_INPUT
+    except Exception as error:
+        if os.environ.get(_TRACEBACK_VARIABLE):
+            raise
+        remedy = f"please report it; set {_TRACEBACK_VARIABLE}=1 to see where it happened"
+        status, failure = ExitStatus.INTERNAL_ERROR, InputError(f"internal {error!r}", remedy)
+    # The arguments may be what failed to parse, so look for the flag directly.
+    print_failure(status, failure, as_json="--json" in arguments)
+    return status
+
+
+def _build_app() -> typer.Typer:
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_global_options)
+    for command in COMMANDS:
+        app.command()(command)
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            print_text(f"indirect {version('indirect')}")
+        except PackageNotFoundError:
+            print_text("indirect (not installed, so of no known version)")
+        raise typer.Exit
+
+
+def _global_options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Low-thrust trajectory optimisation by indirect methods.
+
+    The exit status is 0 when the answer is yes, 1 when it is no, and 2 for bad input.
+    """

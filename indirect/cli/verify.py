@@ -1,0 +1,66 @@
+"""`indirect verify`."""
+
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indirect.cli.options import BonusOption, CatalogOption, JsonOption
+from indirect.cli.output import ExitStatus, print_json, print_table, print_text, progress_bar
+
+if TYPE_CHECKING:
+    from indirect.missions.gtoc12.verifier.verdict import Verdict
+
+
+class Rules(StrEnum):
+    """The contests whose solution files can be verified."""
+
+    GTOC12 = "gtoc12"
+
+
+def verify(
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="The solution file.")],
+    catalog: CatalogOption = None,
+    rules: Annotated[
+        Rules, typer.Option(case_sensitive=False, help="The contest whose rules apply.")
+    ] = Rules.GTOC12,
+    bonus: BonusOption = None,
+    as_json: JsonOption = False,
+) -> ExitStatus:
+    """Check a solution file against a contest's rules, and score it."""
+    from indirect.missions.gtoc12.verify import verify as verify_gtoc12
+
+    with progress_bar("Replaying ships") as progress:
+        verdict = verify_gtoc12(result, catalog, bonus, progress=progress)
+    if as_json:
+        print_json({"valid": verdict.valid, "rules": rules, **asdict(verdict)})
+    else:
+        _print_verdict(result, verdict, weighted=bonus is not None)
+    return ExitStatus.YES if verdict.valid else ExitStatus.NO
+
+
+def _print_verdict(path: Path, verdict: "Verdict", *, weighted: bool) -> None:
+    # One finding a line, however long, so that the list can be searched.
+    for kind, findings in (("warning", verdict.warnings), ("violation", verdict.violations)):
+        for finding in findings:
+            print_text(f"{path}, line {finding.line}: {kind}: {finding.message} [{finding.rule}]")
+    if verdict.warnings or verdict.violations:
+        print_text("")
+
+    miss = verdict.largest_miss
+    rows = [
+        ("Ships", str(verdict.ships), ""),
+        ("Asteroids mined", str(verdict.asteroids), ""),
+        ("Mass unloaded at Earth", f"{verdict.mined_kg:.3f}", "kg"),
+        *([("Score with bonus", f"{verdict.score_kg:.3f}", "kg")] if weighted else []),
+        ("Largest miss in position", f"{miss.position_km:.3g}", "km"),
+        ("Largest miss in velocity", f"{miss.velocity_km_s:.3g}", "km/s"),
+        ("Largest miss in mass", f"{miss.mass_kg:.3g}", "kg"),
+    ]
+    print_table(("Quantity", "Value", "Unit"), rows, text_columns=("Quantity", "Unit"))
+
+    count = len(verdict.violations)
+    outcome = "valid" if verdict.valid else f"invalid: {count} violation{'s' * (count > 1)}"
+    print_text(f"\n{path} is {outcome}.")
