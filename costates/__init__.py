@@ -1,0 +1,6 @@
+"""From a symbolic spacecraft model to the machine code of its costate equations."""
+
+from costates.model import Chart, Model, ModelError
+from costates.two_body import cartesian, equinoctial
+
+__all__ = ["Chart", "Model", "ModelError", "cartesian", "equinoctial"]

@@ -1,0 +1,109 @@
+"""numba decorators whose machine code is cached under the content of its source."""
+
+import functools
+import logging
+import pickle
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+from numba.core.caching import NullCache
+from numba.core.ccallback import CFunc
+from numba.core.compiler import CompileResult
+from numba.core.imputils import lower_cast
+from numba.core.registry import CPUDispatcher
+from numba.core.serialize import dumps
+
+from costates import cache
+from costates.cache import source_stamp
+from costates.stopwatch import Stopwatch
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Division by zero and NaN keep their IEEE meaning: solvers test for them.
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
+_DOUBLES = numba.types.CPointer(numba.float64)
+_KERNEL_SIGNATURE = ((_DOUBLES, _DOUBLES, _DOUBLES, numba.intp), numba.void)
+
+
+@functools.cache
+def announce_compiling() -> None:
+    """Say, once in a process, why nothing seems to happen."""
+    logging.getLogger("costates").warning(
+        "Compiling kernels. This takes up to a minute or two, and later runs reuse them."
+    )
+
+
+class _MachineCodeCache(NullCache):
+    """One checksummed file for each function, signature, source, processor and numba."""
+
+    def __init__(self, function: Callable[..., Any], stamp: str) -> None:
+        self._function = function.__name__
+        self._stamp = (stamp, function.__module__, numba.__version__, sys.version)
+
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        key = cache.digest(self._stamp, str(signature), codegen.magic_tuple())
+        return f"{self._function}-{key}.bin"
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        stored = cache.read(self._file_name(sig, target_context.codegen()))
+        if stored is None:
+            announce_compiling()
+            return None
+        return CompileResult._rebuild(target_context, *pickle.loads(stored))
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        cache.write(self._file_name(sig, cres.codegen), dumps(cres._reduce()))
+
+
+def _general(kind: Any) -> Any:
+    if isinstance(kind, numba.types.NestedArray):
+        return numba.types.Array(kind.dtype, kind.ndim, kind.layout)
+    return numba.types.unliteral(kind)
+
+
+@lower_cast(numba.types.NestedArray, numba.types.Array)
+def _as_plain_array(_context: Any, _builder: Any, _source: Any, _target: Any, value: Any) -> Any:
+    return value
+
+
+class _Dispatcher(CPUDispatcher):
+    """Compiles once, where numba would for each literal and each shape of a record's arrays."""
+
+    @Stopwatch.paused()
+    def compile(self, sig: Any) -> Any:
+        return super().compile(sig)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        return super().get_call_template(tuple(map(_general, args)), kws)
+
+
+def _compile_lazily(function: Function, **options: Any) -> Function:
+    options |= {"nopython": True, "no_cfunc_wrapper": True, **_OPTIONS}
+    dispatcher = _Dispatcher(function, targetoptions=options)
+    dispatcher._cache = _MachineCodeCache(function, source_stamp(function.__module__))
+    compiled: Function = dispatcher
+    return compiled
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    return _compile_lazily(function, nogil=True)
+
+
+def internal(function: Function) -> Function:
+    """Compile a function that only compiled code calls and that allocates nothing.
+
+    It gets no Python wrapper and counts no references, which saves time twice.
+    """
+    return _compile_lazily(function, no_cpython_wrapper=True, _nrt=False)
+
+
+def kernel(function: Callable[..., None], stamp: str) -> Any:
+    """Compile a generated function now, for `lanes.call`. `stamp` identifies its source."""
+    callback: Any = CFunc(function, _KERNEL_SIGNATURE, locals={}, options=dict(_OPTIONS))
+    callback._cache = _MachineCodeCache(function, stamp)
+    callback.compile()
+    return callback

@@ -1,0 +1,187 @@
+r"""A spacecraft's dynamics, stated in sympy.
+
+With throttle u in [0, 1] and a unit thrust direction d, a model is
+
+    d(states)/dt = drift + u * thrust_matrix @ d
+    d(mass)/dt   = -u * mass_flow
+    cost         = integral of u * running_cost dt
+
+in whatever consistent units make its numbers of order one.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy
+
+from costates.layout import CARTESIAN, MAX_PARAMETERS, MAX_STATES, SPACE
+
+SMOOTH_FUNCTIONS = (
+    *(sympy.sin, sympy.cos, sympy.tan, sympy.asin, sympy.acos, sympy.atan, sympy.atan2),
+    *(sympy.exp, sympy.log, sympy.sinh, sympy.cosh, sympy.tanh),
+)
+
+
+class ModelError(ValueError):
+    """A model that cannot be derived; the message gives the reason and the remedy."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """How six states relate to position and velocity. Excess velocities need this.
+
+    Attributes:
+        cartesian: Six symbols, for position and then velocity.
+        to_cartesian: Those six, in terms of the model's states.
+        from_cartesian: The model's states, in terms of those six.
+    """
+
+    cartesian: Sequence[sympy.Symbol]
+    to_cartesian: Sequence[sympy.Expr]
+    from_cartesian: Sequence[sympy.Expr]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model:
+    """Dynamics that are linear in one throttled, freely pointed thrust.
+
+    Attributes:
+        states: Up to seven symbols, without the mass.
+        mass: The symbol of the mass.
+        drift: Rate of each state with the engine off.
+        thrust_matrix: Added rate of each state (rows) at full thrust along each axis (one to
+            three columns).
+        mass_flow: Mass spent in unit time at full thrust.
+        running_cost: Cost of unit time at full thrust. The default is `mass_flow`.
+        parameters: Default value of every other symbol. Changing a value compiles nothing.
+        angles: States that are angles, in radians.
+        chart: The states' relation to position and velocity, if they have one.
+    """
+
+    states: Sequence[sympy.Symbol]
+    mass: sympy.Symbol
+    drift: Sequence[sympy.Expr]
+    thrust_matrix: sympy.Matrix
+    mass_flow: sympy.Expr
+    running_cost: sympy.Expr = None
+    parameters: Mapping[sympy.Symbol, float] = field(default_factory=dict)
+    angles: Sequence[sympy.Symbol] = ()
+    chart: Chart | None = None
+
+    def __post_init__(self) -> None:
+        cost = self.mass_flow if self.running_cost is None else self.running_cost
+        normalised = {
+            "states": tuple(self.states),
+            "drift": tuple(_expression(rate, "drift") for rate in self.drift),
+            "thrust_matrix": _matrix(self.thrust_matrix),
+            "mass_flow": _expression(self.mass_flow, "mass_flow"),
+            "running_cost": _expression(cost, "running_cost"),
+            "parameters": {symbol: float(value) for symbol, value in self.parameters.items()},
+            "angles": tuple(self.angles),
+        }
+        for name, value in normalised.items():
+            object.__setattr__(self, name, value)
+        self._check_declarations()
+        self._check_control_structure()
+        self._check_expressions()
+
+    def _check_declarations(self) -> None:
+        declared = [*self.states, self.mass, *self.parameters]
+        for symbol in declared:
+            if not isinstance(symbol, sympy.Symbol):
+                raise ModelError(f"{symbol!r} is not a symbol. Make it with sympy.symbols.")
+            if [str(other) for other in declared].count(symbol.name) > 1:
+                raise ModelError(
+                    f"{symbol} is declared twice. List it once: as a state, mass or parameter."
+                )
+        if not 1 <= len(self.states) <= MAX_STATES:
+            raise ModelError(
+                f"The model has {len(self.states)} states. Give 1 to {MAX_STATES}, besides mass."
+            )
+        if len(self.parameters) > MAX_PARAMETERS:
+            raise ModelError(
+                f"The model has {len(self.parameters)} parameters, and {MAX_PARAMETERS} fit. "
+                "Write those that never change as numbers."
+            )
+        if strangers := set(self.angles) - set(self.states):
+            raise ModelError(f"The angles {strangers} are not states. List only states as angles.")
+
+    def _check_control_structure(self) -> None:
+        rows, axes = self.thrust_matrix.shape
+        if not len(self.states) == len(self.drift) == rows:
+            raise ModelError(
+                f"There are {len(self.states)} states, {len(self.drift)} drift entries and {rows} "
+                "rows of thrust_matrix. Give one of each for every state except the mass."
+            )
+        if not 1 <= axes <= SPACE:
+            raise ModelError(
+                f"thrust_matrix has {axes} columns. One engine is supported: give a column for "
+                f"each of its 1 to {SPACE} axes."
+            )
+        if self.thrust_matrix.is_zero_matrix:
+            raise ModelError("thrust_matrix is zero. Say how thrust changes the states.")
+        if self.running_cost.is_nonpositive:
+            raise ModelError(
+                f"Thrust costs {self.running_cost}, so there is nothing to minimise. "
+                "Give a positive mass_flow or running_cost."
+            )
+
+    def _check_expressions(self) -> None:
+        known = {*self.states, self.mass, *self.parameters}
+        _check_terms("drift", self.drift, known)
+        _check_terms("thrust_matrix", self.thrust_matrix, known)
+        _check_terms("mass_flow", [self.mass_flow], known)
+        _check_terms("running_cost", [self.running_cost], known)
+        if (chart := self.chart) is not None:
+            parts = (self.states, chart.cartesian, chart.to_cartesian, chart.from_cartesian)
+            if any(len(part) != CARTESIAN for part in parts):
+                raise ModelError("A chart relates six states to six Cartesian ones. Give six.")
+            _check_terms("to_cartesian", chart.to_cartesian, {*self.states, *self.parameters})
+            _check_terms(
+                "from_cartesian", chart.from_cartesian, {*chart.cartesian, *self.parameters}
+            )
+
+
+def _expression(value: Any, where: str) -> sympy.Expr:
+    try:
+        expression = sympy.sympify(value, strict=True)  # strict: text is never run as code
+    except sympy.SympifyError:
+        expression = None
+    if not isinstance(expression, sympy.Expr) or expression.is_Matrix:
+        raise ModelError(f"{where} holds {value!r}. Give numbers or scalar sympy expressions.")
+    return expression
+
+
+def _matrix(rows: Any) -> sympy.ImmutableMatrix:
+    listed = rows.tolist() if hasattr(rows, "tolist") else rows
+    try:
+        entries = [[_expression(entry, "thrust_matrix") for entry in row] for row in listed]
+    except TypeError:
+        entries = []
+    if len({len(row) for row in entries}) != 1:
+        raise ModelError("thrust_matrix is not a matrix. Give rows of equal length, one a state.")
+    return sympy.ImmutableMatrix(entries)
+
+
+def _check_terms(where: str, expressions: Iterable[sympy.Expr], known: set[sympy.Symbol]) -> None:
+    for expression in expressions:
+        if unknown := expression.free_symbols - known:
+            names = ", ".join(sorted(map(str, unknown)))
+            raise ModelError(
+                f"{where} uses the undeclared symbol {names}. Declare it as a state or a parameter "
+                "(for time, add a state with drift 1). Throttle and direction have no symbols: "
+                "they multiply thrust_matrix."
+            )
+        for term in sympy.preorder_traversal(expression):
+            if not _is_smooth(term):
+                raise ModelError(
+                    f"{where} holds {term}, which is not a smooth real function. Use arithmetic, "
+                    f"powers and {', '.join(function.__name__ for function in SMOOTH_FUNCTIONS)}."
+                )
+
+
+def _is_smooth(term: sympy.Basic) -> bool:
+    if term.is_Atom:
+        return bool(term.is_Symbol or term.is_real)
+    return isinstance(term, (sympy.Add, sympy.Mul, sympy.Pow, *SMOOTH_FUNCTIONS))

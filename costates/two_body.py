@@ -1,0 +1,90 @@
+"""Built-in models: a craft under one point mass whose gravitational parameter is 1.
+
+Each has the parameters `thrust` (force at full throttle) and `exhaust_speed`.
+"""
+
+import functools
+
+import sympy
+
+from costates.model import Chart, Model
+from costates.stopwatch import Stopwatch
+
+_POSITION = sympy.Matrix(sympy.symbols("x y z"))
+_VELOCITY = sympy.Matrix(sympy.symbols("v_x v_y v_z"))
+_CARTESIAN = (*_POSITION, *_VELOCITY)
+_MASS, _THRUST, _EXHAUST_SPEED = sympy.symbols("m thrust exhaust_speed")
+_ENGINE = {
+    "mass": _MASS,
+    "mass_flow": _THRUST / _EXHAUST_SPEED,
+    "parameters": {_THRUST: 0.1, _EXHAUST_SPEED: 1.0},
+}
+
+
+@functools.cache
+@Stopwatch.paused()
+def cartesian() -> Model:
+    """Position and velocity, with thrust along the inertial axes."""
+    gravity = -_POSITION / sympy.sqrt(_POSITION.dot(_POSITION)) ** 3
+    return Model(
+        states=_CARTESIAN,
+        drift=[*_VELOCITY, *gravity],
+        thrust_matrix=sympy.Matrix.vstack(sympy.zeros(3), sympy.eye(3) * _THRUST / _MASS),
+        chart=Chart(_CARTESIAN, _CARTESIAN, _CARTESIAN),
+        **_ENGINE,
+    )
+
+
+@functools.cache
+@Stopwatch.paused()
+def equinoctial() -> Model:
+    """Modified equinoctial elements, with radial, transverse and normal thrust.
+
+    The true longitude L counts revolutions. An inclination of 180 degrees is singular.
+    """
+    states = p, f, g, h, k, longitude = sympy.symbols("p f g h k L")
+    cos, sin = sympy.cos(longitude), sympy.sin(longitude)
+    w = 1 + f * cos + g * sin
+    tilt = h * sin - k * cos
+    half_s2 = sympy.Mul(sympy.S.Half, 1 + h**2 + k**2, evaluate=False)
+    gauss = sympy.Matrix(
+        [
+            [0, 2 * p, 0],
+            [w * sin, (w + 1) * cos + f, -g * tilt],
+            [-w * cos, (w + 1) * sin + g, f * tilt],
+            [0, 0, half_s2 * cos],
+            [0, 0, half_s2 * sin],
+            [0, 0, tilt],
+        ]
+    )
+    first_axis, second_axis = _equinoctial_frame(h, k)
+    position = p / w * (cos * first_axis + sin * second_axis)
+    velocity = ((f + cos) * second_axis - (g + sin) * first_axis) / sympy.sqrt(p)
+    return Model(
+        states=states,
+        drift=[0, 0, 0, 0, 0, w**2 / sympy.sqrt(p) ** 3],
+        thrust_matrix=gauss * sympy.sqrt(p) / w * _THRUST / _MASS,
+        angles=[longitude],
+        chart=Chart(_CARTESIAN, [*position, *velocity], _elements_from_cartesian()),
+        **_ENGINE,
+    )
+
+
+def _equinoctial_frame(h: sympy.Expr, k: sympy.Expr) -> tuple[sympy.Matrix, sympy.Matrix]:
+    """Two unit vectors in the orbit's plane. Longitudes count from the first."""
+    s2 = 1 + h**2 + k**2
+    return (
+        sympy.Matrix([1 + h**2 - k**2, 2 * h * k, -2 * k]) / s2,
+        sympy.Matrix([2 * h * k, 1 - h**2 + k**2, 2 * h]) / s2,
+    )
+
+
+def _elements_from_cartesian() -> list[sympy.Expr]:
+    momentum = _POSITION.cross(_VELOCITY)
+    normal_x, normal_y, normal_z = momentum
+    p = momentum.dot(momentum)
+    h, k = -normal_y / (sympy.sqrt(p) + normal_z), normal_x / (sympy.sqrt(p) + normal_z)
+    first_axis, second_axis = _equinoctial_frame(h, k)
+    eccentricity = _VELOCITY.cross(momentum) - _POSITION / sympy.sqrt(_POSITION.dot(_POSITION))
+    longitude = sympy.atan2(_POSITION.dot(second_axis), _POSITION.dot(first_axis))
+    return [p, eccentricity.dot(first_axis), eccentricity.dot(second_axis), h, k, longitude]
