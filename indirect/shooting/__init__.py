@@ -1,0 +1,1 @@
+"""Compiled multiple shooting for any model, in scaled units."""

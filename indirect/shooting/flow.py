@@ -1,0 +1,148 @@
+"""Adaptive integration of states and costates, from switch to switch."""
+
+import math
+
+from costates.jit import internal
+from costates.lanes import call
+from costates.layout import POINT, SLOTS, SMOOTHING
+from indirect.shooting.flow_state import MAX_SWITCHES, Flow
+from indirect.shooting.stepper import END, ORDER, copy_bundle, fit_dense, interpolate, try_step
+from indirect.shooting.switches import (
+    NO_SWITCH,
+    cross_switch,
+    find_switch,
+    margin,
+    may_switch,
+    switching,
+)
+from indirect.shooting.types import Floats
+
+_SAFETY, _MOST_SHRINK, _MOST_GROWTH = 0.85, 0.2, 6.0
+_FIRST_STEP = 5.0  # time scales, at a tolerance of one
+_MAX_TURN = 1.0  # radians: more could hide a whole arc where an angle alone varies
+_SMALLEST_STEP = 1e-11
+
+
+@internal
+def start_flow(flow: Flow) -> None:
+    """Choose the kernel that suits `flow.bundle` and the smoothing."""
+    if flow.parameters[SMOOTHING] > 0.0:
+        flow.field = flow.smoothed
+    else:
+        value, _ = switching(flow, flow.bundle)
+        flow.field = flow.burn if value < 0.0 else flow.coast
+
+
+@internal
+def _first_step(flow: Flow) -> float:
+    size, rate = 0.0, 1e-30
+    for slot in range(POINT):
+        size += flow.bundle[slot] ** 2
+        rate += flow.rates[0, slot] ** 2
+    return float(_FIRST_STEP * flow.tolerance ** (1 / ORDER) * math.sqrt(size / rate))
+
+
+@internal
+def _longest_step(flow: Flow, direction: float) -> float:
+    """Limits that error control cannot see."""
+    longest = math.inf
+    for slot in range(SLOTS):
+        if flow.is_angle[slot]:
+            longest = min(longest, _MAX_TURN / abs(flow.rates[0, slot]))
+    if flow.field == flow.smoothed:
+        # Close in on a smoothed switch gradually, or a short burn could fall between stages.
+        value, rate = switching(flow, flow.bundle)
+        if value * rate * direction < 0.0:
+            longest = min(longest, (abs(value) + 2 * flow.parameters[SMOOTHING]) / abs(rate))
+    return longest
+
+
+@internal
+def _resize(error: float) -> float:
+    if math.isnan(error):
+        return _MOST_SHRINK
+    eighth_root = math.sqrt(math.sqrt(math.sqrt(error)))
+    return min(max(_SAFETY / eighth_root, _MOST_SHRINK), _MOST_GROWTH)
+
+
+@internal
+def propagate(
+    flow: Flow,
+    start: float,
+    end: float,
+    tangent: bool,
+    switched: bool,
+    times: Floats,
+    samples: Floats,
+) -> bool:
+    """Carry `flow.bundle` from `start` to `end`, either way in time, under `flow.field`.
+
+    If `switched`, the throttle follows the switching function and switches are appended to
+    `flow.switch_times`. The bundle at each of `times`, which run in the direction of flight, goes
+    to that row of `samples`. Returns False if the flow is singular or the step budget runs out.
+    """
+    direction = 1.0 if end >= start else -1.0
+    call(flow.field, flow.bundle, flow.parameters, flow.rates[0], tangent)
+    time, length, sampled = start, _first_step(flow), 0
+    for _ in range(flow.steps_a_flight):
+        remaining = direction * (end - time)
+        length = min(length, _longest_step(flow, direction))
+        flow.steps_left -= 1
+        if flow.steps_left < 0 or not length > _SMALLEST_STEP:
+            return False
+        last = remaining < 1.1 * length
+        step = direction * (remaining if last else min(length, 0.5 * remaining))
+        error = try_step(flow, step, tangent)
+        length = abs(step) * _resize(error)
+        if not error <= 1.0:
+            continue
+
+        fraction, fitted = NO_SWITCH, False
+        if switched:
+            before, after = margin(flow, flow.bundle, step), margin(flow, flow.trial, step)
+            fitted = may_switch(before, after)
+            if fitted:
+                fit_dense(flow, step, tangent)
+                fraction = find_switch(flow, step, before, after)
+        last = last and fraction == NO_SWITCH
+        reached = time + min(fraction, 1.0) * step
+        while sampled < len(times) and (last or direction * (times[sampled] - reached) <= 0.0):
+            if not fitted:
+                fit_dense(flow, step, tangent)
+                fitted = True
+            share = (times[sampled] - time) / step if step else 0.0
+            interpolate(flow, samples[sampled], share, tangent)
+            sampled += 1
+
+        time = reached
+        if fraction == NO_SWITCH:
+            copy_bundle(flow.bundle, flow.trial, tangent)
+            copy_bundle(flow.rates[0], flow.rates[END], tangent)
+        elif flow.switch_count < MAX_SWITCHES:
+            flow.switch_times[flow.switch_count] = time
+            flow.switch_count += 1
+            interpolate(flow, flow.bundle, fraction, tangent)
+            cross_switch(flow, tangent)
+            length = min(length, _first_step(flow)) if flow.field == flow.burn else length
+        else:
+            return False
+        if last:
+            return True
+    return False
+
+
+@internal
+def fly(flow: Flow, start: float, end: float, tangent: bool) -> bool:
+    """Carry `flow.bundle` from `start` to `end` under the optimal control."""
+    start_flow(flow)
+    switched = flow.field != flow.smoothed
+    return start == end or propagate(
+        flow, start, end, tangent, switched, flow.probe[:0], flow.dense
+    )
+
+
+@internal
+def drift(flow: Flow, duration: float) -> bool:
+    """Carry the point in `flow.bundle` for `duration` with the engine off."""
+    flow.field = flow.coast
+    return propagate(flow, 0.0, duration, False, False, flow.probe[:0], flow.dense)

@@ -1,0 +1,50 @@
+"""The record that holds one model's kernels and the integrator's scratch space."""
+
+from typing import Any
+
+import numpy as np
+
+from costates.kernels import KERNELS, kernel_addresses
+from costates.layout import BUNDLE, PARAMETERS, SLOTS
+from costates.model import Model
+
+STAGES = 12
+DENSE_STAGES = 16
+DENSE_TERMS = 7
+MAX_SWITCHES = 512
+
+FLOW = np.dtype(
+    [
+        ("bundle", float, BUNDLE),  # where the flow is now
+        ("trial", float, BUNDLE),  # where the step being tried ends
+        ("rates", float, (DENSE_STAGES, BUNDLE)),
+        ("dense", float, (DENSE_TERMS, BUNDLE)),
+        ("probe", float, BUNDLE),  # input and output of single kernel calls
+        ("reading", float, BUNDLE),
+        ("parameters", float, PARAMETERS),
+        ("is_angle", float, SLOTS),
+        ("tolerance", float),
+        ("steps_left", np.intp),  # a budget that does not depend on the clock
+        ("steps_a_flight", np.intp),
+        ("switch_count", np.intp),
+        ("switch_times", float, MAX_SWITCHES),
+        ("field", np.intp),  # the kernel in force: coast, burn or smoothed
+        *((kernel, np.intp) for kernel in KERNELS),
+    ],
+    align=True,
+)
+
+Flow = Any
+_CACHE_LINE = 64
+
+
+def new_flow(model: Model) -> Flow:
+    """Scratch space for one thread to integrate `model`, compiling the model if need be."""
+    memory = np.zeros(FLOW.itemsize + _CACHE_LINE, dtype=np.uint8)
+    aligned = memory[-memory.ctypes.data % _CACHE_LINE :][: FLOW.itemsize]
+    flow: Flow = aligned.view(FLOW)[0]
+    for kernel, address in kernel_addresses(model).items():
+        flow[kernel] = address
+    for slot, state in enumerate(model.states):
+        flow["is_angle"][slot] = state in model.angles
+    return flow

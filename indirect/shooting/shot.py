@@ -1,0 +1,183 @@
+"""The Python face of the compiled core: a problem with its unknowns, and ways to improve them."""
+
+import math
+import threading
+import weakref
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from costates.layout import COSTATE, MASS, POINT, SLOTS, SMOOTHING
+from costates.model import Model
+from indirect.shooting.defects import even_grid
+from indirect.shooting.flow_state import Flow, new_flow
+from indirect.shooting.homotopy import PATH_TOLERANCE, follow
+from indirect.shooting.newton import INTEGRATION_MARGIN, newton
+from indirect.shooting.problem import LEAST_COST, PROBLEM, Problem
+from indirect.shooting.sampling import ARRIVAL_POINT, apply_kernel, end_points, sample_segment
+from indirect.shooting.types import Floats
+
+TOLERANCE = 1e-9
+TWO_SEGMENTS = even_grid(2)
+
+
+class _Flows(threading.local):
+    def __init__(self) -> None:
+        self.flows: weakref.WeakKeyDictionary[Model, Flow] = weakref.WeakKeyDictionary()
+
+
+_this_thread = _Flows()
+
+
+@dataclass(slots=True)
+class Budget:
+    """Integration steps that a search may still take. Unlike a clock, it repeats exactly."""
+
+    steps: int = 2_000_000
+    steps_a_flight: int = 50_000
+    whole: "Budget | None" = None
+
+    def share(self, fraction: float) -> "Budget":
+        """A part of what is left, so that one failure cannot spend it all."""
+        return Budget(int(fraction * self.steps), self.steps_a_flight, self)
+
+    def settle(self, flow: Flow) -> None:
+        """Deduct what `flow` has spent since `flow_for` gave it this budget."""
+        spent = self.steps - int(flow["steps_left"])
+        payer: Budget | None = self
+        while payer:
+            payer.steps, payer = payer.steps - spent, payer.whole
+
+
+def flow_for(model: Model, budget: Budget | None = None) -> Flow:
+    """This thread's scratch space for `model`."""
+    flow = _this_thread.flows.get(model)
+    if flow is None:
+        flow = _this_thread.flows[model] = new_flow(model)
+    budget = budget or Budget()
+    flow["steps_left"], flow["steps_a_flight"] = budget.steps, budget.steps_a_flight
+    return flow
+
+
+@dataclass(frozen=True, eq=False)
+class Shot:
+    """A boundary-value problem and values for its unknowns (see `defects` for their order).
+
+    `residual` is infinite until they have been tried. `switch_times` is known once it is small.
+    """
+
+    model: Model
+    problem: Problem
+    unknowns: Floats
+    grid: Floats = field(default_factory=lambda: TWO_SEGMENTS)
+    goal: int = LEAST_COST
+    residual: float = math.inf
+    switch_times: tuple[float, ...] = ()
+
+    @property
+    def duration(self) -> float:
+        """The flight time."""
+        return float(self.problem["duration"])
+
+    @property
+    def smoothing(self) -> float:
+        """Zero for exact bang-bang control."""
+        return float(self.problem["parameters"][SMOOTHING])
+
+    @property
+    def initial_mass(self) -> float:
+        """The mass at departure."""
+        return float(self.problem["departure"]["state"][MASS])
+
+    @property
+    def arrival_unknowns(self) -> Floats:
+        """The unknowns of the arrival, as a view."""
+        end = POINT * (len(self.grid) - 2)
+        return self.unknowns[end - SLOTS : end]
+
+    @property
+    def final_mass(self) -> float:
+        """The mass at arrival."""
+        return float(self.arrival_unknowns[MASS])
+
+    @property
+    def cost(self) -> float:
+        """The mass spent, plus the penalty on a soft end's miss."""
+        spent, softness = self.initial_mass - self.final_mass, float(self.problem["softness"])
+        if softness == 0.0:
+            return spent
+        costates = self.end_points()[ARRIVAL_POINT, COSTATE:]
+        return spent + 0.5 * softness * float(costates @ costates)
+
+    def end_points(self) -> Floats:
+        """The first and the last point, as two rows."""
+        points = np.empty((2, POINT))
+        end_points(flow_for(self.model), self.problem, self.grid, self.unknowns, points)
+        return points
+
+    def posed(self, problem: Problem) -> Self:
+        """The same unknowns as a guess for another problem."""
+        return type(self)(self.model, problem, self.unknowns, self.grid, self.goal)
+
+    def solved(
+        self, budget: Budget | None = None, *, tolerance: float = TOLERANCE, jacobians: int = 15
+    ) -> Self | None:
+        """The solution that Newton's method reaches from here, if it does."""
+        flow, budget = flow_for(self.model, budget), budget or Budget()
+        problem, unknowns = self.problem.copy(), self.unknowns.copy()
+        residual, _ = newton(flow, problem, self.goal, self.grid, unknowns, tolerance, jacobians)
+        budget.settle(flow)
+        if not residual <= tolerance:
+            return None
+        switches = tuple(sorted(flow["switch_times"][: flow["switch_count"]].tolist()))
+        return type(self)(self.model, problem, unknowns, self.grid, self.goal, residual, switches)
+
+    def followed(
+        self, target: Problem, budget: Budget | None = None, *, stride: float = 1.0
+    ) -> tuple[Self, bool]:
+        """Continue this solution toward `target`. Returns the last one found, and if it is there.
+
+        It meets the loose `PATH_TOLERANCE` only.
+        """
+        flow, budget = flow_for(self.model, budget), budget or Budget()
+        ends, unknowns = np.empty(2, PROBLEM), self.unknowns.copy()
+        ends[0], ends[1] = self.problem, target
+        arrived = follow(flow, ends, self.goal, self.grid, unknowns, stride, PATH_TOLERANCE)
+        budget.settle(flow)
+        return type(self)(self.model, ends[0], unknowns, self.grid, self.goal), arrived
+
+    def points(self, times: Floats) -> Floats:
+        """States and costates at `times`, one row each; NaN where the flight is singular."""
+        flow, segments = flow_for(self.model), len(self.grid) - 1
+        flow["tolerance"] = INTEGRATION_MARGIN * TOLERANCE
+        owners = np.searchsorted(self.duration * self.grid[1:-1], times)
+        points = np.full((len(times), POINT), np.nan)
+        for segment in sorted(set(owners.tolist())):
+            rows = np.flatnonzero(owners == segment)
+            backward = segment >= (segments + 1) // 2
+            rows = rows[np.argsort(-times[rows] if backward else times[rows])]
+            found = np.empty((len(rows), POINT))
+            if sample_segment(
+                flow, self.problem, self.grid, self.unknowns, segment, times[rows], found
+            ):
+                points[rows] = found
+        return points
+
+    def evaluate(self, kernel: str, points: Floats) -> Floats:
+        """One of the model's kernels at each row of `points`, with this problem's parameters."""
+        flow, results = flow_for(self.model), np.empty((len(points), POINT))
+        flow["parameters"] = self.problem["parameters"]
+        apply_kernel(flow, int(flow[kernel]), np.ascontiguousarray(points), results)
+        return results
+
+    def regridded(self, segments: int) -> Self:
+        """The same flight as a guess for `segments` segments."""
+        if segments == 2 and self.grid is TWO_SEGMENTS:
+            return self
+        grid = even_grid(segments)
+        inner = np.delete(grid, [0, len(grid) // 2, -1])
+        between = self.points(self.duration * inner).ravel()
+        datum = self.unknowns[POINT * (len(self.grid) - 2) :]
+        unknowns = np.concatenate([self.unknowns[:COSTATE], between, self.arrival_unknowns, datum])
+        return replace(self, grid=grid, unknowns=unknowns, residual=math.inf)

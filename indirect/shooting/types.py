@@ -1,0 +1,6 @@
+"""Type names for the shooting core."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
