@@ -18,7 +18,7 @@ from indirect.files.columns import Column, Record, read_table
 from indirect.files.numbers import parse_number
 from indirect.files.rows import Row, excerpt
 
-_EXAMPLES = Path(__file__).with_name("example_asteroids.txt")
+EXAMPLE_CATALOG = Path(__file__).with_name("example_asteroids.txt")
 
 _ELEMENTS = ("a_au", "e", "i_deg", "node_deg", "periapsis_deg", "mean_anomaly_deg")
 _COLUMNS = (
@@ -66,7 +66,7 @@ def load_catalog(path: str | Path | None = None) -> Catalog:
         except InputError as error:
             remedy = f"{error.remedy} ({CATALOG_VARIABLE} names this file)"
             raise InputError(error.cause, remedy, path=error.path, line=error.line) from error
-    return replace(read_catalog(_EXAMPLES), source="the bundled examples")
+    return replace(read_catalog(EXAMPLE_CATALOG), source="the bundled examples")
 
 
 def read_catalog(path: str | Path) -> Catalog:

@@ -1,0 +1,1 @@
+"""One transfer: its statement, first guesses, the ladder of strategies, and diagnosis."""

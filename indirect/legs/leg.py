@@ -1,0 +1,95 @@
+"""A heliocentric low-thrust leg, as a user states it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Self
+
+from indirect.astro.bodies import Body
+from indirect.astro.constants import AU_KM
+from indirect.astro.epochs import check_mjd
+from indirect.errors import InputError
+
+# Outside these ranges a value is far more likely in the wrong unit than meant.
+_DISTANCE_KM = (7e5, 200 * AU_KM)
+_MAX_SPEED_KM_S = 650.0
+_MAX_TOF_DAYS = 1e5
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A transfer between two states about the Sun, with one engine of constant thrust and Isp.
+
+    Attributes:
+        departure: Position (km) and velocity (km/s) at the start.
+        arrival: The same at the end.
+        tof_days: Time of flight. When it is minimised, the target is the body that coasts through
+            `arrival` at this time.
+        mass_kg: Mass at the start.
+        vinf_depart_km_s: Bound on a free excess velocity at the start.
+        vinf_arrive_km_s: The same at the end.
+        revolutions: Whole turns about the Sun. By default the best count is searched for.
+        min_sun_distance_au: A path that goes closer than this is not an answer.
+    """
+
+    departure: Sequence[float]
+    arrival: Sequence[float]
+    _: KW_ONLY
+    tof_days: float
+    mass_kg: float
+    thrust_n: float
+    isp_s: float
+    vinf_depart_km_s: float = 0.0
+    vinf_arrive_km_s: float = 0.0
+    revolutions: int | None = None
+    min_sun_distance_au: float = 0.3
+    name: str = ""
+
+    @classmethod
+    def between(
+        cls, origin: Body, target: Body, depart_mjd: float, arrive_mjd: float, **options: Any
+    ) -> Self:
+        """The leg from one body to another; `options` are the other attributes."""
+        if check_mjd(arrive_mjd) <= check_mjd(depart_mjd):
+            raise InputError(
+                f"arrival at MJD {arrive_mjd:.15g} is not after departure at {depart_mjd:.15g}",
+                "put the epochs in order",
+            )
+        states = origin.state(depart_mjd).tolist(), target.state(arrive_mjd).tolist()
+        return cls(*states, tof_days=arrive_mjd - depart_mjd, **options)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "departure", _checked_state("departure", self.departure))
+        object.__setattr__(self, "arrival", _checked_state("arrival", self.arrival))
+        for name in ("tof_days", "mass_kg", "thrust_n", "isp_s"):
+            if not 0.0 < (value := getattr(self, name)) < math.inf:
+                raise InputError(f"{name} is {value}", "give a positive number")
+        for name in ("vinf_depart_km_s", "vinf_arrive_km_s", "min_sun_distance_au"):
+            if not 0.0 <= (value := getattr(self, name)) < _MAX_SPEED_KM_S:
+                raise InputError(
+                    f"{name} is {value}", "give zero or more, in the unit that it names"
+                )
+        if self.tof_days > _MAX_TOF_DAYS:
+            raise InputError(f"tof_days is {self.tof_days:g}", "give days, not seconds")
+        if self.revolutions is not None and (self.revolutions < 0 or self.revolutions % 1):
+            raise InputError(f"revolutions is {self.revolutions}", "give a whole number from 0")
+
+
+def _checked_state(name: str, values: Sequence[float]) -> tuple[float, ...]:
+    try:
+        x, y, z, vx, vy, vz = state = tuple(map(float, values))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"the {name} is not six numbers", "give a position (km), then a velocity (km/s)"
+        ) from None
+    distance, speed = math.hypot(x, y, z), math.hypot(vx, vy, vz)
+    if not _DISTANCE_KM[0] < distance < _DISTANCE_KM[1]:
+        raise InputError(
+            f"the {name} is {distance:.6g} km from the Sun",
+            "give heliocentric positions in kilometres, not metres or AU",
+        )
+    if not 0.0 < speed < _MAX_SPEED_KM_S:
+        raise InputError(
+            f"the {name} speed is {speed:.6g} km/s", "give heliocentric velocities in km/s, not m/s"
+        )
+    return state

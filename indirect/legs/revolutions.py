@@ -1,0 +1,48 @@
+"""How far round the Sun a leg should go."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from costates.layout import CARTESIAN
+from costates.two_body import equinoctial
+from indirect.legs.posing import ENDS, in_coordinates
+from indirect.shooting.problem import Problem
+
+LONGITUDE = CARTESIAN - 1  # among the equinoctial elements
+
+
+def _circular_speed(state: Sequence[float]) -> float:
+    """The mean speed of a Cartesian state's orbit; an open orbit counts as a very wide one."""
+    x, y, z, vx, vy, vz = state[:CARTESIAN]
+    distance = math.hypot(x, y, z)
+    return math.sqrt(max(2 / distance - (vx * vx + vy * vy + vz * vz), 0.2 / distance))
+
+
+def likely_sweep(departure: Sequence[float], arrival: Sequence[float], duration: float) -> float:
+    """The angle (rad) swept by a spiral whose speed changes steadily between the two orbits'."""
+    first, last = _circular_speed(departure), _circular_speed(arrival)
+    return duration * (first + last) * (first**2 + last**2) / 4
+
+
+def equinoctial_problems(problem: Problem, revolutions: int | None) -> dict[int, Problem]:
+    """A Cartesian problem in equinoctial elements for each plausible count, the likeliest first."""
+    states, duration = [problem[end]["state"] for end in ENDS], float(problem["duration"])
+    elements = in_coordinates(equinoctial(), problem)
+    first, last = (elements[end]["state"][LONGITUDE] for end in ENDS)
+    part_turn = (last - first) % math.tau
+    if not np.isfinite(part_turn):
+        return {}
+    if revolutions is None:
+        coasts = [duration * _circular_speed(state) ** 3 for state in states]
+        fewest = math.ceil((0.8 * min(coasts) - 3.5 - part_turn) / math.tau)
+        most = math.floor((1.2 * max(coasts) + 3.5 - part_turn) / math.tau)
+        likely = (likely_sweep(states[0], states[1], duration) - part_turn) / math.tau
+        counts = sorted(range(max(fewest, 0), max(most, 0) + 1), key=lambda n: abs(n - likely))
+    else:
+        counts = [int(revolutions)]
+    problems = {count: elements.copy() for count in counts}
+    for count, wound in problems.items():
+        wound["arrival"]["state"][LONGITUDE] = first + part_turn + math.tau * count
+    return problems

@@ -1,0 +1,88 @@
+"""A solved heliocentric leg, in physical units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from costates.layout import CARTESIAN, COSTATE, MASS, MASS_COSTATE, VELOCITY
+from indirect.astro import units
+from indirect.errors import InputError
+from indirect.legs.extremal import Evidence, Extremal
+from indirect.legs.posing import THRUST
+from indirect.shooting.types import Floats
+
+
+@dataclass(frozen=True)
+class Samples:
+    """A trajectory at some times, one row each, in the frame of the leg's states.
+
+    Attributes:
+        days: Time since departure.
+        throttle: 1 while thrusting, else 0.
+        direction: The best unit thrust direction; on a coast, the one that would be.
+        switching: The switching function, negative while thrusting.
+        costates: Propellant still to spend, derived with respect to position (kg/km), velocity
+            (kg s/km) and mass (kg/kg). At least time or greatest mass their scale is arbitrary.
+    """
+
+    days: Floats
+    position_km: Floats
+    velocity_km_s: Floats
+    mass_kg: Floats
+    throttle: Floats
+    direction: Floats
+    thrust_n: Floats
+    switching: Floats
+    costates: Floats
+
+
+class Trajectory:
+    """An exact bang-bang trajectory that can be sampled at any time."""
+
+    def __init__(self, extremal: Extremal, mass_unit_kg: float) -> None:
+        self._extremal, self._mass_unit_kg = extremal, mass_unit_kg
+
+    @property
+    def tof_days(self) -> float:
+        """The time of flight."""
+        return self._extremal.shot.duration * units.TIME_DAYS
+
+    @property
+    def burns_days(self) -> list[tuple[float, float]]:
+        """When each burn starts and ends, counted from departure."""
+        edges = (self._extremal.edges * units.TIME_DAYS).tolist()
+        return [(edges[arc], edges[arc + 1]) for arc in np.flatnonzero(self._extremal.burning)]
+
+    @property
+    def evidence(self) -> Evidence:
+        """How well the conditions of optimality hold."""
+        return self._extremal.evidence
+
+    def sample(self, days: ArrayLike) -> Samples:
+        """The trajectory at one or more times, in days since departure."""
+        days, shot = np.atleast_1d(np.asarray(days, dtype=float)).ravel(), self._extremal.shot
+        if not np.all((days >= -1e-6) & (days <= self.tof_days + 1e-6)):
+            raise InputError(
+                f"cannot sample from {days.min():g} to {days.max():g} days",
+                f"give days since departure, from 0 to {self.tof_days:g}",
+            )
+        controls = self._extremal.controls(np.clip(days / units.TIME_DAYS, 0, shot.duration))
+        points = shot.evaluate("to_cartesian", controls.points)
+        states, costates = points[:, :CARTESIAN] * units.STATE, points[:, COSTATE:][:, :CARTESIAN]
+        length = np.linalg.norm(costates[:, VELOCITY:], axis=1, keepdims=True)
+        direction = -costates[:, VELOCITY:] / np.where(length > 0, length, 1.0)
+        thrust_n = shot.problem["parameters"][THRUST] * units.ACCELERATION_M_S2 * self._mass_unit_kg
+        return Samples(
+            days=days,
+            position_km=states[:, :VELOCITY],
+            velocity_km_s=states[:, VELOCITY:],
+            mass_kg=points[:, MASS] * self._mass_unit_kg,
+            throttle=controls.throttle,
+            direction=direction,
+            thrust_n=thrust_n * controls.throttle[:, None] * direction,
+            switching=controls.switching,
+            costates=np.column_stack(
+                [costates * self._mass_unit_kg / units.STATE, points[:, MASS_COSTATE]]
+            ),
+        )
