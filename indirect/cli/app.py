@@ -4,6 +4,7 @@ A command is a function in a module of its own that returns an `ExitStatus`. It 
 numerical code inside its body, so that `indirect --help` loads none of it.
 """
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -12,16 +13,19 @@ from typing import Annotated
 import typer
 
 from indirect.cli.output import ExitStatus, print_failure, print_text
+from indirect.cli.ship import ship
 from indirect.cli.verify import verify
 from indirect.errors import InputError
 
-COMMANDS = (verify,)
+COMMANDS = (ship, verify)
 
 _TRACEBACK_VARIABLE = "INDIRECT_TRACEBACK"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, by default `sys.argv`, and return its exit status."""
+    # The imports make a million lasting objects, and collecting among them only wastes time.
+    gc.set_threshold(200_000)
     arguments = list(sys.argv[1:] if argv is None else argv)
     try:
         return int(_build_app()(arguments or ["--help"], "indirect", standalone_mode=False))

@@ -21,3 +21,15 @@ BonusOption = Annotated[
 JsonOption = Annotated[
     bool, typer.Option("--json", help="Print one JSON object on standard output and nothing else.")
 ]
+OutOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--out", metavar="DIR", help="The folder for results. By default, one under out/."
+    ),
+]
+RulesOption = Annotated[
+    str, typer.Option("--rules", metavar="gtoc12|gtoc2", help="The contest whose rules apply.")
+]
+FreeEpochsOption = Annotated[
+    bool, typer.Option("--free-epochs", help="Optimise every epoch and the launch mass.")
+]

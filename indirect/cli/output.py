@@ -3,8 +3,6 @@
 Text from a user's file is never parsed as markup. rich is imported only when it draws.
 """
 
-import json
-import math
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -13,6 +11,7 @@ from enum import IntEnum
 from typing import Any, TextIO
 
 from indirect.errors import InputError
+from indirect.files.json_text import json_text
 
 _UNBOUNDED_WIDTH = 10_000
 
@@ -39,7 +38,12 @@ def print_note(text: str) -> None:
 
 def print_json(report: Mapping[str, Any]) -> None:
     """Print one JSON object. Arrays become lists, and NaN and infinities become null."""
-    print_text(json.dumps(_jsonable(report), indent=2, allow_nan=False))
+    print_text(json_text(report))
+
+
+def cell(value: object, style: str) -> str:
+    """Format a table's value, or a dash for None."""
+    return "-" if value is None else format(value, style)
 
 
 def print_table(
@@ -103,15 +107,3 @@ def _write(stream: TextIO, text: str) -> None:
         # A reader that has seen enough, like `head`, leaves the exit status to give the answer.
         if not isinstance(error, BrokenPipeError):
             raise
-
-
-def _jsonable(value: Any) -> Any:
-    if hasattr(value, "tolist"):  # numpy's arrays and scalars
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: _jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_jsonable(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -1,0 +1,15 @@
+from .astro.bodies import Body as Body
+from .astro.catalog import Catalog as Catalog
+from .astro.catalog_file import load_catalog as load_catalog
+from .errors import InputError as InputError
+from .legs.leg import Leg as Leg
+from .legs.result import LegResult as LegResult
+from .legs.result import Status as Status
+from .legs.solve import solve_leg as solve_leg
+from .missions.fly import ShipResult as ShipResult
+from .missions.fly import fly_ship as fly_ship
+from .missions.gtoc12.verify import verify as verify
+from .reports.ship import save_ship as save_ship
+from .ships.sequence import Sequence as Sequence
+from .ships.sequence import Visit as Visit
+from .ships.sequence_file import read_sequence as read_sequence

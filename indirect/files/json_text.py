@@ -1,0 +1,32 @@
+"""Strict JSON from results that hold arrays, paths and NaN."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from indirect.files.atomic import write_text
+
+
+def json_text(report: Mapping[str, Any], indent: int | None = 2) -> str:
+    """Return one JSON object. Arrays become lists, and NaN and infinities become null."""
+    return json.dumps(_jsonable(report), indent=indent, allow_nan=False)
+
+
+def write_json(path: Path, report: Mapping[str, Any]) -> None:
+    """Write `json_text` to a file, whole or not at all."""
+    write_text(path, json_text(report) + "\n")
+
+
+def _jsonable(value: Any) -> Any:
+    if hasattr(value, "tolist"):  # numpy's arrays and scalars
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_jsonable(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -1,0 +1,144 @@
+"""Fly a sequence under a contest's rules."""
+
+from dataclasses import asdict, dataclass, field, replace
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from costates.stopwatch import Stopwatch
+from indirect.astro.catalog import Catalog
+from indirect.astro.catalog_file import load_catalog
+from indirect.errors import InputError
+from indirect.legs.result import LegResult, Status
+from indirect.missions.gtoc12.rules import Gtoc12
+from indirect.missions.mission import Rules
+from indirect.ships.flight import Flight, Price
+from indirect.ships.planner import plan_flight
+from indirect.ships.sequence import Sequence
+from indirect.ships.sequence_file import read_sequence
+
+RULES: dict[str, Rules] = {rules.name: rules for rules in (Gtoc12(),)}
+
+
+@dataclass(frozen=True, eq=False)
+class ShipResult:
+    """One ship, or several that cooperate. Figures that a failed ship lacks are None.
+
+    Attributes:
+        solve_seconds: Time in the solver, without loading or compiling its kernels.
+    """
+
+    _flight: Flight = field(repr=False)
+    _rules: Rules
+    _catalog: Catalog = field(repr=False)
+    solve_seconds: float
+
+    @property
+    def status(self) -> Status:
+        """`ok`, `infeasible` or `not-converged`."""
+        return self._flight.status
+
+    @property
+    def reason(self) -> str:
+        """If the status is not ok, the leg or limit at fault and why."""
+        return self._flight.reason
+
+    @property
+    def legs(self) -> tuple[LegResult, ...]:
+        """The legs of every ship in order. After a fault they may stop short."""
+        return self._flight.legs
+
+    @property
+    def sequence(self) -> Sequence:
+        """The sequence with the epochs that were flown."""
+        itinerary, epochs = self._flight.itinerary, self._flight.epochs_mjd.tolist()
+        visits = [
+            replace(stop.visit, mjd=mjd) for stop, mjd in zip(itinerary.stops, epochs, strict=True)
+        ]
+        return Sequence(tuple(tuple(visits[ship.start : ship.stop]) for ship in itinerary.ships))
+
+    @property
+    def objective(self) -> float | None:
+        """The contest's score: kg for GTOC12, kg a year for GTOC2."""
+        return self._flight.score if self.status is Status.OK else None
+
+    @property
+    def final_mass_kg(self) -> float | None:
+        """The mass on reaching the last stop, before any unloading, summed over the ships."""
+        return sum(self._flight.final_masses_kg()) if self.status is Status.OK else None
+
+    @property
+    def prices(self) -> tuple[Price, ...]:
+        """With free epochs, what easing each active limit is worth."""
+        return self._flight.prices
+
+    def summary(self) -> dict[str, Any]:
+        """The result as plain data, as in `summary.json`."""
+        flight, is_ok = self._flight, self.status is Status.OK
+        figures = dict(
+            zip_longest(self._rules.figure_names, self._rules.figures(flight) if is_ok else ())
+        )
+        return {
+            "status": self.status.value,
+            "reason": self.reason,
+            "faulty_leg": None if flight.faulty_leg is None else flight.faulty_leg + 1,
+            "rules": self._rules.name,
+            "objective": self.objective,
+            "objective_unit": flight.itinerary.score.unit,
+            **figures,
+            "final_mass_kg": self.final_mass_kg,
+            "residual": flight.residual,
+            "prices": [asdict(price) for price in self.prices],
+            "solve_seconds": self.solve_seconds,
+            "legs": [self._leg_summary(index) for index in range(len(self.legs))],
+        }
+
+    def _leg_summary(self, index: int) -> dict[str, Any]:
+        flight, leg = self._flight, self.legs[index]
+        stop = flight.itinerary.departures[index]
+        origin, target = flight.itinerary.stops[stop : stop + 2]
+        return {
+            "from": origin.visit.body,
+            "to": target.visit.body,
+            "action": target.action,
+            "depart_mjd": float(flight.epochs_mjd[stop]),
+            "arrive_mjd": float(flight.epochs_mjd[stop + 1]),
+            **leg.summary(),
+            **(asdict(leg.trajectory.evidence) if leg.trajectory else {}),
+        }
+
+
+def rules_named(rules: str | Rules) -> Rules:
+    """The rules that a name stands for."""
+    if not isinstance(rules, str):
+        return rules
+    if rules.lower() not in RULES:
+        raise InputError(f"the rules {rules!r} are not known", f"choose from {', '.join(RULES)}")
+    return RULES[rules.lower()]
+
+
+def fly_ship(
+    sequence: Sequence | str | Path,
+    catalog: Catalog | str | Path | None = None,
+    *,
+    rules: str | Rules = "gtoc12",
+    free_epochs: bool = False,
+) -> ShipResult:
+    """Fly a sequence of visits with exact bang-bang legs. It needs no guess.
+
+    Args:
+        sequence: The visits, or their file.
+        catalog: The asteroids or their file. By default, the file that `INDIRECT_CATALOG` names,
+            or else the few asteroids of the examples.
+        rules: `gtoc12` or `gtoc2`.
+        free_epochs: Choose the epochs that give the best score, starting from those given. A
+            sequence that leaves any epoch out is always flown this way.
+    """
+    sequence = sequence if isinstance(sequence, Sequence) else read_sequence(sequence)
+    catalog = catalog if isinstance(catalog, Catalog) else load_catalog(catalog)
+    chosen, stopwatch = rules_named(rules), Stopwatch()
+    try:
+        flight = plan_flight(chosen.itinerary(sequence, catalog), free_epochs=free_epochs)
+    except InputError as error:
+        raise error.at(sequence.path, error.line) from None
+    return ShipResult(flight, chosen, catalog, stopwatch.seconds)

@@ -1,0 +1,119 @@
+"""GTOC12 as an itinerary: deploy miners, collect what they gather, and unload it at Earth."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from indirect.astro.catalog import Catalog
+from indirect.astro.constants import YEAR_DAYS
+from indirect.missions.gtoc12 import constants
+from indirect.missions.gtoc12.constants import END_MJD, PLANETS, START_MJD
+from indirect.missions.mission import asteroid_of
+from indirect.ships.flight import Flight
+from indirect.ships.itinerary import Itinerary, Kind, Limit, Linear, Score, Stop
+from indirect.ships.sequence import EARTH, LAUNCH, Sequence, Visit
+
+_ANY_SPEED_KM_S = 100.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gtoc12:
+    """GTOC12's rules. A study may vary these numbers; only the defaults make a valid solution."""
+
+    name: ClassVar[str] = "gtoc12"
+    figure_names: ClassVar[tuple[str, ...]] = ("mined_kg", "spare_kg")
+
+    thrust_n: float = constants.MAX_THRUST_N
+    isp_s: float = constants.ISP_S
+    mass_kg: float = constants.MAX_LAUNCH_MASS_KG
+    vinf_depart_km_s: float = constants.MAX_EXCESS_SPEED_KM_S
+    vinf_arrive_km_s: float = constants.MAX_EXCESS_SPEED_KM_S
+    mining_rate_kg_yr: float = constants.MINING_RATE_KG_PER_YEAR
+
+    def itinerary(self, sequence: Sequence, catalog: Catalog) -> Itinerary:
+        """What the rules make of a sequence."""
+        deployed_at = _pair_visits(sequence)
+        stops: list[Stop] = []
+        limits, unloaded = [], Linear()
+        for ship in sequence.ships:
+            cargo, miners = Linear(), 0
+            for visit in ship:
+                index = len(stops)
+                if visit.body <= 0:
+                    stop = self._planet_stop(visit, cargo, is_last=visit is ship[-1])
+                    if stop.action == "unload":
+                        unloaded, cargo = unloaded + cargo, Linear()
+                elif index in deployed_at:
+                    mining = Linear.days(deployed_at[index], index)
+                    mined = mining * (self.mining_rate_kg_yr / YEAR_DAYS)
+                    body = asteroid_of(visit, sequence, catalog)
+                    stop = Stop(visit, body, Kind.RENDEZVOUS, "collect", mass_jump_kg=mined)
+                    name = f"a year of mining at {body.name}"
+                    limits.append(Limit(name, mining + -constants.MIN_MINING_DAYS))
+                    cargo += mined
+                else:
+                    body, miner = asteroid_of(visit, sequence, catalog), -constants.MINER_MASS_KG
+                    stop = Stop(visit, body, Kind.RENDEZVOUS, "deploy", mass_jump_kg=Linear(miner))
+                    miners += 1
+                    _check_miners(sequence, visit, miners)
+                stops.append(stop)
+            stops[-1] = replace(stops[-1], least_mass_kg=cargo + constants.DRY_MASS_KG)
+        return Itinerary(
+            stops=tuple(stops),
+            thrust_n=self.thrust_n,
+            isp_s=self.isp_s,
+            max_launch_kg=self.mass_kg,
+            min_launch_kg=constants.DRY_MASS_KG,
+            window_mjd=(START_MJD, END_MJD),
+            limits=tuple(limits),
+            score=Score("kg", gain=unloaded),
+            min_sun_distance_au=constants.MIN_SUN_DISTANCE_AU,
+        )
+
+    def figures(self, flight: Flight) -> tuple[float, ...]:
+        """The mass unloaded at Earth, and the least propellant that a ship has left."""
+        return flight.score, min(flight.spares_kg())
+
+    def _planet_stop(self, visit: Visit, cargo: Linear, *, is_last: bool) -> Stop:
+        planet, kind = PLANETS[visit.body], Kind.ARRIVAL if is_last else Kind.FLYBY
+        if visit.body == LAUNCH:
+            return Stop(visit, planet, Kind.LAUNCH, "launch", self.vinf_depart_km_s)
+        if visit.body == EARTH and cargo.rates:
+            return Stop(visit, planet, kind, "unload", self.vinf_arrive_km_s, cargo * -1.0)
+        return Stop(visit, planet, kind, "flyby", _ANY_SPEED_KM_S if is_last else math.inf)
+
+
+def _pair_visits(sequence: Sequence) -> dict[int, int]:
+    """For each stop that collects, the stop that deployed its miner.
+
+    The earlier visit deploys. Where epochs are left out, that is the one earlier in its ship.
+    """
+    visits: dict[int, list[tuple[Visit, float, int]]] = defaultdict(list)
+    listed = ((visit, i / len(ship)) for ship in sequence.ships for i, visit in enumerate(ship))
+    for index, (visit, progress) in enumerate(listed):
+        if visit.body > 0:
+            visits[visit.body].append((visit, progress, index))
+            if len(visits[visit.body]) > 2:
+                raise sequence.error(
+                    visit,
+                    f"asteroid {visit.body} is visited a third time",
+                    "visit it once to deploy a miner and once to collect",
+                )
+    deployed_at = {}
+    for pair in (pair for pair in visits.values() if len(pair) == 2):
+        (first, first_progress, deploy), (second, second_progress, collect) = pair
+        dated = first.mjd is not None and second.mjd is not None
+        if (first.mjd or 0) > (second.mjd or 0) if dated else first_progress > second_progress:
+            deploy, collect = collect, deploy
+        deployed_at[collect] = deploy
+    return deployed_at
+
+
+def _check_miners(sequence: Sequence, visit: Visit, miners: int) -> None:
+    if miners > constants.MAX_MINERS:
+        raise sequence.error(
+            visit,
+            f"the ship deploys more than {constants.MAX_MINERS} miners",
+            "give the later asteroids to another ship",
+        )

@@ -1,0 +1,58 @@
+"""What all figures share."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from indirect.astro.bodies import Body
+from indirect.astro.constants import AU_KM, YEAR_DAYS
+from indirect.files.atomic import atomic_path
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#8C8C8C"
+PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+
+
+def new_figure(width_inches: float, height_inches: float) -> Figure:
+    """A figure that lays itself out."""
+    return Figure(figsize=(width_inches, height_inches), layout="constrained")
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write a figure whole or not at all, in the format of its suffix."""
+    with atomic_path(path) as draft:
+        figure.savefig(draft, dpi=150)
+
+
+def literal(text: str) -> str:
+    """A user's text, kept from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def legend_below(figure: Figure, columns: int = 4) -> None:
+    """One legend for all axes, where it can cover nothing. Each label appears once."""
+    entries: dict[str, Artist] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(
+        [*entries.values()], [*entries], loc="outside lower center", ncols=columns, frameon=False
+    )
+
+
+def ecliptic_axes(axes: Axes) -> None:
+    """Prepare axes for a view from the ecliptic's north pole, in AU."""
+    axes.plot(0, 0, "o", color=ORANGE, markersize=8, label="Sun")
+    axes.set(xlabel="x (AU)", ylabel="y (AU)")
+    axes.set_aspect("equal", adjustable="datalim")
+
+
+def draw_orbit(axes: Axes, body: Body, label: str) -> None:
+    """A body's whole orbit, faintly."""
+    epochs = body.epoch_mjd + np.linspace(0, 1.001 * YEAR_DAYS * body.a_au**1.5, 300)
+    x, y = body.state(epochs)[:, :2].T / AU_KM
+    axes.plot(x, y, color="0.25", linewidth=0.6, linestyle=":", label=literal(label))

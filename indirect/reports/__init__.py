@@ -1,0 +1,1 @@
+"""Results as folders of files: solutions, summaries, tables and figures."""
