@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import sympy
-
 from costates import cache
 from costates.cache import source_stamp
 from costates.codegen import module_source
@@ -23,18 +21,10 @@ def kernel_addresses(model: Model) -> dict[str, int]:
 
     A model without a chart lacks the last two of `KERNELS`.
     """
-    key = cache.digest(source_stamp(__name__), _structure(model))
+    key = cache.digest(source_stamp(__name__), model.fingerprint)
     if key not in _loaded:
         _loaded[key] = _compile(_source(model, key), key)
     return {name: code.address for name, code in _loaded[key].items()}
-
-
-def _structure(model: Model) -> str:
-    """Everything that generated code depends on, which leaves out the parameters' values."""
-    chart = [list(part) for part in vars(model.chart).values()] if model.chart else []
-    symbols = [model.states, model.mass, list(model.parameters)]
-    rates = [model.drift, model.thrust_matrix, model.mass_flow, model.running_cost]
-    return str(sympy.srepr([*symbols, *rates, chart]))
 
 
 def _source(model: Model, key: str) -> bytes:

@@ -11,11 +11,14 @@ in whatever consistent units make its numbers of order one.
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import sympy
 
+from costates.cache import digest
 from costates.layout import CARTESIAN, MAX_PARAMETERS, MAX_STATES, SPACE
+from costates.stopwatch import Stopwatch
 
 SMOOTH_FUNCTIONS = (
     *(sympy.sin, sympy.cos, sympy.tan, sympy.asin, sympy.acos, sympy.atan, sympy.atan2),
@@ -85,6 +88,15 @@ class Model:
         self._check_declarations()
         self._check_control_structure()
         self._check_expressions()
+
+    @cached_property
+    @Stopwatch.paused()
+    def fingerprint(self) -> str:
+        """A digest of the equations. The parameters' values do not enter it."""
+        chart = [list(part) for part in vars(self.chart).values()] if self.chart else []
+        symbols = [self.states, self.mass, list(self.parameters), self.angles]
+        rates = [self.drift, self.thrust_matrix, self.mass_flow, self.running_cost]
+        return digest(sympy.srepr([*symbols, *rates, chart]))
 
     def _check_declarations(self) -> None:
         declared = [*self.states, self.mass, *self.parameters]

@@ -1,6 +1,7 @@
 from .astro.bodies import Body as Body
 from .astro.catalog import Catalog as Catalog
 from .astro.catalog_file import load_catalog as load_catalog
+from .campaigns.legs import solve_legs as solve_legs
 from .errors import InputError as InputError
 from .legs.leg import Leg as Leg
 from .legs.result import LegResult as LegResult

@@ -56,10 +56,10 @@ _NUMBERED_NAME = re.compile(r"\(?(\d{1,15})\)?(?:\s+(?![A-Z]{2}\d*$).*)?")
 _EXPONENT = re.compile(r"[eEdD][-+]\d\d$")
 
 
-def load_catalog(path: str | Path | None = None) -> Catalog:
+def load_catalog(path: Catalog | str | Path | None = None) -> Catalog:
     """Read the catalogue at `path`, else the one in ``INDIRECT_CATALOG``, else the examples."""
     if path is not None:
-        return read_catalog(path)
+        return path if isinstance(path, Catalog) else read_catalog(path)
     if named := os.environ.get(CATALOG_VARIABLE):
         try:
             return read_catalog(named)

@@ -12,12 +12,13 @@ from typing import Annotated
 
 import typer
 
+from indirect.cli.legs import legs
 from indirect.cli.output import ExitStatus, print_failure, print_text
 from indirect.cli.ship import ship
 from indirect.cli.verify import verify
 from indirect.errors import InputError
 
-COMMANDS = (ship, verify)
+COMMANDS = (ship, verify, legs)
 
 _TRACEBACK_VARIABLE = "INDIRECT_TRACEBACK"
 

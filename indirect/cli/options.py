@@ -33,3 +33,11 @@ RulesOption = Annotated[
 FreeEpochsOption = Annotated[
     bool, typer.Option("--free-epochs", help="Optimise every epoch and the launch mass.")
 ]
+JobsOption = Annotated[
+    int, typer.Option("--jobs", metavar="N", help="Processes to use; -1 is one for each core.")
+]
+
+
+def default_out(source: Path) -> Path:
+    """The folder for results when --out is not given."""
+    return Path("out", source.name.partition(".")[0])

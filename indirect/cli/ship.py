@@ -5,7 +5,14 @@ from typing import Annotated, Any
 
 import typer
 
-from indirect.cli.options import CatalogOption, FreeEpochsOption, JsonOption, OutOption, RulesOption
+from indirect.cli.options import (
+    CatalogOption,
+    FreeEpochsOption,
+    JsonOption,
+    OutOption,
+    RulesOption,
+    default_out,
+)
 from indirect.cli.output import ExitStatus, cell, print_json, print_table, print_text
 
 _COLUMNS = {
@@ -34,7 +41,7 @@ def ship(
     from indirect.missions.fly import fly_ship
     from indirect.reports.ship import save_ship
 
-    out = out or Path("out", sequence.name.partition(".")[0] or "ship")
+    out = out or default_out(sequence)
     summary = save_ship(fly_ship(sequence, catalog, rules=rules, free_epochs=free_epochs), out)
     if as_json:
         print_json(summary)

@@ -51,7 +51,7 @@ Node = Any
 Nodes = np.ndarray
 
 _GAUSS_TIMES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(24)
-_SMOOTHINGS = (0.3, 0.08, 0.03)
+_SMOOTHINGS = (0.2, 0.04)
 _MAX_ITERATIONS = 25
 _OVERDRIVE = 0.005  # extra throttle for each unit of -S; it gives an infeasible leg a maximum too
 _DEPARTURE, _ARRIVAL = -2, -1  # the nodes of the excess velocities
@@ -241,7 +241,7 @@ def convex_start(flow: Flow, problem: Problem, arc: Floats, unknowns: Floats) ->
                 damping *= 0.3
             add_scaled(costates, costates, damping, step)
             value = reached
-            if promise < 1e-3 * smoothing * nodes[count // 2].weight * count:
+            if promise < 4e-3 * smoothing * nodes[count // 2].weight * count:
                 break
     mass, threshold = _update_masses(nodes)
 

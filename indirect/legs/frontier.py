@@ -18,7 +18,14 @@ from indirect.legs.homotopies import coast_end
 from indirect.legs.posing import ENDS, THRUST, at_rest, in_coordinates, through_points
 from indirect.legs.revolutions import LONGITUDE
 from indirect.shooting.homotopy import PATH_TOLERANCE
-from indirect.shooting.problem import FIND_DURATION, FIND_MASS, FIND_SOFTNESS, Problem, changed
+from indirect.shooting.problem import (
+    FIND_DURATION,
+    FIND_MASS,
+    FIND_SOFTNESS,
+    Problem,
+    changed,
+    copied,
+)
 from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.shot import Budget, Shot
 
@@ -48,7 +55,7 @@ def _miss(model: Model, problem: Problem) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _without_excess(problem: Problem) -> Problem:
-    problem = problem.copy()
+    problem = copied(problem)
     for end in ENDS:
         problem[end]["excess_speed"] = 0.0
     return problem
@@ -58,7 +65,7 @@ def _with_excess(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
     """Give a solution without excess velocities those of `problem`."""
     if not any(problem[end]["excess_speed"] for end in ENDS):
         return shot
-    start, target = shot.problem.copy(), shot.problem.copy()
+    start, target = copied(shot.problem), copied(shot.problem)
     for end in ENDS:
         target[end]["excess_speed"] = problem[end]["excess_speed"]
         start[end]["excess_speed"] = 1e-6 * problem[end]["excess_speed"]
@@ -149,13 +156,13 @@ def quickest(
 
 def heaviest(problem: Problem, budget: Budget) -> Shot | None:
     """The full-thrust solution of an equinoctial `problem`, at the least thrust over mass."""
-    model, weak = equinoctial(), problem.copy()
+    model, weak = equinoctial(), copied(problem)
     distance = float(np.linalg.norm(_miss(model, _without_excess(problem))[1]))
     reach = _acceleration(model, problem) * problem["duration"] * max(problem["duration"], 1.0)
     weak["parameters"][THRUST] *= _FIRST_SHARE * distance / reach
 
     def stronger(current: Problem) -> Problem:
-        current = current.copy()
+        current = copied(current)
         current["parameters"][THRUST] *= _GROWTH**0.5
         return current
 
@@ -174,7 +181,7 @@ def with_phase(orbit: Shot, longitude: float, budget: Budget) -> Shot | None:
     points, start = orbit.end_points(), changed(orbit.problem, target_time=orbit.duration)
     start["arrival"]["is_free"][LONGITUDE] = 0.0
     start["arrival"]["state"][LONGITUDE] = points[ARRIVAL_POINT, LONGITUDE]
-    target = start.copy()
+    target = copied(start)
     target["arrival"]["state"][LONGITUDE] = longitude
     guess = seeking(through_points(orbit.model, start, points), FIND_DURATION)
     shot, arrived = guess.followed(target, budget, stride=0.1)
@@ -211,7 +218,7 @@ def quickest_to_body(cartesian_problem: Problem, budget: Budget) -> list[Shot]:
         (math.floor(lead / math.tau), math.ceil(lead / math.tau)),
         key=lambda n: abs(lead - n * math.tau),
     ):
-        wound = problem.copy()
+        wound = copied(problem)
         wound["arrival"]["state"][LONGITUDE] -= turns * math.tau
         limit = min((shot.duration for shot in found), default=math.inf)
         keep(quickest(model, wound, budget.share(0.5), limit))

@@ -13,7 +13,7 @@ from costates.model import Model
 from indirect.legs.posing import at_rest, given_points
 from indirect.legs.search import Search
 from indirect.shooting.homotopy import PATH_TOLERANCE
-from indirect.shooting.problem import Problem, changed
+from indirect.shooting.problem import Problem, changed, copied
 from indirect.shooting.shot import Shot
 
 _TRY_EXACT_BELOW = 0.05
@@ -46,7 +46,7 @@ def coast_end(model: Model, problem: Problem) -> np.ndarray:
 def from_coast(model: Model, problem: Problem, start: Relaxation, search: Search) -> Shot | None:
     """Drag the target from the end of a coast to its place on a soft spring, then stiffen it."""
     relaxed = changed(problem, **start._asdict())
-    trivial = relaxed.copy()
+    trivial = copied(relaxed)
     trivial["arrival"]["state"][:MASS] = coast_end(model, problem)[:MASS]
     shot = (
         at_rest(model, trivial)

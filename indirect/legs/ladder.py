@@ -21,13 +21,14 @@ from indirect.legs.homotopies import Relaxation, from_coast, harden
 from indirect.legs.posing import EXHAUST_SPEED, THRUST, at_rest
 from indirect.legs.revolutions import equinoctial_problems, likely_sweep
 from indirect.legs.search import Search
+from indirect.legs.short_leg import BALLISTIC, DIRECT_JACOBIANS, solve_short_leg
 from indirect.shooting.homotopy import PATH_TOLERANCE
-from indirect.shooting.problem import Problem, changed
-from indirect.shooting.shot import Budget, Shot, flow_for
+from indirect.shooting.problem import LEAST_COST, Problem, changed
+from indirect.shooting.shot import TOLERANCE, TWO_SEGMENTS, Budget, Shot, flow_for, switches_of
 
 _SHORT_SWEEP = 1.5 * math.pi
 _LAMBERT_REACH = 3 * math.tau  # beyond this sweep a Lambert arc is no guide to a low-thrust leg
-_BALLISTIC = 1e-8
+_SHORT_BUDGET = Budget(5000, 400)
 _LAMBERT_SMOOTHING = 0.1
 _FIRST_RELAXATION = Relaxation(smoothing=0.3, softness=1.0)
 _SECOND_RELAXATION = Relaxation(smoothing=0.6, softness=30.0)
@@ -35,22 +36,34 @@ _SECOND_RELAXATION = Relaxation(smoothing=0.6, softness=30.0)
 
 def new_search(problem: Problem, steps: int = 400_000) -> Search:
     """A search whose budget of `steps` grows only for legs of more than ten revolutions."""
-    sweep = likely_sweep(*_end_states(problem), float(problem["duration"]))
-    turns = sweep / math.tau
+    turns = _likely_sweep(problem) / math.tau
     return Search(Budget(int(steps * max(1.0, turns / 10)), int(400 + 200 * turns)))
+
+
+def first_rung(problem: Problem) -> Shot | None:
+    """The solution of a short Cartesian `problem`, if the `lambert` strategy finds it."""
+    model, unknowns = cartesian(), np.empty(POINT)
+    flow = flow_for(model, _SHORT_BUDGET)
+    residual = solve_short_leg(flow, problem, TWO_SEGMENTS, unknowns, TOLERANCE)
+    if not residual <= TOLERANCE:
+        return None
+    return Shot(model, problem, unknowns, TWO_SEGMENTS, LEAST_COST, residual, switches_of(flow))
 
 
 def climb(problem: Problem, search: Search, revolutions: int | None = None) -> None:
     """Try the strategies on a Cartesian `problem`, leaving what they find in `search`."""
-    departure, arrival = _end_states(problem)
+    departure, arrival = (
+        problem["departure"]["state"].tolist(),
+        problem["arrival"]["state"].tolist(),
+    )
     duration = float(problem["duration"])
-    sweep = likely_sweep(departure, arrival, duration)
+    sweep = _likely_sweep(problem)
     arcs = lambert_arcs(departure, arrival, duration, int(sweep / math.tau + 0.75))
     if revolutions is not None:
         arcs = [arc for arc in arcs if arc.sweep // math.tau == revolutions]
     if arcs:
         effort, arc = min((_effort(problem, departure, arrival, arc), arc) for arc in arcs)
-        if effort < _BALLISTIC and search.offer(_coast(problem, arc, search), "coast"):
+        if effort < BALLISTIC and search.offer(_coast(problem, arc, search), "coast"):
             return
         is_short = arc.sweep < _SHORT_SWEEP and abs(arc.sweep - sweep) < math.pi
         if is_short and _from_lambert(problem, arc, search):
@@ -79,8 +92,10 @@ def climb(problem: Problem, search: Search, revolutions: int | None = None) -> N
         )
 
 
-def _end_states(problem: Problem) -> tuple[list[float], list[float]]:
-    return problem["departure"]["state"].tolist(), problem["arrival"]["state"].tolist()
+def _likely_sweep(problem: Problem) -> float:
+    return likely_sweep(
+        problem["departure"]["state"], problem["arrival"]["state"], problem["duration"]
+    )
 
 
 def _effort(
@@ -111,7 +126,7 @@ def _from_lambert(problem: Problem, arc: LambertArc, search: Search) -> bool:
     if math.isnan(convex_start(flow_for(model, search.budget), problem, start, unknowns)):
         return False
     guess = Shot(model, problem, unknowns).regridded(search.segments)
-    if exact := guess.solved(search.budget, jacobians=8):
+    if exact := guess.solved(search.budget, jacobians=DIRECT_JACOBIANS):
         return search.offer(exact, "lambert")
     smoothed = guess.posed(changed(problem, smoothing=_LAMBERT_SMOOTHING))
     found = smoothed.solved(search.budget, tolerance=PATH_TOLERANCE, jacobians=20)

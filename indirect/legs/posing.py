@@ -20,7 +20,7 @@ from indirect.astro import units
 from indirect.astro.constants import AU_KM
 from indirect.legs.leg import Leg
 from indirect.shooting.ends import ARRIVAL, DEPARTURE
-from indirect.shooting.problem import Problem, from_numbers
+from indirect.shooting.problem import Problem, copied, from_numbers
 from indirect.shooting.shot import Shot
 from indirect.shooting.types import Floats
 
@@ -87,7 +87,7 @@ def in_coordinates(model: Model, cartesian_problem: Problem) -> Problem:
     points = at_rest(model, cartesian_problem).evaluate(
         "from_cartesian", given_points(cartesian_problem)
     )
-    problem = cartesian_problem.copy()
+    problem = copied(cartesian_problem)
     for end, point in zip(ENDS, points, strict=True):
         problem[end]["state"][:MASS] = point[:MASS]
     return problem

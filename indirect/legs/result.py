@@ -1,6 +1,6 @@
 """What solving a leg gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from typing import Any
 
@@ -48,7 +48,16 @@ class LegResult:
     solve_seconds: float = 0.0
     trajectory: Trajectory | None = field(default=None, repr=False, compare=False)
 
+    @property
+    def costates(self) -> tuple[float, ...]:
+        """The seven initial costates, as in `Samples.costates`; none without a solution."""
+        return self.trajectory.initial_costates if self.trajectory else ()
+
     def summary(self) -> dict[str, Any]:
         """Everything but the trajectory, as plain data."""
-        plain = {name: value for name, value in vars(self).items() if name != "trajectory"}
-        return plain | {"status": self.status.value, "switch_days": list(self.switch_days)}
+        plain = {key: getattr(self, key) for key in SUMMARY_KEYS}
+        lists = {key: list(plain[key]) for key in ("switch_days", "costates")}
+        return plain | lists | {"status": self.status.value}
+
+
+SUMMARY_KEYS = (*(each.name for each in fields(LegResult) if each.repr), "costates")

@@ -1,26 +1,29 @@
 """How far round the Sun a leg should go."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
+from costates.jit import compiled
 from costates.layout import CARTESIAN
 from costates.two_body import equinoctial
+from indirect.astro.vectors import length, position, velocity
 from indirect.legs.posing import ENDS, in_coordinates
-from indirect.shooting.problem import Problem
+from indirect.shooting.problem import Problem, copied
+from indirect.shooting.types import Floats
 
 LONGITUDE = CARTESIAN - 1  # among the equinoctial elements
 
 
-def _circular_speed(state: Sequence[float]) -> float:
+@compiled
+def _circular_speed(state: Floats) -> float:
     """The mean speed of a Cartesian state's orbit; an open orbit counts as a very wide one."""
-    x, y, z, vx, vy, vz = state[:CARTESIAN]
-    distance = math.hypot(x, y, z)
-    return math.sqrt(max(2 / distance - (vx * vx + vy * vy + vz * vz), 0.2 / distance))
+    distance = length(position(state))
+    return math.sqrt(max(2 / distance - length(velocity(state)) ** 2, 0.2 / distance))
 
 
-def likely_sweep(departure: Sequence[float], arrival: Sequence[float], duration: float) -> float:
+@compiled
+def likely_sweep(departure: Floats, arrival: Floats, duration: float) -> float:
     """The angle (rad) swept by a spiral whose speed changes steadily between the two orbits'."""
     first, last = _circular_speed(departure), _circular_speed(arrival)
     return duration * (first + last) * (first**2 + last**2) / 4
@@ -42,7 +45,7 @@ def equinoctial_problems(problem: Problem, revolutions: int | None) -> dict[int,
         counts = sorted(range(max(fewest, 0), max(most, 0) + 1), key=lambda n: abs(n - likely))
     else:
         counts = [int(revolutions)]
-    problems = {count: elements.copy() for count in counts}
+    problems = {count: copied(elements) for count in counts}
     for count, wound in problems.items():
         wound["arrival"]["state"][LONGITUDE] = first + part_turn + math.tau * count
     return problems

@@ -11,7 +11,7 @@ from indirect.astro.constants import AU_KM
 from indirect.errors import InputError
 from indirect.legs import frontier
 from indirect.legs.extremal import Extremal
-from indirect.legs.ladder import climb, new_search
+from indirect.legs.ladder import climb, first_rung, new_search
 from indirect.legs.leg import Leg
 from indirect.legs.posing import THRUST, in_coordinates, pose_leg
 from indirect.legs.result import LegResult, Status
@@ -40,11 +40,15 @@ def solve_leg(leg: Leg, objective: Objective = "fuel", *, segments: int = 2) -> 
             phase. `mass` finds the heaviest craft that can fly the leg.
         segments: Shooting segments for `fuel`. Two suit every leg that we have tried.
     """
-    if objective not in _SOLVERS:
-        raise InputError(f"the objective is {objective!r}", f"choose from {', '.join(_SOLVERS)}")
+    check_objective(objective)
     if not 1 <= segments <= _MAX_SEGMENTS:
         raise InputError(f"segments is {segments}", f"give 1 to {_MAX_SEGMENTS}")
     stopwatch, problem = Stopwatch(), pose_leg(leg)
+    if objective == "fuel" and segments == 2 and leg.revolutions is None:
+        shot = first_rung(problem)
+        if shot and keeps_clear(shot, leg.min_sun_distance_au):
+            outcome = solved(shot, leg.mass_kg, "lambert") | {"tof_days": leg.tof_days}
+            return LegResult(leg.name, solve_seconds=stopwatch.seconds, **outcome)
     search = new_search(problem)
     search.segments, search.admissible = (
         segments,
@@ -52,6 +56,12 @@ def solve_leg(leg: Leg, objective: Objective = "fuel", *, segments: int = 2) -> 
     )
     outcome = _end_inside_limit(leg, objective) or _SOLVERS[objective](leg, problem, search)
     return LegResult(leg.name, solve_seconds=stopwatch.seconds, **outcome)
+
+
+def check_objective(objective: str) -> None:
+    """Raise `InputError` unless `solve_leg` knows the objective."""
+    if objective not in _SOLVERS:
+        raise InputError(f"the objective is {objective!r}", f"choose from {', '.join(_SOLVERS)}")
 
 
 def solved(shot: Shot, mass_unit_kg: float, strategy: str) -> Outcome:

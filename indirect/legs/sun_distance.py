@@ -4,9 +4,12 @@ import math
 
 import numpy as np
 
-from costates.layout import CARTESIAN, VELOCITY
+from costates.jit import compiled
+from costates.layout import MASS, VELOCITY
 from costates.two_body import cartesian
-from indirect.legs.posing import ENDS, EXHAUST_SPEED, THRUST
+from indirect.astro.vectors import cross, length, position, velocity
+from indirect.legs.posing import EXHAUST_SPEED, THRUST
+from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Shot
 
 _SAMPLES_A_TIME_UNIT = 60
@@ -25,24 +28,22 @@ def closest_approach(shot: Shot) -> float:
 
 def keeps_clear(shot: Shot, limit_au: float) -> bool:
     """Whether the path stays at least `limit_au` from the Sun."""
-    return limit_au == 0 or _cannot_dive(shot, limit_au) or closest_approach(shot) >= limit_au
+    is_cartesian = shot.model.fingerprint == cartesian().fingerprint
+    if limit_au == 0 or (is_cartesian and _cannot_dive(shot.problem, shot.final_mass, limit_au)):
+        return True
+    return closest_approach(shot) >= limit_au
 
 
-def _cannot_dive(shot: Shot, limit: float) -> bool:
+@compiled
+def _cannot_dive(problem: Problem, final_mass: float, limit: float) -> bool:
     """A bound that spares most legs the sampling: too much angular momentum to reach the limit."""
-    if shot.model is not cartesian():
-        return False
-    problem, final_mass = shot.problem, shot.final_mass
-    thrust, exhaust_speed = problem["parameters"][THRUST : EXHAUST_SPEED + 1].tolist()
-    delta_v = exhaust_speed * math.log(shot.initial_mass / final_mass)
-    distances, momenta, fastest = [], [], 0.0
-    for end in ENDS:
-        x, y, z, vx, vy, vz = problem[end]["state"][:CARTESIAN].tolist()
-        delta_v += problem[end]["excess_speed"]
-        distances.append(math.hypot(x, y, z))
-        momenta.append(math.hypot(y * vz - z * vy, z * vx - x * vz, x * vy - y * vx))
-        fastest = max(fastest, vx * vx + vy * vy + vz * vz + 2 / limit - 2 / distances[-1])
-    pull = 1 / max(distances) ** 2 + thrust / final_mass
-    furthest = max(distances) + pull * shot.duration**2 / 8
-    least_momentum = (sum(momenta) - furthest * delta_v) / 2
-    return min(distances) > limit and least_momentum > limit * (math.sqrt(fastest) + delta_v)
+    first, last = problem.departure.state, problem.arrival.state
+    delta_v = problem.parameters[EXHAUST_SPEED] * math.log(first[MASS] / final_mass)
+    delta_v += problem.departure.excess_speed + problem.arrival.excess_speed
+    start, end = length(position(first)), length(position(last))
+    pull = 1 / max(start, end) ** 2 + problem.parameters[THRUST] / final_mass
+    furthest = max(start, end) + pull * problem.duration**2 / 8
+    momenta = length(cross(position(first), velocity(first)))
+    momenta += length(cross(position(last), velocity(last)))
+    fastest = math.sqrt(length(velocity(first)) ** 2 + 2 / limit - 2 / start) + delta_v
+    return bool(min(start, end) > limit and (momenta - furthest * delta_v) / 2 > limit * fastest)

@@ -10,7 +10,10 @@ from indirect.astro import units
 from indirect.errors import InputError
 from indirect.legs.extremal import Evidence, Extremal
 from indirect.legs.posing import THRUST
+from indirect.shooting.sampling import DEPARTURE_POINT
 from indirect.shooting.types import Floats
+
+_COSTATES = [*range(COSTATE, COSTATE + CARTESIAN), MASS_COSTATE]
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,16 @@ class Trajectory:
         """How well the conditions of optimality hold."""
         return self._extremal.evidence
 
+    @property
+    def initial_costates(self) -> tuple[float, ...]:
+        """The costates at departure, as in `Samples.costates`."""
+        shot = self._extremal.shot
+        first = shot.evaluate("to_cartesian", shot.end_points())[DEPARTURE_POINT]
+        return tuple(self._physical_costates(first).tolist())
+
+    def _physical_costates(self, points: Floats) -> Floats:
+        return points[..., _COSTATES] * np.append(self._mass_unit_kg / units.STATE, 1.0)
+
     def sample(self, days: ArrayLike) -> Samples:
         """The trajectory at one or more times, in days since departure."""
         days, shot = np.atleast_1d(np.asarray(days, dtype=float)).ravel(), self._extremal.shot
@@ -82,7 +95,5 @@ class Trajectory:
             direction=direction,
             thrust_n=thrust_n * controls.throttle[:, None] * direction,
             switching=controls.switching,
-            costates=np.column_stack(
-                [costates * self._mass_unit_kg / units.STATE, points[:, MASS_COSTATE]]
-            ),
+            costates=self._physical_costates(points),
         )

@@ -135,7 +135,7 @@ def fly_ship(
             sequence that leaves any epoch out is always flown this way.
     """
     sequence = sequence if isinstance(sequence, Sequence) else read_sequence(sequence)
-    catalog = catalog if isinstance(catalog, Catalog) else load_catalog(catalog)
+    catalog = load_catalog(catalog)
     chosen, stopwatch = rules_named(rules), Stopwatch()
     try:
         flight = plan_flight(chosen.itinerary(sequence, catalog), free_epochs=free_epochs)

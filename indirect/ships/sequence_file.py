@@ -109,7 +109,7 @@ def _visits_from_lines(rows: Iterable[Row], header: Header) -> Iterator[Visit]:
         body, epoch = header.positions["body"], header.positions["mjd"]
         if len(row.fields) == 1:
             body, epoch = 0, 1
-        yield Visit(_read_body(row, body), _read_optional_epoch(row, epoch), row.line)
+        yield Visit(read_body(row, body), _read_optional_epoch(row, epoch), row.line)
 
 
 def _visits_from_lists(rows: Iterable[Row]) -> Iterator[Visit]:
@@ -125,7 +125,7 @@ def _visits_from_lists(rows: Iterable[Row]) -> Iterator[Visit]:
         for index, body in enumerate(bodies):
             item = body if epochs is None else epochs[index]
             mjd = None if epochs is None else _read_optional_epoch(item, 0)
-            yield Visit(_read_body(body, 0), mjd, item.line)
+            yield Visit(read_body(body, 0), mjd, item.line)
 
 
 def _bracketed_lists(rows: Iterable[Row]) -> Iterator[list[Row]]:
@@ -171,7 +171,8 @@ def _visits_from_solution(rows: Iterable[Row]) -> Iterator[Visit]:
         )
 
 
-def _read_body(row: Row, index: int) -> int:
+def read_body(row: Row, index: int) -> int:
+    """Return the number of the body that a field names."""
     text = row.field(index, "the body")
     if text.casefold() in _BODIES:
         return _BODIES[text.casefold()]

@@ -46,38 +46,48 @@ def newton(
     size = len(unknowns)
     jacobian, pivots, work = np.empty((size, size)), np.empty(size, np.intp), np.empty((5, size))
     defects, step, trial, trial_defects, next_step = work[0], work[1], work[2], work[3], work[4]
-    tight, loose = INTEGRATION_MARGIN * tolerance, tolerance**0.75
+    tight, loose = INTEGRATION_MARGIN * tolerance, tolerance**0.7
 
-    flow.tolerance = tight
-    if not shoot(flow, problem, goal, grid, unknowns, defects, jacobian, False):
+    flow.tolerance = loose if max_jacobians else tight
+    if not linearise(flow, problem, goal, grid, unknowns, defects, jacobian):
         return math.inf, 0
-    error, jacobians, damping, renew = residual(defects, unknowns), 0, 1.0, True
-    fresh = False
+    if max_jacobians and residual(defects, unknowns) < loose / INTEGRATION_MARGIN:
+        flow.tolerance = tight
+        if not shoot(flow, problem, goal, grid, unknowns, defects, jacobian, False):
+            return math.inf, 0
+    error, jacobians, damping, contraction = residual(defects, unknowns), 0, 1.0, 1.0
+    fresh, noise = False, 0.0 if flow.tolerance == tight else loose / INTEGRATION_MARGIN
     while error > tolerance and damping >= _LEAST_DAMPING:
-        if renew:
+        if contraction > _KEEP_JACOBIAN_BELOW and not fresh:
             if jacobians == max_jacobians:
                 break
-            jacobians, fresh, renew, flow.tolerance = jacobians + 1, True, False, loose
-            if not linearise(flow, problem, goal, grid, unknowns, trial_defects, jacobian):
+            jacobians, fresh, flow.tolerance = jacobians + 1, True, loose
+            if jacobians > 1 and not linearise(
+                flow, problem, goal, grid, unknowns, trial_defects, jacobian
+            ):
                 break
             if not factorise(jacobian, pivots):
                 break
             solve(jacobian, pivots, defects, step)
+            contraction = min(10.0 * error, 0.1)
 
+        # Far from the solution, a flight need only be accurate beside the error that it will find.
+        expected = contraction * error
+        flow.tolerance = min(1e-3 * expected, loose) if expected > 30 * tolerance else tight
+        flow.tolerance = max(flow.tolerance, tight)
         add_scaled(trial, unknowns, -damping, step)
-        flow.tolerance, trial_error, contraction = tight, math.inf, 2.0
+        trial_error, contraction = math.inf, 2.0
         if shoot(flow, problem, goal, grid, trial, trial_defects, jacobian, False):
             solve(jacobian, pivots, trial_defects, next_step)
             trial_error, contraction = residual(trial_defects, trial), norm(next_step) / norm(step)
 
-        if trial_error <= tolerance or contraction < 1.0 - 0.25 * damping:
+        if trial_error <= max(noise, tolerance) or contraction < 1.0 - 0.25 * damping:
             copy(unknowns, trial)
             copy(defects, trial_defects)
             copy(step, next_step)
-            error, fresh, renew = trial_error, False, contraction > _KEEP_JACOBIAN_BELOW
+            noise = flow.tolerance / INTEGRATION_MARGIN if flow.tolerance > tight else 0.0
+            error, fresh = max(trial_error, noise), False
             damping = max(damping, _next_damping(damping, contraction))
         elif fresh:
             damping = min(0.5 * damping, _next_damping(damping, contraction))
-        else:
-            renew = True
     return error, jacobians

@@ -38,9 +38,14 @@ LEAST_COST, FIND_DURATION, FIND_MASS, FIND_SOFTNESS = range(4)
 _SETTINGS = {"smoothing": SMOOTHING, "cost_weight": COST_WEIGHT}
 
 
+def copied(problem: Problem) -> Problem:
+    """A copy, made ten times faster than a record's own."""
+    return np.frombuffer(bytearray(problem.tobytes()), PROBLEM)[0]
+
+
 def changed(problem: Problem, **changes: float) -> Problem:
     """A copy with another `smoothing`, `cost_weight`, or value of a scalar field."""
-    problem = problem.copy()
+    problem = copied(problem)
     for name, value in changes.items():
         if name in _SETTINGS:
             problem["parameters"][_SETTINGS[name]] = value

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import weakref
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -14,7 +13,7 @@ from indirect.shooting.defects import even_grid
 from indirect.shooting.flow_state import Flow, new_flow
 from indirect.shooting.homotopy import PATH_TOLERANCE, follow
 from indirect.shooting.newton import INTEGRATION_MARGIN, newton
-from indirect.shooting.problem import LEAST_COST, PROBLEM, Problem
+from indirect.shooting.problem import LEAST_COST, PROBLEM, Problem, copied
 from indirect.shooting.sampling import ARRIVAL_POINT, apply_kernel, end_points, sample_segment
 from indirect.shooting.types import Floats
 
@@ -24,7 +23,7 @@ TWO_SEGMENTS = even_grid(2)
 
 class _Flows(threading.local):
     def __init__(self) -> None:
-        self.flows: weakref.WeakKeyDictionary[Model, Flow] = weakref.WeakKeyDictionary()
+        self.flows: dict[str, Flow] = {}
 
 
 _this_thread = _Flows()
@@ -52,12 +51,17 @@ class Budget:
 
 def flow_for(model: Model, budget: Budget | None = None) -> Flow:
     """This thread's scratch space for `model`."""
-    flow = _this_thread.flows.get(model)
+    flow = _this_thread.flows.get(model.fingerprint)
     if flow is None:
-        flow = _this_thread.flows[model] = new_flow(model)
+        flow = _this_thread.flows[model.fingerprint] = new_flow(model)
     budget = budget or Budget()
     flow["steps_left"], flow["steps_a_flight"] = budget.steps, budget.steps_a_flight
     return flow
+
+
+def switches_of(flow: Flow) -> tuple[float, ...]:
+    """The switch times of the last solution, in order."""
+    return tuple(sorted(flow["switch_times"][: flow["switch_count"]].tolist()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +103,7 @@ class Shot:
     @property
     def final_mass(self) -> float:
         """The mass at arrival."""
-        return float(self.arrival_unknowns[MASS])
+        return float(self.unknowns[POINT * (len(self.grid) - 2) - SLOTS + MASS])
 
     @property
     def cost(self) -> float:
@@ -125,13 +129,14 @@ class Shot:
     ) -> Self | None:
         """The solution that Newton's method reaches from here, if it does."""
         flow, budget = flow_for(self.model, budget), budget or Budget()
-        problem, unknowns = self.problem.copy(), self.unknowns.copy()
+        problem, unknowns = copied(self.problem), self.unknowns.copy()
         residual, _ = newton(flow, problem, self.goal, self.grid, unknowns, tolerance, jacobians)
         budget.settle(flow)
         if not residual <= tolerance:
             return None
-        switches = tuple(sorted(flow["switch_times"][: flow["switch_count"]].tolist()))
-        return type(self)(self.model, problem, unknowns, self.grid, self.goal, residual, switches)
+        return type(self)(
+            self.model, problem, unknowns, self.grid, self.goal, residual, switches_of(flow)
+        )
 
     def followed(
         self, target: Problem, budget: Budget | None = None, *, stride: float = 1.0

@@ -91,8 +91,8 @@ def fit_dense(flow: Flow, step: float, tangent: bool) -> None:
 def interpolate(flow: Flow, target: Floats, fraction: float, tangent: bool) -> None:
     """Write the bundle at `fraction` of the step into `target`."""
     for row in range(rows_in_use(tangent)):
-        total = splat(0.0)
-        for term in range(DENSE_TERMS - 1, -1, -1):
-            factor = 1.0 - fraction if term % 2 else fraction
-            total = factor * (total + load(flow.dense, term * BUNDLE_ROWS + row))
-        store(target, row, load(flow.bundle, row) + total)
+        total, factor = load(flow.bundle, row), 1.0
+        for term in range(DENSE_TERMS):
+            factor *= 1.0 - fraction if term % 2 else fraction
+            total = total + factor * load(flow.dense, term * BUNDLE_ROWS + row)
+        store(target, row, total)

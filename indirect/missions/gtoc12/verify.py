@@ -40,8 +40,7 @@ def verify(
             or the bonus table lacks. A broken rule is not an error: the verdict lists it.
     """
     ships = read_solution(path)
-    if not isinstance(catalog, Catalog):
-        catalog = load_catalog(catalog)
+    catalog = load_catalog(catalog)
     if bonus is not None and not isinstance(bonus, BonusTable):
         bonus = read_bonus(bonus)
 

@@ -1,0 +1,1 @@
+"""Many solves at once: workers, leg tables, the result store, searches and fleets."""

@@ -1,0 +1,40 @@
+"""Benchmarks, as ratios within one run. Run them on an idle machine:
+
+    python runs/benchmarks [PART ...]
+
+The unit P is the median time that pykep takes on a hop between asteroids.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import corpus
+import legs
+
+PARTS = ("legs",)
+
+parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+parser.add_argument("--table", type=Path, action="append", help="legs to use, with a hop kind")
+parser.add_argument("--seed", type=int, default=0, help="for random legs, if no table is given")
+parser.add_argument("--peer-legs", type=int, default=20, help="legs of each kind for pykep")
+options = parser.parse_args()
+if unknown := set(options.parts) - set(PARTS):
+    parser.error(f"unknown part {unknown.pop()}")
+
+with tempfile.TemporaryDirectory() as scratch:
+    if not options.table:
+        options.table = [
+            Path(scratch, "legs.csv"),
+            Path(__file__).parents[1] / "legs/literature.csv",
+        ]
+        corpus.write_corpus(options.table[0], options.seed, 100)
+    kinds = {
+        kind: cases for table in options.table for kind, cases in legs.cases_by_kind(table).items()
+    }
+
+solved, unit = legs.peer(kinds["hop"][:100], legs.DIRECT)
+print(f"P = {1e3 * unit:.2f} ms; pykep solved {solved} of {len(kinds['hop'][:100])} hops\n")
+if "legs" in (options.parts or PARTS):
+    legs.report(kinds, unit, options.peer_legs)
