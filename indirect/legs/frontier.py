@@ -15,8 +15,10 @@ from costates.layout import COSTATE, MASS, POINT
 from costates.model import Model
 from costates.two_body import equinoctial
 from indirect.legs.homotopies import coast_end
-from indirect.legs.posing import ENDS, THRUST, at_rest, in_coordinates, through_points
+from indirect.legs.posing import ENDS, THRUST, at_rest, in_coordinates, through_points, with_thrust
 from indirect.legs.revolutions import LONGITUDE
+from indirect.shooting.arclength import followed_round_folds
+from indirect.shooting.defects import BACKWARD
 from indirect.shooting.homotopy import PATH_TOLERANCE
 from indirect.shooting.problem import (
     FIND_DURATION,
@@ -30,7 +32,6 @@ from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.shot import Budget, Shot
 
 _SMOOTHING = 0.02
-_BACKWARD = np.array([0.0, 0.0, 1.0])
 _FIRST_SHARE = 0.05  # of the distance to cover, that the first flight may
 _GROWTH = 2.5
 _LONGEST_GROWTH = 1.5  # time units
@@ -76,7 +77,7 @@ def _with_excess(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
         ).end_points()[ARRIVAL_POINT, :COSTATE]
         start["target_time"] = target["target_time"] = shot.duration
     guess = seeking(through_points(shot.model, start, points), shot.goal)
-    found, arrived = guess.followed(target, budget, stride=0.05)
+    found, arrived = followed_round_folds(guess, target, budget, stride=0.05)
     return found if arrived else None
 
 
@@ -86,10 +87,19 @@ def _nearest(model: Model, problem: Problem, budget: Budget) -> Shot | None:
     last, miss = _miss(model, bare)
     bare["softness"] = np.linalg.norm(miss)
     last[COSTATE:] = miss / bare["softness"]
-    backward = replace(through_points(model, bare, np.array([last, last])), grid=_BACKWARD)
+    backward = replace(through_points(model, bare, np.array([last, last])), grid=BACKWARD)
     guess = through_points(model, bare, np.array([backward.points(np.array([1e-12]))[0], last]))
     shot = seeking(guess, FIND_SOFTNESS).solved(budget, tolerance=PATH_TOLERANCE)
     return shot and _with_excess(shot, problem, budget)
+
+
+def _weakened(model: Model, problem: Problem) -> Problem:
+    """The same problem with so little thrust that it can cover only a small part of the miss."""
+    distance = float(np.linalg.norm(_miss(model, _without_excess(problem))[1]))
+    reach = _acceleration(model, problem) * problem["duration"] * max(problem["duration"], 1.0)
+    return with_thrust(
+        problem, problem["parameters"][THRUST] * min(_FIRST_SHARE * distance / reach, 1)
+    )
 
 
 def _grow(
@@ -100,16 +110,15 @@ def _grow(
     while shot is not None and budget.steps > 0:
         distance = float(shot.problem["softness"])
         if distance < 1.2 * gained:
-            touching, arrived = seeking(shot, goal).followed(
-                changed(shot.problem, softness=0), budget
-            )
+            hard = changed(shot.problem, softness=0)
+            touching, arrived = seeking(shot, goal).followed(hard, budget.share(0.3))
             if arrived:
                 return touching
         if distance < 0 or (target := enlarged(shot.problem)) is None:
             break
-        shot, arrived = shot.followed(target, budget)
+        shot, arrived = followed_round_folds(shot, target, budget.share(0.3))
         gained = distance - float(shot.problem["softness"])
-        if not arrived and shot.problem["softness"] > gained:
+        if not arrived and shot.problem["softness"] > 0:
             break
     return None
 
@@ -156,17 +165,12 @@ def quickest(
 
 def heaviest(problem: Problem, budget: Budget) -> Shot | None:
     """The full-thrust solution of an equinoctial `problem`, at the least thrust over mass."""
-    model, weak = equinoctial(), copied(problem)
-    distance = float(np.linalg.norm(_miss(model, _without_excess(problem))[1]))
-    reach = _acceleration(model, problem) * problem["duration"] * max(problem["duration"], 1.0)
-    weak["parameters"][THRUST] *= _FIRST_SHARE * distance / reach
 
     def stronger(current: Problem) -> Problem:
-        current = copied(current)
-        current["parameters"][THRUST] *= _GROWTH**0.5
-        return current
+        return with_thrust(current, _GROWTH**0.5 * current["parameters"][THRUST])
 
-    return exactly(_grow(_nearest(model, weak, budget), stronger, FIND_MASS, budget), budget)
+    weak = _nearest(equinoctial(), _weakened(equinoctial(), problem), budget)
+    return exactly(_grow(weak, stronger, FIND_MASS, budget), budget)
 
 
 def quickest_to_orbit(model: Model, problem: Problem, budget: Budget) -> Shot | None:
@@ -184,7 +188,7 @@ def with_phase(orbit: Shot, longitude: float, budget: Budget) -> Shot | None:
     target = copied(start)
     target["arrival"]["state"][LONGITUDE] = longitude
     guess = seeking(through_points(orbit.model, start, points), FIND_DURATION)
-    shot, arrived = guess.followed(target, budget, stride=0.1)
+    shot, arrived = followed_round_folds(guess, target, budget, stride=0.1)
     return shot if arrived else None
 
 
@@ -192,6 +196,8 @@ def quickest_to_body(cartesian_problem: Problem, budget: Budget) -> list[Shot]:
     """Least-time solutions to the body that the arrival state lies on, the quickest first."""
     model = equinoctial()
     problem = in_coordinates(model, cartesian_problem)
+    if not np.isfinite(problem["arrival"]["state"] + problem["departure"]["state"]).all():
+        return []
     problem["target_time"] = problem["duration"]
 
     def body_longitude(time: float) -> float:

@@ -3,6 +3,7 @@
 1. `coast`: no thrust is needed.
 2. `lambert`: Newton's method on the exact problem, from the convex start about a Lambert arc.
 3. `lambert-smoothed`: the same start, by way of smoothed control.
+   `lambert-impulsive` comes first if the burns are very short, and starts with a weaker engine.
 4. `equinoctial`: a homotopy from a coast, for each revolution count worth trying.
 5. `equinoctial-retry`, `cartesian-homotopy`: the same from other relaxations, if all else failed.
 
@@ -13,12 +14,12 @@ import math
 
 import numpy as np
 
-from costates.layout import CARTESIAN, POINT, SLOTS, VELOCITY
+from costates.layout import CARTESIAN, MASS, POINT, SLOTS, VELOCITY
 from costates.two_body import cartesian, equinoctial
 from indirect.astro.lambert import LambertArc, lambert_arcs
 from indirect.legs.convex_start import convex_start
 from indirect.legs.homotopies import Relaxation, from_coast, harden
-from indirect.legs.posing import EXHAUST_SPEED, THRUST, at_rest
+from indirect.legs.posing import EXHAUST_SPEED, THRUST, at_rest, with_thrust
 from indirect.legs.revolutions import equinoctial_problems, likely_sweep
 from indirect.legs.search import Search
 from indirect.legs.short_leg import BALLISTIC, DIRECT_JACOBIANS, solve_short_leg
@@ -29,12 +30,13 @@ from indirect.shooting.shot import TOLERANCE, TWO_SEGMENTS, Budget, Shot, flow_f
 _SHORT_SWEEP = 1.5 * math.pi
 _LAMBERT_REACH = 3 * math.tau  # beyond this sweep a Lambert arc is no guide to a low-thrust leg
 _SHORT_BUDGET = Budget(5000, 400)
+_IMPULSIVE_DUTY, _EASY_DUTY = 2e-3, 0.2  # shares of the flight spent thrusting
 _LAMBERT_SMOOTHING = 0.1
 _FIRST_RELAXATION = Relaxation(smoothing=0.3, softness=1.0)
-_SECOND_RELAXATION = Relaxation(smoothing=0.6, softness=30.0)
+_RETRIES = (Relaxation(0.3, 1.0, dragged="departure"), Relaxation(0.6, 30.0))
 
 
-def new_search(problem: Problem, steps: int = 400_000) -> Search:
+def new_search(problem: Problem, steps: int = 300_000) -> Search:
     """A search whose budget of `steps` grows only for legs of more than ten revolutions."""
     turns = _likely_sweep(problem) / math.tau
     return Search(Budget(int(steps * max(1.0, turns / 10)), int(400 + 200 * turns)))
@@ -65,6 +67,17 @@ def climb(problem: Problem, search: Search, revolutions: int | None = None) -> N
         effort, arc = min((_effort(problem, departure, arrival, arc), arc) for arc in arcs)
         if effort < BALLISTIC and search.offer(_coast(problem, arc, search), "coast"):
             return
+        duty = (
+            effort
+            * problem["departure"]["state"][MASS]
+            / (problem["parameters"][THRUST] * duration)
+        )
+        if (
+            effort > BALLISTIC / 100
+            and duty < _IMPULSIVE_DUTY
+            and _from_weaker(problem, arc, duty, search)
+        ):
+            return
         is_short = arc.sweep < _SHORT_SWEEP and abs(arc.sweep - sweep) < math.pi
         if is_short and _from_lambert(problem, arc, search):
             return
@@ -83,9 +96,10 @@ def climb(problem: Problem, search: Search, revolutions: int | None = None) -> N
         gave_up = search.gave_up
         _from_lambert(problem, arc, search)
         search.gave_up = gave_up
-    if search.best is None and (search.gave_up or not wound):
-        search.gave_up = False
-        _search_revolutions(wound, _SECOND_RELAXATION, search, "equinoctial-retry")
+    for relaxation in _RETRIES:
+        if search.best is None and search.gave_up:
+            search.gave_up = False
+            _search_revolutions(wound, relaxation, search, "equinoctial-retry")
     if search.best is None and (search.gave_up or not wound) and revolutions is None:
         search.offer(
             from_coast(cartesian(), problem, _FIRST_RELAXATION, search), "cartesian-homotopy"
@@ -133,6 +147,19 @@ def _from_lambert(problem: Problem, arc: LambertArc, search: Search) -> bool:
     return found is not None and search.offer(harden(found, problem, search), "lambert-smoothed")
 
 
+def _from_weaker(problem: Problem, arc: LambertArc, duty: float, search: Search) -> bool:
+    """Solve a nearly ballistic leg with an engine weak enough to burn long, then strengthen it."""
+    thrust, weak = float(problem["parameters"][THRUST]), Search(search.budget)
+    thrusts = np.geomspace(thrust * duty / _EASY_DUTY, thrust, int(2 * math.log(_EASY_DUTY / duty)))
+    _from_lambert(with_thrust(problem, thrusts[0]), arc, weak)
+    shot = weak.best
+    for stronger in thrusts[1:]:
+        shot = shot and shot.posed(with_thrust(problem, stronger)).solved(
+            search.budget, jacobians=30
+        )
+    return search.offer(shot, "lambert-impulsive")
+
+
 def _search_revolutions(
     problems: dict[int, Problem], start: Relaxation, search: Search, strategy: str
 ) -> None:
@@ -153,7 +180,7 @@ def _search_revolutions(
 
 
 def _within_share(problem: Problem, start: Relaxation, search: Search) -> Shot | None:
-    whole, search.budget = search.budget, search.budget.share(0.4)
+    whole, search.budget = search.budget, search.budget.share(0.25)
     shot = from_coast(equinoctial(), problem, start, search)
     search.budget = whole
     return shot

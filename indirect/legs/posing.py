@@ -49,9 +49,10 @@ def pose(
 
 def pose_leg(leg: Leg) -> Problem:
     """A leg in Cartesian coordinates and scaled units, with its initial mass as the unit."""
+    sense = turning_sense(leg)
     return pose(
-        _scaled(leg.departure),
-        _scaled(leg.arrival),
+        _scaled(leg.departure, sense),
+        _scaled(leg.arrival, sense),
         leg.tof_days / units.TIME_DAYS,
         1.0,
         (leg.thrust_n / leg.mass_kg / units.ACCELERATION_M_S2, leg.isp_s / units.ISP_S),
@@ -59,10 +60,23 @@ def pose_leg(leg: Leg) -> Problem:
     )
 
 
-def _scaled(state: Sequence[float]) -> list[float]:
+def turning_sense(leg: Leg) -> float:
+    """-1 for a retrograde leg, which is posed with y mirrored to suit equinoctial elements."""
+    x, y, _, vx, vy, _ = leg.departure
+    return 1.0 if x * vy >= y * vx else -1.0
+
+
+def _scaled(state: Sequence[float], sense: float) -> list[float]:
     x, y, z, vx, vy, vz = state
     speed = units.SPEED_KM_S
-    return [x / AU_KM, y / AU_KM, z / AU_KM, vx / speed, vy / speed, vz / speed]
+    return [x / AU_KM, sense * y / AU_KM, z / AU_KM, vx / speed, sense * vy / speed, vz / speed]
+
+
+def with_thrust(problem: Problem, thrust: float) -> Problem:
+    """A copy of a built-in model's problem with another thrust."""
+    problem = copied(problem)
+    problem["parameters"][THRUST] = thrust
+    return problem
 
 
 def given_points(problem: Problem) -> Floats:

@@ -13,7 +13,7 @@ from indirect.legs import frontier
 from indirect.legs.extremal import Extremal
 from indirect.legs.ladder import climb, first_rung, new_search
 from indirect.legs.leg import Leg
-from indirect.legs.posing import THRUST, in_coordinates, pose_leg
+from indirect.legs.posing import THRUST, in_coordinates, pose_leg, turning_sense
 from indirect.legs.result import LegResult, Status
 from indirect.legs.revolutions import equinoctial_problems
 from indirect.legs.search import Search
@@ -26,7 +26,7 @@ Objective = Literal["fuel", "time", "time-to-orbit", "mass"]
 Outcome = dict[str, Any]
 """The fields of a `LegResult` that depend on the solver."""
 
-_FRONTIER_STEPS = 250_000
+_FRONTIER_STEPS = 200_000
 _MAX_SEGMENTS = 128
 
 
@@ -47,7 +47,7 @@ def solve_leg(leg: Leg, objective: Objective = "fuel", *, segments: int = 2) -> 
     if objective == "fuel" and segments == 2 and leg.revolutions is None:
         shot = first_rung(problem)
         if shot and keeps_clear(shot, leg.min_sun_distance_au):
-            outcome = solved(shot, leg.mass_kg, "lambert") | {"tof_days": leg.tof_days}
+            outcome = _at_fixed_time(leg, shot, "lambert")
             return LegResult(leg.name, solve_seconds=stopwatch.seconds, **outcome)
     search = new_search(problem)
     search.segments, search.admissible = (
@@ -64,7 +64,7 @@ def check_objective(objective: str) -> None:
         raise InputError(f"the objective is {objective!r}", f"choose from {', '.join(_SOLVERS)}")
 
 
-def solved(shot: Shot, mass_unit_kg: float, strategy: str) -> Outcome:
+def solved(shot: Shot, mass_unit_kg: float, strategy: str, sense: float = 1.0) -> Outcome:
     """The outcome that an exact solution stands for."""
     initial, final = shot.initial_mass * mass_unit_kg, shot.final_mass * mass_unit_kg
     return {
@@ -76,8 +76,12 @@ def solved(shot: Shot, mass_unit_kg: float, strategy: str) -> Outcome:
         "propellant_kg": initial - final,
         "switch_days": tuple(time * units.TIME_DAYS for time in shot.switch_times),
         "residual": shot.residual,
-        "trajectory": Trajectory(Extremal(shot), mass_unit_kg),
+        "trajectory": Trajectory(Extremal(shot), mass_unit_kg, sense),
     }
+
+
+def _at_fixed_time(leg: Leg, shot: Shot, strategy: str) -> Outcome:
+    return solved(shot, leg.mass_kg, strategy, turning_sense(leg)) | {"tof_days": leg.tof_days}
 
 
 def _refusal(leg: Leg, status: Status, reason: str, **more: float) -> Outcome:
@@ -117,27 +121,39 @@ def _frontier_budget(search: Search) -> Budget:
 def _least_fuel(leg: Leg, problem: Problem, search: Search) -> Outcome:
     climb(problem, search, leg.revolutions)
     if search.best is not None:
-        return solved(search.best, leg.mass_kg, search.strategy) | {"tof_days": leg.tof_days}
+        return _at_fixed_time(leg, search.best, search.strategy)
     if search.refused is not None:
         return _unknown(leg, search.refused)
     quickest = frontier.quickest_to_body(problem, _frontier_budget(search))
     if quickest and (days := quickest[0].duration * units.TIME_DAYS) > leg.tof_days:
         reason = f"{leg.tof_days:.6g} days is too short: the least flight time is {days:.6g} days"
         return _refusal(leg, Status.INFEASIBLE, reason, min_tof_days=days)
-    if search.gave_up:
-        return _unknown(leg, None)
-    counts = (
-        "any plausible revolution count" if leg.revolutions is None else "this revolution count"
+    # Otherwise only the heaviest craft can tell: with an excess velocity or a stated revolution
+    # count, a leg can also be too long.
+    shots = (
+        [] if search.gave_up else _heaviest_first(leg, problem, _frontier_budget(search).share(0.6))
     )
-    return _refusal(leg, Status.INFEASIBLE, f"full thrust falls short of the target at {counts}")
+    if shots and (most_kg := _mass_unit_kg(leg, shots[0]) * shots[0].initial_mass) < leg.mass_kg:
+        reason = f"the craft is too heavy: the most that can fly this leg is {most_kg:.6g} kg"
+        return _refusal(leg, Status.INFEASIBLE, reason)
+    return _unknown(leg, None)
+
+
+def _mass_unit_kg(leg: Leg, shot: Shot) -> float:
+    return leg.thrust_n / units.ACCELERATION_M_S2 / float(shot.problem["parameters"][THRUST])
+
+
+def _heaviest_first(leg: Leg, problem: Problem, budget: Budget) -> list[Shot]:
+    wound = equinoctial_problems(problem, leg.revolutions).values()
+    shots = [shot for each in wound if (shot := frontier.heaviest(each, budget.share(0.5)))]
+    return sorted(shots, key=lambda shot: -_mass_unit_kg(leg, shot) * shot.initial_mass)
 
 
 def _first_admissible(leg: Leg, shots: list[Shot], search: Search, strategy: str) -> Outcome:
     # The runner-up is no answer: a path along the solar limit may beat it.
     if not shots or not search.admissible(shots[0]):
         return _unknown(leg, shots[0] if shots else None)
-    weakening = pose_leg(leg)["parameters"][THRUST] / shots[0].problem["parameters"][THRUST]
-    return solved(shots[0], leg.mass_kg * float(weakening), strategy)
+    return solved(shots[0], _mass_unit_kg(leg, shots[0]), strategy, turning_sense(leg))
 
 
 def _refuse_trivial(leg: Leg, problem: Problem, search: Search, consequence: str) -> Outcome:
@@ -168,13 +184,9 @@ def _least_time_to_orbit(leg: Leg, problem: Problem, search: Search) -> Outcome:
 
 
 def _greatest_mass(leg: Leg, problem: Problem, search: Search) -> Outcome:
-    budget, wound = _frontier_budget(search), equinoctial_problems(problem, leg.revolutions)
-    shots = [
-        shot for each in wound.values() if (shot := frontier.heaviest(each, budget.share(0.5)))
-    ]
+    shots = _heaviest_first(leg, problem, _frontier_budget(search))
     if not shots:
         return _refuse_trivial(leg, problem, search, "a craft of any mass can fly it")
-    shots.sort(key=lambda shot: shot.problem["parameters"][THRUST] / shot.initial_mass)
     return _first_admissible(leg, shots, search, "growing-thrust")
 
 

@@ -13,6 +13,7 @@ from indirect.legs.posing import THRUST
 from indirect.shooting.sampling import DEPARTURE_POINT
 from indirect.shooting.types import Floats
 
+_Y_COMPONENTS = [first + 1 for first in (0, VELOCITY, COSTATE, COSTATE + VELOCITY)]
 _COSTATES = [*range(COSTATE, COSTATE + CARTESIAN), MASS_COSTATE]
 
 
@@ -43,8 +44,8 @@ class Samples:
 class Trajectory:
     """An exact bang-bang trajectory that can be sampled at any time."""
 
-    def __init__(self, extremal: Extremal, mass_unit_kg: float) -> None:
-        self._extremal, self._mass_unit_kg = extremal, mass_unit_kg
+    def __init__(self, extremal: Extremal, mass_unit_kg: float, sense: float = 1.0) -> None:
+        self._extremal, self._mass_unit_kg, self._sense = extremal, mass_unit_kg, sense
 
     @property
     def tof_days(self) -> float:
@@ -58,6 +59,13 @@ class Trajectory:
         return [(edges[arc], edges[arc + 1]) for arc in np.flatnonzero(self._extremal.burning)]
 
     @property
+    def revolutions(self) -> int:
+        """Whole turns about the Sun."""
+        position = self.sample(np.linspace(0, self.tof_days, 20 + int(self.tof_days))).position_km
+        unit = position / np.linalg.norm(position, axis=1, keepdims=True)
+        return int(np.linalg.norm(np.diff(unit, axis=0), axis=1).sum() // (2 * np.pi))
+
+    @property
     def evidence(self) -> Evidence:
         """How well the conditions of optimality hold."""
         return self._extremal.evidence
@@ -65,9 +73,13 @@ class Trajectory:
     @property
     def initial_costates(self) -> tuple[float, ...]:
         """The costates at departure, as in `Samples.costates`."""
-        shot = self._extremal.shot
-        first = shot.evaluate("to_cartesian", shot.end_points())[DEPARTURE_POINT]
+        first = self._cartesian(self._extremal.shot.end_points())[DEPARTURE_POINT]
         return tuple(self._physical_costates(first).tolist())
+
+    def _cartesian(self, points: Floats) -> Floats:
+        points = self._extremal.shot.evaluate("to_cartesian", points)
+        points[:, _Y_COMPONENTS] *= self._sense
+        return points
 
     def _physical_costates(self, points: Floats) -> Floats:
         return points[..., _COSTATES] * np.append(self._mass_unit_kg / units.STATE, 1.0)
@@ -81,7 +93,7 @@ class Trajectory:
                 f"give days since departure, from 0 to {self.tof_days:g}",
             )
         controls = self._extremal.controls(np.clip(days / units.TIME_DAYS, 0, shot.duration))
-        points = shot.evaluate("to_cartesian", controls.points)
+        points = self._cartesian(controls.points)
         states, costates = points[:, :CARTESIAN] * units.STATE, points[:, COSTATE:][:, :CARTESIAN]
         length = np.linalg.norm(costates[:, VELOCITY:], axis=1, keepdims=True)
         direction = -costates[:, VELOCITY:] / np.where(length > 0, length, 1.0)

@@ -2,7 +2,7 @@
 
 `grid` cuts the flight into segments, as fractions of its duration. The first half fly forward and
 the rest fly backward, each from its own unknowns: `SLOTS` at the two ends and a whole point in
-between. At each inner grid time the two sides must agree. Single shooting is the grid (0, 1, 1).
+between. At each inner grid time the two sides must agree.
 """
 
 import numpy as np
@@ -15,10 +15,12 @@ from indirect.shooting.flow_state import Flow
 from indirect.shooting.problem import FIND_DURATION, FIND_MASS, LEAST_COST, Problem
 from indirect.shooting.types import Floats
 
+FORWARD, BACKWARD = np.array([0.0, 1.0, 1.0]), np.array([0.0, 0.0, 1.0])  # single shooting
+
 
 def even_grid(segments: int) -> Floats:
     """The grid of `segments` equal segments."""
-    return np.linspace(0.0, 1.0, segments + 1) if segments > 1 else np.array([0.0, 1.0, 1.0])
+    return np.linspace(0.0, 1.0, segments + 1) if segments > 1 else FORWARD
 
 
 @internal
@@ -84,7 +86,7 @@ def _add_unit_length(flow: Flow, defects: Floats, jacobian: Floats, tangent: boo
             jacobian[-1, column] += flow.bundle[slot] * flow.bundle[entry(slot, lane)]
 
 
-@internal
+@compiled
 def shoot(
     flow: Flow,
     problem: Problem,

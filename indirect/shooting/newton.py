@@ -18,6 +18,7 @@ from indirect.shooting.types import Floats
 
 INTEGRATION_MARGIN = 2e-2  # flights are this much more accurate than the residual sought
 _KEEP_JACOBIAN_BELOW = 0.05
+_LOOSEST = 2e-5
 _LEAST_DAMPING = 0.02
 
 
@@ -46,9 +47,9 @@ def newton(
     size = len(unknowns)
     jacobian, pivots, work = np.empty((size, size)), np.empty(size, np.intp), np.empty((5, size))
     defects, step, trial, trial_defects, next_step = work[0], work[1], work[2], work[3], work[4]
-    tight, loose = INTEGRATION_MARGIN * tolerance, tolerance**0.7
+    tight, loose = INTEGRATION_MARGIN * tolerance, min(tolerance**0.7, _LOOSEST)
 
-    flow.tolerance = loose if max_jacobians else tight
+    flow.tolerance = loose if max_jacobians else INTEGRATION_MARGIN * tight
     if not linearise(flow, problem, goal, grid, unknowns, defects, jacobian):
         return math.inf, 0
     if max_jacobians and residual(defects, unknowns) < loose / INTEGRATION_MARGIN:
@@ -56,7 +57,7 @@ def newton(
         if not shoot(flow, problem, goal, grid, unknowns, defects, jacobian, False):
             return math.inf, 0
     error, jacobians, damping, contraction = residual(defects, unknowns), 0, 1.0, 1.0
-    fresh, noise = False, 0.0 if flow.tolerance == tight else loose / INTEGRATION_MARGIN
+    fresh, noise = False, 0.0 if flow.tolerance <= tight else loose / INTEGRATION_MARGIN
     while error > tolerance and damping >= _LEAST_DAMPING:
         if contraction > _KEEP_JACOBIAN_BELOW and not fresh:
             if jacobians == max_jacobians:

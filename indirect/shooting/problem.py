@@ -54,6 +54,12 @@ def changed(problem: Problem, **changes: float) -> Problem:
     return problem
 
 
+def blended(first: Problem, last: Problem, share: float) -> Problem:
+    """The problem `share` of the way from one to another."""
+    start, end = as_numbers(first), as_numbers(last)
+    return from_numbers(end - (1.0 - share) * (end - start))
+
+
 def as_numbers(problem: Problem) -> np.ndarray:
     """A problem as a flat vector."""
     return np.frombuffer(problem.tobytes())

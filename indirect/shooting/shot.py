@@ -3,13 +3,13 @@
 import math
 import threading
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from costates.layout import COSTATE, MASS, POINT, SLOTS, SMOOTHING
 from costates.model import Model
-from indirect.shooting.defects import even_grid
+from indirect.shooting.defects import even_grid, linearise, shoot
 from indirect.shooting.flow_state import Flow, new_flow
 from indirect.shooting.homotopy import PATH_TOLERANCE, follow
 from indirect.shooting.newton import INTEGRATION_MARGIN, newton
@@ -62,6 +62,14 @@ def flow_for(model: Model, budget: Budget | None = None) -> Flow:
 def switches_of(flow: Flow) -> tuple[float, ...]:
     """The switch times of the last solution, in order."""
     return tuple(sorted(flow["switch_times"][: flow["switch_count"]].tolist()))
+
+
+class Linearisation(NamedTuple):
+    """The shooting equations near some unknowns."""
+
+    defects: Floats
+    jacobian: Floats
+    tolerance: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +159,18 @@ class Shot:
         arrived = follow(flow, ends, self.goal, self.grid, unknowns, stride, PATH_TOLERANCE)
         budget.settle(flow)
         return type(self)(self.model, ends[0], unknowns, self.grid, self.goal), arrived
+
+    def linearised(
+        self, budget: Budget, tolerance: float, *, jacobian: bool = True
+    ) -> Linearisation | None:
+        """The defects here, integrated to `tolerance`, and their Jacobian unless it is declined."""
+        flow, size = flow_for(self.model, budget), len(self.unknowns)
+        flow["tolerance"] = tolerance
+        result = Linearisation(np.empty(size), np.empty((size, size)), tolerance)
+        arguments = (flow, copied(self.problem), self.goal, self.grid, self.unknowns, *result[:2])
+        flown = linearise(*arguments) if jacobian else shoot(*arguments, False)
+        budget.settle(flow)
+        return result if flown else None
 
     def points(self, times: Floats) -> Floats:
         """States and costates at `times`, one row each; NaN where the flight is singular."""

@@ -7,7 +7,7 @@ from scipy.integrate import DOP853
 
 from costates.jit import internal
 from costates.lanes import call, load, splat, store
-from costates.layout import BUNDLE_ROWS, POINT, POINT_ROWS
+from costates.layout import BUNDLE_ROWS, POINT, POINT_ROWS, SLOTS
 from indirect.shooting.flow_state import DENSE_STAGES, DENSE_TERMS, STAGES, Flow
 from indirect.shooting.types import Floats
 
@@ -69,7 +69,8 @@ def try_step(flow: Flow, step: float, tangent: bool) -> float:
     _mix_rates(flow, flow.reading, 0.0, step, _THIRD_ORDER_ERROR, END + 1, False)
     fifth, third = 0.0, 0.0
     for slot in range(POINT):
-        scale = 1.0 / max(1.0, abs(flow.bundle[slot]))
+        is_angle = slot < SLOTS and flow.is_angle[slot]  # its size says nothing of its accuracy
+        scale = 1.0 if is_angle else 1.0 / max(1.0, abs(flow.bundle[slot]))
         fifth += (scale * flow.probe[slot]) ** 2
         third += (scale * flow.reading[slot]) ** 2
     if fifth == 0.0:

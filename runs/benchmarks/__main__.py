@@ -18,6 +18,7 @@ parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.R
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
 parser.add_argument("--table", type=Path, action="append", help="legs to use, with a hop kind")
 parser.add_argument("--seed", type=int, default=0, help="for random legs, if no table is given")
+parser.add_argument("--count", type=int, default=50, help="random legs of each kind")
 parser.add_argument("--peer-legs", type=int, default=20, help="legs of each kind for pykep")
 options = parser.parse_args()
 if unknown := set(options.parts) - set(PARTS):
@@ -29,7 +30,7 @@ with tempfile.TemporaryDirectory() as scratch:
             Path(scratch, "legs.csv"),
             Path(__file__).parents[1] / "legs/literature.csv",
         ]
-        corpus.write_corpus(options.table[0], options.seed, 100)
+        corpus.write_corpus(options.table[0], options.seed, options.count)
     kinds = {
         kind: cases for table in options.table for kind, cases in legs.cases_by_kind(table).items()
     }

@@ -66,7 +66,7 @@ def field(force: float, speed: float) -> Callable[[float, np.ndarray], np.ndarra
 
 
 def fly(point: np.ndarray, time: float, thrust: float, speed: float) -> tuple[np.ndarray, float]:
-    """Fly state, mass and costates under bang-bang control. Returns the end and the least radius."""
+    """Fly state, mass and costates under bang-bang control. Gives the end and least radius."""
 
     def switching(_: float, z: np.ndarray) -> float:
         return 1 - z[13] - speed * np.linalg.norm(z[10:13]) / z[6]
@@ -111,7 +111,8 @@ def draw(kind: Kind, rng: np.random.Generator) -> list[float] | None:
     end, nearest = fly(start, sense * time, thrust, speed)
     spent = abs(end[6] - 1)
     duty, end_au = spent / (thrust / speed * time), np.linalg.norm(end[:3])
-    bound = end[3:6] @ end[3:6] < 2 / end_au - 1 / 6
+    energy, momentum = end[3:6] @ end[3:6] - 2 / end_au, np.cross(end[:3], end[3:6])
+    bound = 1 + energy * (momentum @ momentum) < 0.75**2  # the eccentricity, squared
     within = kind.duty[0] < duty < kind.duty[1] and kind.end_au[0] < end_au < kind.end_au[1]
     if not (within and bound and nearest > 0.35):
         return None

@@ -59,12 +59,11 @@ def ours(cases: list[Case]) -> tuple[int, float, float]:
 
 def report(kinds: dict[str, list[Case]], unit: float, peer_legs: int) -> None:
     """Print the table. `unit` is P in seconds; pykep gets the first `peer_legs` of each kind."""
-    print(
-        f"{'kind':16}{'solved':>10}{'mean ms':>10}{'median':>9}{'mean/P':>9}{'pykep':>9}{'median':>9}"
-    )
+    print(f"{'kind':16}    solved   mean ms   median   mean/P    pykep   median")
     for kind, cases in kinds.items():
         won, mean, median = ours(cases)
-        line = f"{kind:16}{f'{won}/{len(cases)}':>10}{1e3 * mean:10.3f}{1e3 * median:9.3f}{mean / unit:9.3f}"
+        line = f"{kind:16}{f'{won}/{len(cases)}':>10}{1e3 * mean:10.3f}{1e3 * median:9.3f}"
+        line += f"{mean / unit:9.3f}"
         few, leg = cases[:peer_legs], cases[0][0]
         if few and not (leg.vinf_depart_km_s or leg.vinf_arrive_km_s):
             tries = [

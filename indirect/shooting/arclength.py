@@ -1,0 +1,145 @@
+"""Pseudo-arclength continuation, which follows a family of solutions round its folds.
+
+A family is a function from a scalar to a problem. Its path lives in the space of the unknowns and
+that scalar, each divided by its typical size.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from indirect.shooting.homotopy import PATH_TOLERANCE
+from indirect.shooting.problem import Problem, as_numbers, from_numbers
+from indirect.shooting.shot import TOLERANCE, Budget, Shot
+from indirect.shooting.types import Floats
+
+_NUDGE = 1e-6
+_CORRECTIONS = 8
+_STEPS_ROUND_A_FOLD = 150
+_NEAR_FOLD = 0.2  # the scalar's share of the tangent, below which it is not held fixed
+_JACOBIAN_TOLERANCE = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    """A solution on the path, and the unit tangent there; the scalar's part is last."""
+
+    shot: Shot
+    value: float
+    tangent: Floats
+
+
+@dataclass(frozen=True)
+class Path:
+    """A family of problems. `scale` is a typical change in its scalar."""
+
+    pose: Callable[[float], Problem]
+    scale: float
+    tolerance: float = TOLERANCE
+
+    def start(self, shot: Shot, value: float, sense: float, budget: Budget) -> Station | None:
+        """The station at a known solution, heading the way that `sense` is signed."""
+        heading = np.append(np.zeros_like(shot.unknowns), np.sign(sense))
+        return self._station(shot, value, heading, budget)
+
+    def advance(self, station: Station, length: float, budget: Budget) -> Station | None:
+        """The next station, about `length` further on; None if that is too far."""
+        sizes = self._sizes(station.shot)
+        predicted = _place(station.shot, station.value) + length * sizes * station.tangent
+        if abs(station.tangent[-1]) > _NEAR_FOLD:
+            shot, value = self._solved(station.shot, predicted, budget), predicted[-1]
+        else:
+            shot, value = self._corrected(station, predicted, budget)
+        # A correction as long as the step has found another branch.
+        if shot is None or np.linalg.norm((_place(shot, value) - predicted) / sizes) > 2 * length:
+            return None
+        return self._station(shot, float(value), station.tangent, budget)
+
+    def land(self, station: Station, value: float, budget: Budget) -> Station | None:
+        """The station at exactly `value`, which must be near."""
+        slope = self._sizes(station.shot) * station.tangent
+        predicted = (
+            _place(station.shot, station.value) + (value - station.value) / slope[-1] * slope
+        )
+        predicted[-1] = value
+        shot = self._solved(station.shot, predicted, budget)
+        return self._station(shot, value, station.tangent, budget) if shot else None
+
+    def _sizes(self, shot: Shot) -> Floats:
+        size = max(1.0, float(np.abs(shot.unknowns).max())) * np.sqrt(len(shot.unknowns))
+        return np.append(np.full(len(shot.unknowns), size), self.scale)
+
+    def _guess(self, like: Shot, place: Floats) -> Shot:
+        return replace(like.posed(self.pose(place[-1])), unknowns=place[:-1].copy())
+
+    def _solved(self, like: Shot, place: Floats, budget: Budget) -> Shot | None:
+        return self._guess(like, place).solved(budget, tolerance=self.tolerance, jacobians=6)
+
+    def _bordered(
+        self, shot: Shot, value: float, heading: Floats, right: Floats | None, budget: Budget
+    ) -> Floats | None:
+        """Solve the linearised equations with `heading` as one more row, in scaled terms.
+
+        The right-hand side is `right`, or by default the defects with a zero after them.
+        """
+        here = shot.linearised(
+            budget, _JACOBIAN_TOLERANCE if right is not None else 0.02 * self.tolerance
+        )
+        nudged = shot.posed(self.pose(value + _NUDGE * self.scale))
+        there = here and nudged.linearised(budget, here.tolerance, jacobian=False)
+        if not (here and there):
+            return None
+        slope = (there.defects - here.defects) / (_NUDGE * self.scale)
+        matrix = np.vstack([np.column_stack([here.jacobian, slope]) * self._sizes(shot), heading])
+        try:
+            return np.linalg.solve(matrix, np.append(here.defects, 0.0) if right is None else right)
+        except np.linalg.LinAlgError:
+            return None
+
+    def _station(self, shot: Shot, value: float, heading: Floats, budget: Budget) -> Station | None:
+        onward = np.append(np.zeros_like(shot.unknowns), 1.0)
+        tangent = self._bordered(shot, value, heading, onward, budget)
+        return None if tangent is None else Station(shot, value, tangent / np.linalg.norm(tangent))
+
+    def _corrected(
+        self, station: Station, place: Floats, budget: Budget
+    ) -> tuple[Shot | None, float]:
+        """Return to the path within the plane through `place` that is normal to the tangent."""
+        for _ in range(_CORRECTIONS):
+            guess = self._guess(station.shot, place)
+            if shot := guess.solved(budget, tolerance=self.tolerance, jacobians=0):
+                return shot, place[-1]
+            correction = self._bordered(guess, place[-1], station.tangent, None, budget)
+            if correction is None or not np.linalg.norm(correction) < 1.0:
+                break
+            place = place - correction * self._sizes(guess)
+        return None, place[-1]
+
+
+def followed_round_folds(
+    shot: Shot, target: Problem, budget: Budget, *, stride: float = 1.0
+) -> tuple[Shot, bool]:
+    """Like `Shot.followed`, but where that is stopped by a fold, go round it."""
+    stuck, arrived = shot.followed(target, budget, stride=stride)
+    if arrived:
+        return stuck, True
+    way = np.nan_to_num(as_numbers(target) - as_numbers(shot.problem))
+    whole = float(np.linalg.norm(way)) or 1.0
+    left = np.nan_to_num(as_numbers(target) - as_numbers(stuck.problem)) @ way / whole
+    path = Path(
+        lambda value: from_numbers(as_numbers(target) + value / whole * way), whole, PATH_TOLERANCE
+    )
+    station, length = path.start(stuck, -float(left), 1.0, budget), 0.01
+    for _ in range(_STEPS_ROUND_A_FOLD):
+        if station is None or length < 1e-5 or budget.steps <= 0:
+            break
+        following = path.advance(station, length, budget)
+        if following and following.value >= 0:
+            return following.shot.followed(target, budget)
+        station, length = following or station, min(1.5 * length, 0.3) if following else length / 3
+    return stuck, False
+
+
+def _place(shot: Shot, value: float) -> Floats:
+    return np.append(shot.unknowns, value)
