@@ -28,6 +28,7 @@ from costates.layout import (
     SPACE,
     VELOCITY,
 )
+from indirect.legs.posing import THRUST
 from indirect.shooting.defects import load_problem
 from indirect.shooting.ends import clear_bundle, entry
 from indirect.shooting.flow import propagate
@@ -70,7 +71,8 @@ def _linearise(flow: Flow, problem: Problem, arc: Floats, times: Floats, bundles
     flow.bundle[MASS] = problem.departure.state[MASS]
     for node in range(len(times)):
         times[node] = 0.5 * problem.duration * (1.0 + _GAUSS_TIMES[node])
-    flow.field, flow.tolerance = flow.coast, 1e-5
+    reach = problem.parameters[THRUST] * problem.duration / flow.bundle[MASS]
+    flow.field, flow.tolerance = flow.coast, max(min(1e-5, 2e-4 * reach), 1e-14)
     return propagate(flow, 0.0, problem.duration, True, False, times, bundles)
 
 

@@ -14,12 +14,14 @@ from indirect.shooting.switches import (
     margin,
     may_switch,
     switching,
+    wavers,
 )
 from indirect.shooting.types import Floats
 
 _SAFETY, _MOST_SHRINK, _MOST_GROWTH = 0.85, 0.2, 6.0
 _FIRST_STEP = 5.0  # time scales, at a tolerance of one
-_MAX_TURN = 1.0  # radians: more could hide a whole arc where an angle alone varies
+_MAX_TURN = 0.8  # radians: more could hide a whole arc where an angle alone varies
+_SHORTEST_WAVE = 0.01
 _SMALLEST_STEP = 1e-11
 
 
@@ -100,6 +102,9 @@ def propagate(
         fraction, fitted = NO_SWITCH, False
         if switched:
             before, after = margin(flow, flow.bundle, step), margin(flow, flow.trial, step)
+            if wavers(before, after) and abs(step) > _SHORTEST_WAVE:
+                length = 0.5 * abs(step)
+                continue
             fitted = may_switch(before, after)
             if fitted:
                 fit_dense(flow, step, tangent)

@@ -40,6 +40,16 @@ def may_switch(before: tuple[float, float], after: tuple[float, float]) -> bool:
 
 
 @internal
+def wavers(before: tuple[float, float], after: tuple[float, float]) -> bool:
+    """Whether a margin near zero may turn twice within the step, which `find_switch` cannot see."""
+    (start, start_slope), (end, end_slope) = before, after
+    mean_slope = 0.5 * (start_slope + end_slope)
+    middle_slope = 1.5 * (end - start) - 0.5 * mean_slope  # of the cubic through both ends
+    is_near = min(start, end) < abs(start_slope) + abs(end_slope)
+    return is_near and start_slope * end_slope > 0.0 and middle_slope / mean_slope < 0.4
+
+
+@internal
 def _margin_at(flow: Flow, fraction: float, step: float) -> tuple[float, float]:
     interpolate(flow, flow.probe, fraction, False)
     return margin(flow, flow.probe, step)
