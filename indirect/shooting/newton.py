@@ -10,16 +10,26 @@ import math
 import numpy as np
 
 from costates.jit import compiled, internal
+from costates.layout import SMOOTHING
 from indirect.shooting.defects import linearise, residual, shoot
 from indirect.shooting.flow_state import Flow
-from indirect.shooting.linear import add_scaled, copy, factorise, norm, solve
+from indirect.shooting.linear import add_scaled, copy, dot, factorise, norm, solve
 from indirect.shooting.problem import Problem
 from indirect.shooting.types import Floats
 
 INTEGRATION_MARGIN = 2e-2  # flights are this much more accurate than the residual sought
 _KEEP_JACOBIAN_BELOW = 0.05
 _LOOSEST = 2e-5
+_NEARLY = 1e-3
 _LEAST_DAMPING = 0.02
+_BISECTIONS = 24
+_ON_THE_LINE = 0.3  # share of a step that may be left after a search along it
+
+
+@internal
+def _noise(used: float, tight: float) -> float:
+    """The least residual that a flight at the tolerance `used` can vouch for."""
+    return used / INTEGRATION_MARGIN if used > tight else 0.0
 
 
 @internal
@@ -27,6 +37,109 @@ def _next_damping(damping: float, contraction: float) -> float:
     """The damping that the curvature seen in the last trial would make best."""
     excess = max(contraction - (1.0 - damping), 1e-9)
     return min(max(0.5 * damping**2 / excess, 0.1 * damping), 3.0 * damping, 1.0)
+
+
+@compiled
+def _iterate(
+    flow: Flow,
+    problem: Problem,
+    goal: int,
+    grid: Floats,
+    unknowns: Floats,
+    tolerance: float,
+    max_jacobians: int,
+) -> tuple[float, int]:
+    """Newton's method with flights no more accurate than they need be."""
+    size, tight, loose = len(unknowns), INTEGRATION_MARGIN * tolerance, min(tolerance**0.7, _LOOSEST)
+    jacobian, pivots, work = np.empty((size, size)), np.empty(size, np.intp), np.empty((5, size))
+    defects, step, trial, trial_defects, next_step = work[0], work[1], work[2], work[3], work[4]
+
+    flow.tolerance = loose
+    if not linearise(flow, problem, goal, grid, unknowns, defects, jacobian):
+        return math.inf, 0
+    if residual(defects, unknowns) < _noise(loose, tight):
+        flow.tolerance = tight
+        if not shoot(flow, problem, goal, grid, unknowns, defects, jacobian, False):
+            return math.inf, 0
+    error, noise = residual(defects, unknowns), _noise(flow.tolerance, tight)
+
+    jacobians, damping, contraction, fresh = 0, 1.0, 1.0, False
+    while error > tolerance and damping >= _LEAST_DAMPING:
+        if contraction > _KEEP_JACOBIAN_BELOW and not fresh:
+            flow.tolerance = loose
+            if jacobians == max_jacobians or (
+                jacobians > 0
+                and not linearise(flow, problem, goal, grid, unknowns, trial_defects, jacobian)
+            ):
+                break
+            if not factorise(jacobian, pivots):
+                break
+            solve(jacobian, pivots, defects, step)
+            jacobians, fresh, contraction = jacobians + 1, True, min(10.0 * error, 0.1)
+
+        # Far from the solution, a flight need only be accurate beside the error that it will find.
+        expected = contraction * error
+        needed = min(1e-3 * expected, loose) if expected > 30 * tolerance else 0.0
+        flow.tolerance, trial_error, contraction = max(needed, tight), math.inf, 2.0
+        add_scaled(trial, unknowns, -damping, step)
+        if shoot(flow, problem, goal, grid, trial, trial_defects, jacobian, False):
+            solve(jacobian, pivots, trial_defects, next_step)
+            trial_error, contraction = residual(trial_defects, trial), norm(next_step) / norm(step)
+
+        if trial_error <= max(noise, tolerance) or contraction < 1.0 - 0.25 * damping:
+            copy(unknowns, trial)
+            copy(defects, trial_defects)
+            copy(step, next_step)
+            noise = _noise(flow.tolerance, tight)
+            error, fresh = max(trial_error, noise), False
+            damping = max(damping, _next_damping(damping, contraction))
+        elif fresh:
+            damping = min(0.5 * damping, _next_damping(damping, contraction))
+    return error, jacobians
+
+
+@compiled
+def _creep(
+    flow: Flow,
+    problem: Problem,
+    goal: int,
+    grid: Floats,
+    unknowns: Floats,
+    tolerance: float,
+    max_jacobians: int,
+) -> float:
+    """Newton's method for a solution with a newborn arc, with each step's length bisected.
+
+    Such an arc grows as the square root of the unknowns, so a full step overshoots from both sides.
+    """
+    size = len(unknowns)
+    jacobian, pivots, work = np.empty((size, size)), np.empty(size, np.intp), np.empty((4, size))
+    defects, step, trial, next_step = work[0], work[1], work[2], work[3]
+    flow.tolerance, error = INTEGRATION_MARGIN * tolerance, math.inf
+    for _ in range(max_jacobians):
+        if not linearise(flow, problem, goal, grid, unknowns, defects, jacobian):
+            return math.inf
+        if not factorise(jacobian, pivots):
+            break
+        solve(jacobian, pivots, defects, step)
+        short, long, share = 0.0, 1.0, 1.0
+        for _ in range(_BISECTIONS):
+            add_scaled(trial, unknowns, -share, step)
+            if not shoot(flow, problem, goal, grid, trial, defects, jacobian, False):
+                return math.inf
+            solve(jacobian, pivots, defects, next_step)
+            left = dot(next_step, step) / dot(step, step)
+            if left > -_ON_THE_LINE and (left < _ON_THE_LINE or share == 1.0):
+                break
+            short, long = (share, long) if left > 0.0 else (short, share)
+            share = 0.5 * (short + long)
+        error = residual(defects, trial)
+        if not error < 10 * _NEARLY:
+            return math.inf
+        copy(unknowns, trial)
+        if error <= tolerance:
+            break
+    return error
 
 
 @compiled
@@ -44,51 +157,12 @@ def newton(
     If the residual is within `tolerance`, `flow.switch_times` holds the switches, unsorted, and
     `problem` holds the datum that `goal` left open.
     """
-    size = len(unknowns)
-    jacobian, pivots, work = np.empty((size, size)), np.empty(size, np.intp), np.empty((5, size))
-    defects, step, trial, trial_defects, next_step = work[0], work[1], work[2], work[3], work[4]
-    tight, loose = INTEGRATION_MARGIN * tolerance, min(tolerance**0.7, _LOOSEST)
-
-    flow.tolerance = loose if max_jacobians else INTEGRATION_MARGIN * tight
-    if not linearise(flow, problem, goal, grid, unknowns, defects, jacobian):
-        return math.inf, 0
-    if max_jacobians and residual(defects, unknowns) < loose / INTEGRATION_MARGIN:
-        flow.tolerance = tight
-        if not shoot(flow, problem, goal, grid, unknowns, defects, jacobian, False):
-            return math.inf, 0
-    error, jacobians, damping, contraction = residual(defects, unknowns), 0, 1.0, 1.0
-    fresh, noise = False, 0.0 if flow.tolerance <= tight else loose / INTEGRATION_MARGIN
-    while error > tolerance and damping >= _LEAST_DAMPING:
-        if contraction > _KEEP_JACOBIAN_BELOW and not fresh:
-            if jacobians == max_jacobians:
-                break
-            jacobians, fresh, flow.tolerance = jacobians + 1, True, loose
-            if jacobians > 1 and not linearise(
-                flow, problem, goal, grid, unknowns, trial_defects, jacobian
-            ):
-                break
-            if not factorise(jacobian, pivots):
-                break
-            solve(jacobian, pivots, defects, step)
-            contraction = min(10.0 * error, 0.1)
-
-        # Far from the solution, a flight need only be accurate beside the error that it will find.
-        expected = contraction * error
-        flow.tolerance = min(1e-3 * expected, loose) if expected > 30 * tolerance else tight
-        flow.tolerance = max(flow.tolerance, tight)
-        add_scaled(trial, unknowns, -damping, step)
-        trial_error, contraction = math.inf, 2.0
-        if shoot(flow, problem, goal, grid, trial, trial_defects, jacobian, False):
-            solve(jacobian, pivots, trial_defects, next_step)
-            trial_error, contraction = residual(trial_defects, trial), norm(next_step) / norm(step)
-
-        if trial_error <= max(noise, tolerance) or contraction < 1.0 - 0.25 * damping:
-            copy(unknowns, trial)
-            copy(defects, trial_defects)
-            copy(step, next_step)
-            noise = flow.tolerance / INTEGRATION_MARGIN if flow.tolerance > tight else 0.0
-            error, fresh = max(trial_error, noise), False
-            damping = max(damping, _next_damping(damping, contraction))
-        elif fresh:
-            damping = min(0.5 * damping, _next_damping(damping, contraction))
-    return error, jacobians
+    if max_jacobians == 0:  # a verdict on these unknowns, for which accuracy is cheap
+        flow.tolerance, defects = INTEGRATION_MARGIN**2 * tolerance, np.empty(len(unknowns))
+        flown = shoot(flow, problem, goal, grid, unknowns, defects, np.empty((0, 0)), False)
+        return residual(defects, unknowns) if flown else math.inf, 0
+    error, used = _iterate(flow, problem, goal, grid, unknowns, tolerance, max_jacobians)
+    if tolerance < error < _NEARLY and problem.parameters[SMOOTHING] == 0.0:
+        error = _creep(flow, problem, goal, grid, unknowns, tolerance, 2 * max_jacobians)
+        used = max_jacobians
+    return error, used
