@@ -9,7 +9,12 @@ import math
 from costates.jit import compiled, internal
 from indirect.astro.direct_arc import direct_arc
 from indirect.astro.vectors import Vector, cross, inner, length, minus, mix, position, velocity
+from indirect.legs.revolutions import likely_sweep
 from indirect.shooting.types import Floats
+
+_LAMBERT_SWEEP, _SPIRAL_SWEEP = 1.9 * math.pi, 1.7 * math.pi  # each estimate's limit
+_STRAIGHT_SWEEP, _CURVED_SWEEP = 0.45 * math.pi, 1.1 * math.pi
+_CURVED_LOSS = 1.4  # a velocity change at the least acceleration, over the impulsive one
 
 
 @internal
@@ -17,8 +22,8 @@ def _beyond(impulse: Vector, free_speed: float) -> Vector:
     return mix(max(1.0 - free_speed / (length(impulse) + 1e-30), 0.0), impulse, 0.0, impulse)
 
 
-@compiled
-def two_impulse_estimate(
+@internal
+def _two_impulses(
     departure: Floats, arrival: Floats, duration: float, free_leaving: float, free_reaching: float
 ) -> tuple[float, float]:
     """From the direct Lambert arc, for up to about a revolution.
@@ -49,8 +54,8 @@ def _orbit(state: Floats) -> tuple[float, Vector, Vector, float]:
     return speed, eccentricity, pole, math.atan2(place[1], place[0]) - centre
 
 
-@compiled
-def spiral_estimate(
+@internal
+def _spiral(
     departure: Floats, arrival: Floats, duration: float, free_speed: float
 ) -> tuple[float, float]:
     """From Edelbaum's averaged rates, plus the drift that closes the phase, for a long leg."""
@@ -65,6 +70,24 @@ def spiral_estimate(
     change = max(change - 1.2 * free_speed, 0.0)
     phasing = late / (3.0 * speed**2 * duration)  # the change of speed that drifts by `late`
     return 0.8 * math.hypot(change, 2.0 * phasing), math.hypot(change, 3.5 * phasing) / duration
+
+
+@compiled
+def estimate_leg(
+    departure: Floats, arrival: Floats, duration: float, free_leaving: float, free_reaching: float
+) -> tuple[float, float]:
+    """The impulsive velocity change and the needed acceleration, with free excess speeds."""
+    sweep, impulsive, needed = likely_sweep(departure, arrival, duration), math.inf, math.inf
+    if sweep < _LAMBERT_SWEEP:
+        impulsive, needed = _two_impulses(departure, arrival, duration, free_leaving, free_reaching)
+        # Along a curved arc, thrust far from an end does more than it would in free space.
+        curved = min(max((sweep - _STRAIGHT_SWEEP) / (_CURVED_SWEEP - _STRAIGHT_SWEEP), 0.0), 1.0)
+        needed -= curved * max(needed - _CURVED_LOSS * impulsive / duration, 0.0)
+    if sweep > _SPIRAL_SWEEP:
+        spiral = _spiral(departure, arrival, duration, free_leaving + free_reaching)
+        if not needed < spiral[1]:
+            return spiral
+    return (impulsive, needed) if needed < math.inf else (math.inf, math.inf)
 
 
 @compiled

@@ -13,6 +13,7 @@ from costates.layout import COSTATE, MASS, MASS_FLOW
 from costates.model import Model
 from indirect.legs.posing import at_rest, given_points
 from indirect.legs.search import Search
+from indirect.shooting.arcs import from_burns
 from indirect.shooting.defects import BACKWARD, FORWARD
 from indirect.shooting.homotopy import PATH_TOLERANCE
 from indirect.shooting.problem import Problem, blended, changed, copied
@@ -22,6 +23,7 @@ from indirect.shooting.shot import TOLERANCE, Budget, Shot
 _DRAG_STOPS = (0.4, 0.7, 1.0)
 _HOPELESS = 4.0
 _TRY_EXACT_BELOW = 0.05
+_REJOIN_BELOW = 0.01
 _LEAST_SMOOTHING = 1e-7
 _SMOOTHING_RATIO = 4.0
 _SMOOTHING_WASTE = 0.2  # propellant that smoothing may add, in full burns for each unit of it
@@ -83,6 +85,8 @@ def harden(shot: Shot, problem: Problem, search: Search) -> Shot | None:
         smoothing, softness = shot.smoothing, float(shot.problem["softness"])
         if smoothing < _TRY_EXACT_BELOW and softness <= max(final_softness, _HARD_BELOW):
             exact = shot.posed(problem).solved(search.budget, jacobians=8)
+            if exact is None and smoothing < _PIN_BELOW:
+                exact = from_burns(shot, problem, search.budget)
             if exact is None and smoothing < _PIN_BELOW and final_softness == 0:
                 exact = _pinned(shot, problem, search.budget)
             # A dearer answer than the smoothed one is some other extremal.
@@ -91,6 +95,8 @@ def harden(shot: Shot, problem: Problem, search: Search) -> Shot | None:
         if not arrived or smoothing < _LEAST_SMOOTHING:
             search.gave_up = True
             break
+        if smoothing < _REJOIN_BELOW:
+            shot = shot.rejoined()
         if softness <= max(final_softness, 30 * _HARD_BELOW):
             smoothing /= _SMOOTHING_RATIO
         softness = max(softness / 30 if softness > _HARD_BELOW else 0.0, final_softness)

@@ -7,6 +7,7 @@ from costates.two_body import cartesian
 from indirect.legs.ladder import climb, first_rung, new_search
 from indirect.legs.posing import through_points
 from indirect.legs.revolutions import likely_sweep
+from indirect.shooting.arcs import from_burns
 from indirect.shooting.homotopy import PATH_TOLERANCE
 from indirect.shooting.problem import Problem, changed, copied
 from indirect.shooting.sampling import ARRIVAL_POINT
@@ -57,7 +58,9 @@ def moved(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
     for smoothing in _RESMOOTHING:
         blurred = shot.posed(changed(shot.problem, smoothing=smoothing))
         if start := blurred.solved(budget, tolerance=PATH_TOLERANCE, jacobians=25):
-            there, arrived = start.followed(changed(problem, smoothing=smoothing), budget.share(0.5))
+            there, arrived = start.followed(
+                changed(problem, smoothing=smoothing), budget.share(0.5)
+            )
             if arrived:
                 return _sharpened(there, problem, budget)
     return None
@@ -65,9 +68,12 @@ def moved(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
 
 def _sharpened(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
     for smoothing in _SHARPENING:
-        shot, arrived = shot.followed(changed(problem, smoothing=smoothing), budget, stride=0.5)
+        shot, arrived = shot.rejoined().followed(
+            changed(problem, smoothing=smoothing), budget, stride=0.5
+        )
         if not arrived:
             return None
-        if exact := shot.posed(problem).solved(budget.share(0.15), jacobians=8):
+        exact = shot.posed(problem).solved(budget.share(0.15), jacobians=8)
+        if exact := exact or from_burns(shot, problem, budget.share(0.5)):
             return exact
     return shot.solved(budget)

@@ -10,8 +10,8 @@ from indirect.astro.catalog import Catalog
 from indirect.astro.catalog_file import load_catalog
 from indirect.errors import InputError
 from indirect.legs.result import LegResult, Status
-from indirect.missions.gtoc12.rules import Gtoc12
 from indirect.missions.gtoc2.rules import Gtoc2
+from indirect.missions.gtoc12.rules import Gtoc12
 from indirect.missions.mission import Rules
 from indirect.ships.flight import Flight, Price
 from indirect.ships.planner import plan_flight

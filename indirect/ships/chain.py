@@ -15,22 +15,22 @@ from indirect.astro import units
 from indirect.legs.ladder import first_rung
 from indirect.legs.posing import pose
 from indirect.legs.soft import moved, solve_softly
+from indirect.ships.itinerary import Kind
+from indirect.ships.unknowns import Layout
 from indirect.shooting.problem import NUMBERS, PROBLEM, Problem, as_numbers, changed
 from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.sensitivity import respond
 from indirect.shooting.shot import Budget, Shot, flow_for
 from indirect.shooting.types import Floats
-from indirect.ships.itinerary import Kind
-from indirect.ships.unknowns import Layout
 
 # What one leg depends on: its epochs, its initial mass, and any flybys' excess velocities.
 _START, _END, _MASS, _LEAVING, _REACHING, _WITH_FLYBYS = 0, 1, 2, 3, 3 + SPACE, 3 + 2 * SPACE
-_LEAST_MASS = 0.05
-_COLD_STEPS, _WARM_STEPS = 150_000, 20_000
+_LEAST_MASS = 0.08
+_COLD_STEPS, _WARM_STEPS = 150_000, 40_000
 
 
 class LegFailedError(Exception):
-    """A leg could not be solved, or there was no mass left to fly it."""
+    """A leg could not be solved, or it is the dearest of a ship that has no mass left."""
 
     def __init__(self, leg: int, *, out_of_mass: bool = False) -> None:
         self.leg, self.out_of_mass = leg, out_of_mass
@@ -38,9 +38,9 @@ class LegFailedError(Exception):
 
 @dataclass(frozen=True)
 class Springs:
-    """The soft ends: a leg misses by `softness * (its final costates - its row of anchors)`."""
+    """The soft ends: a leg misses by `its softness * (its final costates - its row of anchors)`."""
 
-    softness: float
+    softness: Floats
     anchors: Floats
     tolerance: float
 
@@ -81,7 +81,10 @@ class Chain:
     def body_states(self, values: Floats) -> Floats:
         """The scaled state of each stop's body."""
         epochs = self.layout.epochs_mjd(values).tolist()
-        return np.array([s.body.state(t) for s, t in zip(self.stops, epochs, strict=True)]) / units.STATE
+        return (
+            np.array([s.body.state(t) for s, t in zip(self.stops, epochs, strict=True)])
+            / units.STATE
+        )
 
     def problems(self, values: Floats, states: Floats) -> np.ndarray:
         """Each leg's problem with a hard end, and without its initial mass."""
@@ -106,7 +109,9 @@ class Flown:
         costates: Each leg's final costates.
     """
 
-    def __init__(self, chain: Chain, values: Floats, springs: Springs, near: "Flown | None") -> None:
+    def __init__(
+        self, chain: Chain, values: Floats, springs: Springs, near: "Flown | None"
+    ) -> None:
         self.chain, self.values, self.springs = chain, values, springs
         self._states = chain.body_states(values)
         self.shots: list[Shot | None] = [None] * len(chain.origins)
@@ -115,21 +120,26 @@ class Flown:
 
         problems = chain.problems(values, self._states)
         problems["softness"] = springs.softness
-        problems["arrival"]["state"][:, :CARTESIAN] -= springs.softness * springs.anchors
+        problems["arrival"]["state"][:, :CARTESIAN] -= springs.softness[:, None] * springs.anchors
         initial_masses = problems["departure"]["state"][:, MASS]
         jumps = chain.jumps[0] + chain.jumps[1] @ values
-        anchored = np.sum(springs.anchors**2, axis=1)
+        anchored, costs = np.sum(springs.anchors**2, axis=1), np.zeros_like(self.masses)
         for ship, legs in enumerate(chain.legs_of):
             mass = values[chain.layout.launch_masses][ship]
             for leg in legs.tolist():
                 mass = self.masses[leg] = initial_masses[leg] = mass + jumps[chain.origins[leg]]
                 if mass < _LEAST_MASS:
-                    raise LegFailedError(max(leg - 1, 0), out_of_mass=True)
+                    break
                 if chain.is_stay[leg]:
                     continue
                 shot = self.shots[leg] = self._solve(leg, problems[leg], near)
                 final = self.costates[leg] = shot.end_points()[ARRIVAL_POINT, COSTATE:][:CARTESIAN]
-                mass = shot.final_mass - 0.5 * springs.softness * (final @ final - anchored[leg])
+                mass = shot.final_mass - 0.5 * springs.softness[leg] * (
+                    final @ final - anchored[leg]
+                )
+                costs[leg] = self.masses[leg] - mass
+            if mass < _LEAST_MASS:
+                raise LegFailedError(int(legs[costs[legs].argmax()]), out_of_mass=True)
             self.final_masses[ship] = mass
 
     @property
@@ -146,10 +156,13 @@ class Flown:
             # A smoothed leg stays so until the springs change, or the merit would jump.
             stays_smoothed = old.smoothing > 0 and near.springs is self.springs
             posed = changed(problem, smoothing=old.smoothing) if stays_smoothed else problem
-            guess = Shot(old.model, posed, old.unknowns + near.predicted_motion(leg, self), old.grid)
+            guess = Shot(
+                old.model, posed, old.unknowns + near.predicted_motion(leg, self), old.grid
+            )
             if shot := guess.solved(budget.share(0.2), tolerance=tolerance, jacobians=6):
                 return shot
             shot = first_rung(problem) or moved(old, problem, budget)
+            shot = shot or solve_softly(problem, _COLD_STEPS)
         if shot is None:
             raise LegFailedError(leg)
         return shot.solved(tolerance=tolerance) or shot
@@ -181,7 +194,9 @@ class Flown:
         # The bodies' paths curve, which a straight direction leaves out.
         for variable, end, stops in ((_START, "departure", 0), (_END, "arrival", 1)):
             by_state = costs.view(PROBLEM)[:, 0][end]["state"][:, :CARTESIAN]
-            hessians[:, variable, variable] += np.sum(by_state * accelerations[chain.origins + stops], axis=1)
+            hessians[:, variable, variable] += np.sum(
+                by_state * accelerations[chain.origins + stops], axis=1
+            )
         gradients = np.einsum("lvn,ln->lv", directions, costs)
         dependence, final_masses, weights = _link(chain, gradients)
         hessians = (hessians + hessians.transpose(0, 2, 1)) / 2

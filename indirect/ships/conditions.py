@@ -6,10 +6,10 @@ import numpy as np
 
 from costates.layout import SPACE
 from indirect.astro import units
-from indirect.shooting.types import Floats
 from indirect.ships import flyby
 from indirect.ships.chain import Chain, Flown
 from indirect.ships.itinerary import Linear, Score
+from indirect.shooting.types import Floats
 
 # Rules have no tolerance, so the solution stays this far inside them.
 _MARGIN_DAYS, _MARGIN_KG = 2e-6, 2e-5
@@ -46,7 +46,9 @@ class Conditions:
         self._divisor = layout.affine([score.divisor], divisor)
 
         ends = [itinerary.stops[ship[-1]] for ship in itinerary.ships]
-        spares = [end.mass_jump_kg + (end.least_mass_kg or Linear()) * -1.0 + -_MARGIN_KG for end in ends]
+        spares = [
+            end.mass_jump_kg + (end.least_mass_kg or Linear()) * -1.0 + -_MARGIN_KG for end in ends
+        ]
         self.limits = itinerary.all_limits if layout.is_free[0] else []
         days = [limit.days + -_MARGIN_DAYS for limit in self.limits]
         days += [Linear.days(stop, stop + 1) + -_SHORTEST_LEG_DAYS for stop in itinerary.departures]
@@ -63,11 +65,16 @@ class Conditions:
         self.spares, self.limit_rows = slice(0, ships), slice(ships, ships + len(self.limits))
         self.launch_caps = slice(ships + len(days), 2 * ships + len(days))
         first, size = len(self._offsets), len(flyby.CONDITIONS)
-        self.flyby_rows = {stop: slice(first + size * n, first + size * (n + 1)) for n, stop in enumerate(layout.flybys)}
+        self.flyby_rows = {
+            stop: slice(first + size * n, first + size * (n + 1))
+            for n, stop in enumerate(layout.flybys)
+        }
         self.count = first + size * len(layout.flybys)
 
     def _ratio(self, flown: Flown) -> tuple[float, float]:
-        gain, divisor = (float((offset + row @ flown.values)[0]) for offset, row in (self._gain, self._divisor))
+        gain, divisor = (
+            float((offset + row @ flown.values)[0]) for offset, row in (self._gain, self._divisor)
+        )
         return gain + self._per_final_mass * float(flown.final_masses.sum()), divisor
 
     def _excess(self, stop: int) -> slice:
@@ -82,7 +89,9 @@ class Conditions:
         """Every slack."""
         linear, stops = self._offsets + self._rows @ flown.values, self.layout.itinerary.stops
         linear[self.spares] += flown.final_masses
-        turns = (flyby.slacks(stops[stop], flown.values[self._excess(stop)]) for stop in self.flyby_rows)
+        turns = (
+            flyby.slacks(stops[stop], flown.values[self._excess(stop)]) for stop in self.flyby_rows
+        )
         return np.concatenate([linear, *(_FLYBY_GAIN * each for each in turns)])
 
     def mass_prices(self, flown: Flown, multipliers: Floats) -> Floats:
@@ -93,7 +102,9 @@ class Conditions:
         """The derivatives of the Lagrangian `loss - multipliers @ slacks` and its parts."""
         (gain, divisor), by_mass = self._ratio(flown), flown.slopes.final_masses
         growth = self._divisor[1][0] / divisor
-        gradient = (gain * growth - self._gain[1][0] - self._per_final_mass * by_mass.sum(axis=0)) / divisor
+        gradient = (
+            gain * growth - self._gain[1][0] - self._per_final_mass * by_mass.sum(axis=0)
+        ) / divisor
         hessian = flown.curvature(self.mass_prices(flown, multipliers))
         hessian -= np.outer(gradient, growth) + np.outer(growth, gradient)
 
@@ -102,7 +113,9 @@ class Conditions:
         jacobian[self.spares] += by_mass
         for stop, rows in self.flyby_rows.items():
             own = self._excess(stop)
-            slopes, bends = flyby.slack_derivatives(self.layout.itinerary.stops[stop], flown.values[own])
+            slopes, bends = flyby.slack_derivatives(
+                self.layout.itinerary.stops[stop], flown.values[own]
+            )
             jacobian[rows, own] = _FLYBY_GAIN * slopes
             hessian[own, own] -= _FLYBY_GAIN * np.tensordot(multipliers[rows], bends, axes=1)
         return Derivatives(gradient, jacobian, hessian)
@@ -111,6 +124,8 @@ class Conditions:
         """The score gained by easing each slack by one kg, one day or one km/s, as it is measured."""
         per = np.full(self.count, 1 / _DAYS_UNIT)
         per[self.spares] = 1 / self.layout.mass_unit_kg
-        per[self.launch_caps] = 1 / self.layout.mass_unit_kg / self.layout.typical[self.layout.launch_masses]
+        per[self.launch_caps] = (
+            1 / self.layout.mass_unit_kg / self.layout.typical[self.layout.launch_masses]
+        )
         per[len(self._rows) :] = _FLYBY_GAIN / units.SPEED_KM_S
         return self.score_unit * multipliers * per

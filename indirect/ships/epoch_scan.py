@@ -7,14 +7,12 @@ import numpy as np
 
 from costates.jit import compiled
 from indirect.astro import units
-from indirect.legs.estimate import low_thrust_delta_v, spiral_estimate, two_impulse_estimate
-from indirect.legs.revolutions import likely_sweep
-from indirect.shooting.types import Floats
+from indirect.legs.estimate import estimate_leg, low_thrust_delta_v
 from indirect.ships.itinerary import Itinerary, Kind
+from indirect.shooting.types import Floats
 
 _GRID_POINTS, _FINEST_STEP_DAYS = 600, 10.0
 _LONGEST_LEG_STEPS = 160
-_LAMBERT_SWEEP, _SPIRAL_SWEEP = 1.9 * math.pi, math.pi  # each estimate's range of validity
 _FLYBY_SPEED_KM_S = 6.0  # taken as free on both sides of a flyby
 _PROPELLANT_PRICES = (0.05, 0.1, 0.15, 0.22, 0.35, 0.6, 1.5)  # in kg of score
 _PASSES = 4
@@ -39,13 +37,7 @@ def _tabulate(
     for start in range(len(origins)):
         for steps in range(1, min(table.shape[1], len(origins) - start)):
             first, last, duration = origins[start], targets[start + steps], steps * step
-            sweep, impulsive, needed = likely_sweep(first, last, duration), math.inf, math.inf
-            if sweep < _LAMBERT_SWEEP:
-                impulsive, needed = two_impulse_estimate(first, last, duration, leaving, reaching)
-            if sweep > _SPIRAL_SWEEP:
-                spiral = spiral_estimate(first, last, duration, leaving + reaching)
-                if not needed < spiral[1]:
-                    impulsive, needed = spiral
+            impulsive, needed = estimate_leg(first, last, duration, leaving, reaching)
             table[start, steps, 0], table[start, steps, 1] = impulsive, needed
 
 
@@ -77,7 +69,10 @@ def _extend(
                 charged = mass * change / (exhaust_speed + 0.5 * change)
                 spent = min(charged, full_burn)
             if worth - price * charged > after[start + steps, 0]:
-                after[start + steps, 0], after[start + steps, 1] = worth - price * charged, mass - spent
+                after[start + steps, 0], after[start + steps, 1] = (
+                    worth - price * charged,
+                    mass - spent,
+                )
                 came_from[start + steps] = start
 
 
@@ -107,7 +102,9 @@ class _Scan:
         if ends[0].body == ends[1].body and ends[0].kind is ends[1].kind is Kind.RENDEZVOUS:
             return np.empty((0, 0, 2))
         leaving, reaching = (
-            (_FLYBY_SPEED_KM_S if end.kind is Kind.FLYBY else end.max_excess_km_s) / units.SPEED_KM_S for end in ends
+            (_FLYBY_SPEED_KM_S if end.kind is Kind.FLYBY else end.max_excess_km_s)
+            / units.SPEED_KM_S
+            for end in ends
         )
         origins, targets = (end.body.state(self.grid) / units.STATE for end in ends)
         table = np.full((len(self.grid), _LONGEST_LEG_STEPS + 1, 2), np.inf)
@@ -128,7 +125,9 @@ class _Scan:
         state = np.tile([0.0, itinerary.max_launch_kg], (count, 1))
         came_from = np.zeros((len(ship) - 1, count), dtype=np.intp)
         for position, stop in enumerate(ship):
-            state[:, 0] += np.where(allowed[stop], rates[stop] * (self.grid - self.grid[0]), -np.inf)
+            state[:, 0] += np.where(
+                allowed[stop], rates[stop] * (self.grid - self.grid[0]), -np.inf
+            )
             if stop != ship[-1]:
                 state[:, 1] += itinerary.stops[stop].mass_jump_kg(about)
                 table, before, state = self.tables[stop], state, np.full((count, 2), -np.inf)
@@ -145,7 +144,10 @@ class _Scan:
         score, size = self.itinerary.score, len(self.itinerary.stops)
         # A ratio is at its best where the gain less its value times the divisor is.
         rates = score.gain.gradient(size) - about.value * score.divisor.gradient(size)
-        paths = [self.best_path(ship, rates, price, about.epochs, allowed) for ship in self.itinerary.ships]
+        paths = [
+            self.best_path(ship, rates, price, about.epochs, allowed)
+            for ship in self.itinerary.ships
+        ]
         epochs = np.concatenate([path for path, _ in paths])
         value = _appraise(self.itinerary, epochs, [mass for _, mass in paths])
         return Candidate(value, epochs, price)
@@ -154,12 +156,16 @@ class _Scan:
 def scan_epochs(itinerary: Itinerary, count: int) -> list[Floats]:
     """Up to `count` distinct sets of epochs, the most promising first."""
     scan, score = _Scan(itinerary), itinerary.score
-    spread = np.concatenate([np.linspace(*itinerary.window_mjd, len(ship)) for ship in itinerary.ships])
+    spread = np.concatenate(
+        [np.linspace(*itinerary.window_mjd, len(ship)) for ship in itinerary.ships]
+    )
     found = []
     for price in (score.per_final_kg,) if score.per_final_kg else _PROPELLANT_PRICES:
         latest = Candidate(0.0, spread, price)
         for _ in range(_PASSES):
-            latest = scan.candidate(price, latest, scan.allowed) if np.isfinite(latest.value) else latest
+            latest = (
+                scan.candidate(price, latest, scan.allowed) if np.isfinite(latest.value) else latest
+            )
         found += [latest] if np.isfinite(latest.value) else []
     if not found:
         return []

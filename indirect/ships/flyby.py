@@ -5,8 +5,8 @@ import numpy as np
 from costates.layout import SPACE
 from indirect.astro import units
 from indirect.astro.bodies import Planet
-from indirect.shooting.types import Floats
 from indirect.ships.itinerary import Stop
+from indirect.shooting.types import Floats
 
 SPEED_KEPT, SPEED_NOT_LOST, PERIAPSIS, SPEED_LIMIT = CONDITIONS = range(4)
 _TURN_MARGIN = 1 - 1e-6

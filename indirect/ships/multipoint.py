@@ -13,11 +13,11 @@ from enum import Enum, auto
 import numpy as np
 
 from costates.layout import CARTESIAN
-from indirect.shooting.shot import TOLERANCE
-from indirect.shooting.types import Floats
 from indirect.ships.chain import Chain, Flown, LegFailedError, Springs
 from indirect.ships.conditions import Conditions
 from indirect.ships.penalty import Penalty, Quadratic
+from indirect.shooting.shot import TOLERANCE
+from indirect.shooting.types import Floats
 
 STATIONARITY = 1e-7
 _FIRST_SOFTNESS, _LEAST_SOFTNESS = 3e-3, 1e-8
@@ -25,6 +25,7 @@ _FIRST_PENALTY, _LEAST_PENALTY = 0.1, 1e-5
 _FIRST_PRICE = 0.15  # of propellant, in score
 _ROUNDS, _STEPS_A_ROUND = 30, 80
 _LONGEST_STEP = 1.0  # in typical changes
+_NEGLIGIBLE_MISS = 3e-7
 _NOISE = 3e-9  # in the merit
 _STALLED_ROUNDS, _FAILURES_A_ROUND = 3, 8
 
@@ -52,16 +53,18 @@ def first_iterate(chain: Chain, conditions: Conditions, values: Floats) -> Itera
     """Solve the legs with no guess, on springs soft enough that the misses leave some mass."""
     estimates = np.zeros(conditions.count)
     estimates[conditions.spares] = _FIRST_PRICE
-    springs = Springs(_FIRST_SOFTNESS, np.zeros((len(chain.origins), CARTESIAN)), 1e-7)
+    softness, anchors = (
+        np.full(len(chain.origins), _FIRST_SOFTNESS),
+        np.zeros((len(chain.origins), CARTESIAN)),
+    )
     while True:
         try:
-            flown = Flown(chain, values, springs, None)
-            if flown.final_masses.min() > 0.1 or springs.softness > 1:
-                return Iterate(flown, Penalty(estimates, _FIRST_PENALTY))
-        except LegFailedError:
-            if springs.softness > 1:
+            flown = Flown(chain, values, Springs(softness, anchors, 1e-7), None)
+            return Iterate(flown, Penalty(estimates, _FIRST_PENALTY))
+        except LegFailedError as failure:
+            if softness[failure.leg] > 1:
                 raise
-        springs = replace(springs, softness=8 * springs.softness)
+            softness[failure.leg] *= 8
 
 
 def infeasibility(conditions: Conditions, iterate: Iterate) -> tuple[float, float]:
@@ -71,7 +74,9 @@ def infeasibility(conditions: Conditions, iterate: Iterate) -> tuple[float, floa
     return float(iterate.flown.misses.max()), float(np.abs(breach).max())
 
 
-def optimise(conditions: Conditions, iterate: Iterate, accuracy: float = TOLERANCE) -> tuple[Iterate, Verdict]:
+def optimise(
+    conditions: Conditions, iterate: Iterate, accuracy: float = TOLERANCE
+) -> tuple[Iterate, Verdict]:
     """Go from `iterate` to a solution whose misses and breaches are within `accuracy`."""
     last, stalled = (np.inf, np.inf), 0
     for _ in range(_ROUNDS):
@@ -81,27 +86,36 @@ def optimise(conditions: Conditions, iterate: Iterate, accuracy: float = TOLERAN
             is_stationary = iterate.stationarity <= STATIONARITY * accuracy / TOLERANCE
             if max(errors) <= accuracy / 3 and is_stationary:
                 return iterate, Verdict.SOLVED
-            stalled = stalled + 1 if max(errors) > max(0.7 * max(last), 1e-5) else 0
+            stalled = stalled + 1 if max(errors) > max(0.7 * max(last), _NEGLIGIBLE_MISS) else 0
             if stalled == _STALLED_ROUNDS:
                 return iterate, Verdict.BLOCKED
-            slow = [now > max(0.02 * before, accuracy / 3) for now, before in zip(errors, last, strict=True)]
+            slow = [
+                now > max(0.02 * before, accuracy / 3)
+                for now, before in zip(errors, last, strict=True)
+            ]
             iterate, last = _tighten(conditions, iterate, *slow, first=last[0] == np.inf), errors
         except LegFailedError as failure:
             return iterate, Verdict.BLOCKED if failure.out_of_mass else Verdict.LOST
     return iterate, Verdict.LOST
 
 
-def _tighten(conditions: Conditions, iterate: Iterate, ends: bool, slacks: bool, *, first: bool) -> Iterate:
+def _tighten(
+    conditions: Conditions, iterate: Iterate, ends: bool, slacks: bool, *, first: bool
+) -> Iterate:
     """Move the springs' anchors to their present forces, and stiffen those that are slow."""
     flown, penalty = iterate.flown, iterate.penalty
     forces = penalty.multipliers(conditions.slacks(flown))
     softer = max(penalty.softness / (6 if slacks or first else 1), _LEAST_PENALTY)
     for stiffening in (8, 2, 1) if ends or first else (1,):
-        softness = max(flown.springs.softness / stiffening, _LEAST_SOFTNESS)
+        softness = np.maximum(flown.springs.softness / stiffening, _LEAST_SOFTNESS)
         tolerance = float(np.clip(1e-3 * flown.misses.max() ** 1.5, TOLERANCE / 20, 1e-8))
         try:
             springs = Springs(softness, flown.costates, tolerance)
-            return replace(iterate, flown=Flown(flown.chain, flown.values, springs, flown), penalty=Penalty(forces, softer))
+            return replace(
+                iterate,
+                flown=Flown(flown.chain, flown.values, springs, flown),
+                penalty=Penalty(forces, softer),
+            )
         except LegFailedError:
             if stiffening == 1:
                 raise
@@ -124,7 +138,11 @@ def _descend(conditions: Conditions, iterate: Iterate, enough: float) -> Iterate
             forces = penalty.multipliers(slacks)
             slopes = conditions.derivatives(flown, forces)
             model = Quadratic(
-                slopes.gradient @ scale, scale.T @ slopes.hessian @ scale, slacks, slopes.jacobian @ scale, penalty
+                slopes.gradient @ scale,
+                scale.T @ slopes.hessian @ scale,
+                slacks,
+                slopes.jacobian @ scale,
+                penalty,
             )
             stationarity = float(np.abs(model.gradient - forces @ model.jacobian).max(initial=0))
         if stationarity < STATIONARITY / 100:

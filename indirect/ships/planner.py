@@ -3,15 +3,17 @@
 import numpy as np
 
 from indirect.errors import InputError
+from indirect.legs.result import Status
+from indirect.ships.epoch_scan import scan_epochs
 from indirect.ships.fixed_epochs import fly_in_turn
 from indirect.ships.flight import Flight
 from indirect.ships.itinerary import Itinerary, Kind
 from indirect.ships.optimum import best_flight, optimal_flight
-from indirect.ships.epoch_scan import scan_epochs
-from indirect.legs.result import Status
-
-_STARTS = 12
 from indirect.shooting.types import Floats
+
+_SCANNED_STARTS = 8
+_KICKS = (-0.45, -0.2, 0.2, 0.45)  # shares of the adjoining leg's duration
+_KICKING_ROUNDS = 3
 
 
 def plan_flight(itinerary: Itinerary, *, free_epochs: bool) -> Flight:
@@ -21,9 +23,7 @@ def plan_flight(itinerary: Itinerary, *, free_epochs: bool) -> Flight:
     """
     epochs = np.array([stop.visit.mjd for stop in itinerary.stops], dtype=float)
     if np.isnan(epochs).any():
-        flights = [optimal_flight(itinerary, start, free_epochs=True) for start in scan_epochs(itinerary, _STARTS)]
-        nothing = Flight(itinerary, epochs, (), Status.INFEASIBLE, "the visits do not fit the mission's window")
-        return best_flight([*flights, nothing])
+        return _from_scan(itinerary, epochs)
     if free_epochs:
         return optimal_flight(itinerary, epochs, free_epochs=True)
 
@@ -35,6 +35,32 @@ def plan_flight(itinerary: Itinerary, *, free_epochs: bool) -> Flight:
         return flight
     # A lighter launch may help, and legs at exactly their least time need the multipoint solver.
     return best_flight([flight, optimal_flight(itinerary, epochs, free_epochs=False)])
+
+
+def _from_scan(itinerary: Itinerary, given_mjd: Floats) -> Flight:
+    starts = scan_epochs(itinerary, _SCANNED_STARTS)
+    if not starts:
+        reason = "a scan found no epochs at which these bodies can be flown; give some epochs"
+        return Flight(itinerary, given_mjd, (), Status.NOT_CONVERGED, reason)
+    best = best_flight([optimal_flight(itinerary, start, free_epochs=True) for start in starts])
+    # The first and last legs are long, so they have several optima and the roughest estimates.
+    for _ in range(_KICKING_ROUNDS):
+        kicked = (optimal_flight(itinerary, start, free_epochs=True) for start in _kicked(best))
+        if (better := best_flight([best, *kicked])) is best:
+            break
+        best = better
+    return best
+
+
+def _kicked(flight: Flight) -> list[Floats]:
+    """A flight's epochs, each time with the launch or the last stop of one ship moved."""
+    itinerary, epochs, starts = flight.itinerary, flight.epochs_mjd, []
+    for ship in itinerary.ships:
+        for end, neighbour in ((ship[0], ship[1]), (ship[-1], ship[-2])):
+            moves = epochs[end] + np.array(_KICKS) * (epochs[neighbour] - epochs[end])
+            for epoch in np.unique(np.clip(moves, *itinerary.window_mjd)):
+                starts.append(np.where(np.arange(len(epochs)) == end, epoch, epochs))
+    return starts
 
 
 def _check_limits(itinerary: Itinerary, epochs_mjd: Floats) -> None:

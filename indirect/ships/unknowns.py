@@ -4,8 +4,8 @@ import numpy as np
 
 from costates.layout import SPACE
 from indirect.astro import units
-from indirect.shooting.types import Floats
 from indirect.ships.itinerary import Itinerary, Kind, Linear
+from indirect.shooting.types import Floats
 
 # A change in each kind of unknown that matters about as much as a time unit (58 days).
 _TYPICAL_MASS, _TYPICAL_SPEED = 0.1, 0.05

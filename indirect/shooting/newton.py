@@ -19,7 +19,8 @@ from indirect.shooting.types import Floats
 
 INTEGRATION_MARGIN = 2e-2  # flights are this much more accurate than the residual sought
 _KEEP_JACOBIAN_BELOW = 0.05
-_LOOSEST = 2e-5
+_LOOSEST, _TIGHTEST = 2e-5, 2e-12
+_ORDINARY_SENSITIVITY = 100.0
 _NEARLY = 1e-3
 _LEAST_DAMPING = 0.02
 _BISECTIONS = 24
@@ -30,6 +31,16 @@ _ON_THE_LINE = 0.3  # share of a step that may be left after a search along it
 def _noise(used: float, tight: float) -> float:
     """The least residual that a flight at the tolerance `used` can vouch for."""
     return used / INTEGRATION_MARGIN if used > tight else 0.0
+
+
+@internal
+def _error_gain(jacobian: Floats) -> float:
+    """How much more than usual the defects feel integration error, as when a burn is shallow."""
+    largest = 0.0
+    for row in range(len(jacobian)):
+        for column in range(len(jacobian)):
+            largest = max(largest, abs(jacobian[row, column]))
+    return largest / _ORDINARY_SENSITIVITY if largest > 2 * _ORDINARY_SENSITIVITY else 1.0
 
 
 @internal
@@ -50,18 +61,28 @@ def _iterate(
     max_jacobians: int,
 ) -> tuple[float, int]:
     """Newton's method with flights no more accurate than they need be."""
-    size, tight, loose = len(unknowns), INTEGRATION_MARGIN * tolerance, min(tolerance**0.7, _LOOSEST)
+    size, tight, loose = (
+        len(unknowns),
+        INTEGRATION_MARGIN * tolerance,
+        min(tolerance**0.7, _LOOSEST),
+    )
     jacobian, pivots, work = np.empty((size, size)), np.empty(size, np.intp), np.empty((5, size))
     defects, step, trial, trial_defects, next_step = work[0], work[1], work[2], work[3], work[4]
 
     flow.tolerance = loose
     if not linearise(flow, problem, goal, grid, unknowns, defects, jacobian):
         return math.inf, 0
-    if residual(defects, unknowns) < _noise(loose, tight):
+    gain = _error_gain(jacobian)
+    if gain > 1.0:
+        tight = max(tight / gain, min(tight, _TIGHTEST))
+        flow.tolerance = loose = max(loose / gain**2, tight)
+        if not linearise(flow, problem, goal, grid, unknowns, defects, jacobian):
+            return math.inf, 0
+    if residual(defects, unknowns) < gain * _noise(loose, tight):
         flow.tolerance = tight
         if not shoot(flow, problem, goal, grid, unknowns, defects, jacobian, False):
             return math.inf, 0
-    error, noise = residual(defects, unknowns), _noise(flow.tolerance, tight)
+    error, noise = residual(defects, unknowns), gain * _noise(flow.tolerance, tight)
 
     jacobians, damping, contraction, fresh = 0, 1.0, 1.0, False
     while error > tolerance and damping >= _LEAST_DAMPING:
@@ -79,7 +100,7 @@ def _iterate(
 
         # Far from the solution, a flight need only be accurate beside the error that it will find.
         expected = contraction * error
-        needed = min(1e-3 * expected, loose) if expected > 30 * tolerance else 0.0
+        needed = min(1e-3 * expected / gain, loose) if expected > 30 * tolerance else 0.0
         flow.tolerance, trial_error, contraction = max(needed, tight), math.inf, 2.0
         add_scaled(trial, unknowns, -damping, step)
         if shoot(flow, problem, goal, grid, trial, trial_defects, jacobian, False):
@@ -90,7 +111,7 @@ def _iterate(
             copy(unknowns, trial)
             copy(defects, trial_defects)
             copy(step, next_step)
-            noise = _noise(flow.tolerance, tight)
+            noise = gain * _noise(flow.tolerance, tight)
             error, fresh = max(trial_error, noise), False
             damping = max(damping, _next_damping(damping, contraction))
         elif fresh:

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from costates.layout import COSTATE, MASS, POINT, SLOTS, SMOOTHING
+from costates.layout import COSTATE, MASS, POINT, SLOTS, SMOOTHING, SWITCHING
 from costates.model import Model
 from indirect.shooting.defects import even_grid, linearise, shoot
 from indirect.shooting.flow_state import Flow, new_flow
@@ -19,6 +19,7 @@ from indirect.shooting.types import Floats
 
 TOLERANCE = 1e-9
 TWO_SEGMENTS = even_grid(2)
+_JUNCTIONS = np.linspace(0.35, 0.65, 5)
 
 
 class _Flows(threading.local):
@@ -195,6 +196,17 @@ class Shot:
         flow["parameters"] = self.problem["parameters"]
         apply_kernel(flow, int(flow[kernel]), np.ascontiguousarray(points), results)
         return results
+
+    def rejoined(self) -> Self:
+        """The same guess, with its two segments meeting far from any switch.
+
+        Near one, a small mismatch of the costates has a large and nonlinear effect.
+        """
+        if len(self.grid) != len(TWO_SEGMENTS):
+            return self
+        switching = self.evaluate("switching", self.points(self.duration * _JUNCTIONS))
+        junction = _JUNCTIONS[np.nan_to_num(np.abs(switching[:, SWITCHING])).argmax()]
+        return replace(self, grid=np.array([0.0, junction, 1.0]))
 
     def regridded(self, segments: int) -> Self:
         """The same flight as a guess for `segments` segments."""

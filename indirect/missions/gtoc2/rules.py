@@ -48,17 +48,25 @@ class Gtoc2:
                 remedy = "list an arrival and a departure, and only an arrival at the last"
                 raise sequence.error(rest[-1], f"{body.name} is listed once too often", remedy)
             if not is_last:
-                soonest = replace(arrival, mjd=arrival.mjd and arrival.mjd + constants.MIN_STAY_DAYS)
+                soonest = replace(
+                    arrival, mjd=arrival.mjd and arrival.mjd + constants.MIN_STAY_DAYS
+                )
                 stops.append(Stop(rest[0] if rest else soonest, body, Kind.RENDEZVOUS, "depart"))
                 stay = Linear.days(len(stops) - 2, len(stops) - 1) + -constants.MIN_STAY_DAYS
-                limits.append(Limit(f"a stay of {constants.MIN_STAY_DAYS:g} days at {body.name}", stay))
+                limits.append(
+                    Limit(f"a stay of {constants.MIN_STAY_DAYS:g} days at {body.name}", stay)
+                )
         if missing := [group for group in constants.GROUPS if group not in groups]:
             cause = f"no asteroid of group {missing[0]} is visited"
             raise sequence.error(visits[-1], cause, "visit one asteroid of each of the four groups")
 
         stops[-1] = replace(stops[-1], least_mass_kg=Linear(constants.DRY_MASS_KG))
         flight, longest = Linear.days(0, len(stops) - 1), constants.MAX_FLIGHT_YEARS * YEAR_DAYS
-        limits.append(Limit(f"a flight of at most {constants.MAX_FLIGHT_YEARS:g} years", flight * -1.0 + longest))
+        limits.append(
+            Limit(
+                f"a flight of at most {constants.MAX_FLIGHT_YEARS:g} years", flight * -1.0 + longest
+            )
+        )
         return Itinerary(
             stops=tuple(stops),
             thrust_n=self.thrust_n,
