@@ -25,15 +25,15 @@ from indirect.shooting.types import Floats
 
 # What one leg depends on: its epochs, its initial mass, and any flybys' excess velocities.
 _START, _END, _MASS, _LEAVING, _REACHING, _WITH_FLYBYS = 0, 1, 2, 3, 3 + SPACE, 3 + 2 * SPACE
-_LEAST_MASS = 0.08
+_LEAST_MASS = 0.15  # a ship that has spent more flies at this mass, and goes into debt
 _COLD_STEPS, _WARM_STEPS = 150_000, 40_000
 
 
 class LegFailedError(Exception):
-    """A leg could not be solved, or it is the dearest of a ship that has no mass left."""
+    """A leg could not be solved, even with a soft end."""
 
-    def __init__(self, leg: int, *, out_of_mass: bool = False) -> None:
-        self.leg, self.out_of_mass = leg, out_of_mass
+    def __init__(self, leg: int) -> None:
+        self.leg = leg
 
 
 @dataclass(frozen=True)
@@ -107,6 +107,7 @@ class Flown:
         masses: Each leg's initial mass.
         final_masses: Each ship's mass on reaching its last stop.
         costates: Each leg's final costates.
+        charges: The mass charged for each leg's miss.
     """
 
     def __init__(
@@ -116,31 +117,29 @@ class Flown:
         self._states = chain.body_states(values)
         self.shots: list[Shot | None] = [None] * len(chain.origins)
         self.masses, self.final_masses = np.zeros(len(self.shots)), np.zeros(len(chain.legs_of))
-        self.costates = np.zeros_like(springs.anchors)
+        self.costates, self.charges = np.zeros_like(springs.anchors), np.zeros_like(self.masses)
 
         problems = chain.problems(values, self._states)
         problems["softness"] = springs.softness
         problems["arrival"]["state"][:, :CARTESIAN] -= springs.softness[:, None] * springs.anchors
         initial_masses = problems["departure"]["state"][:, MASS]
         jumps = chain.jumps[0] + chain.jumps[1] @ values
-        anchored, costs = np.sum(springs.anchors**2, axis=1), np.zeros_like(self.masses)
         for ship, legs in enumerate(chain.legs_of):
             mass = values[chain.layout.launch_masses][ship]
             for leg in legs.tolist():
-                mass = self.masses[leg] = initial_masses[leg] = mass + jumps[chain.origins[leg]]
-                if mass < _LEAST_MASS:
-                    break
-                if chain.is_stay[leg]:
-                    continue
-                shot = self.shots[leg] = self._solve(leg, problems[leg], near)
-                final = self.costates[leg] = shot.end_points()[ARRIVAL_POINT, COSTATE:][:CARTESIAN]
-                mass = shot.final_mass - 0.5 * springs.softness[leg] * (
-                    final @ final - anchored[leg]
-                )
-                costs[leg] = self.masses[leg] - mass
-            if mass < _LEAST_MASS:
-                raise LegFailedError(int(legs[costs[legs].argmax()]), out_of_mass=True)
+                mass = self.masses[leg] = mass + jumps[chain.origins[leg]]
+                if not chain.is_stay[leg]:
+                    initial_masses[leg] = max(mass, _LEAST_MASS)
+                    mass -= self._fly(leg, problems[leg], near)
             self.final_masses[ship] = mass
+
+    def _fly(self, leg: int, problem: Problem, near: "Flown | None") -> float:
+        """Solve a leg, and return its propellant plus the charge for its miss."""
+        shot = self.shots[leg] = self._solve(leg, problem, near)
+        final = self.costates[leg] = shot.end_points()[ARRIVAL_POINT, COSTATE:][:CARTESIAN]
+        anchor, softness = self.springs.anchors[leg], self.springs.softness[leg]
+        self.charges[leg] = 0.5 * softness * (final @ final - anchor @ anchor)
+        return shot.initial_mass - shot.final_mass + self.charges[leg]
 
     @property
     def misses(self) -> Floats:
@@ -172,7 +171,7 @@ class Flown:
         if other.values is self.values or (motion := self.slopes.motions[leg]) is None:
             return 0.0
         change = self.slopes.dependence[leg] @ (other.values - self.values)
-        change[_MASS] = other.masses[leg] - self.masses[leg]
+        change[_MASS] = max(other.masses[leg], _LEAST_MASS) - max(self.masses[leg], _LEAST_MASS)
         return change @ motion
 
     @cached_property
@@ -181,6 +180,7 @@ class Flown:
         chain, count = self.chain, len(self.shots)
         rates, accelerations = _kepler_derivatives(self._states)
         directions = _directions(chain, rates)
+        directions[self.masses < _LEAST_MASS, _MASS] = 0.0
         costs, hessians = np.zeros((count, NUMBERS)), np.zeros((count, chain.width, chain.width))
         motions: list[Floats | None] = [None] * count
         for leg, shot in enumerate(self.shots):

@@ -37,6 +37,7 @@ class Conditions:
     """
 
     def __init__(self, chain: Chain, score: Score, values: Floats) -> None:
+        self.chain, self.values_mass = chain, score.per_final_kg > 0
         self.layout = layout = chain.layout
         itinerary, unit_kg, ships = layout.itinerary, layout.mass_unit_kg, len(chain.legs_of)
         self._per_final_mass = score.per_final_kg or _LEAST_PRICE
@@ -121,7 +122,7 @@ class Conditions:
         return Derivatives(gradient, jacobian, hessian)
 
     def worth(self, multipliers: Floats) -> Floats:
-        """The score gained by easing each slack by one kg, one day or one km/s, as it is measured."""
+        """The score gained by easing each slack by one kg, day or km/s."""
         per = np.full(self.count, 1 / _DAYS_UNIT)
         per[self.spares] = 1 / self.layout.mass_unit_kg
         per[self.launch_caps] = (

@@ -12,7 +12,7 @@ _ACTIVE_SET_PASSES = 30
 
 @dataclass(frozen=True)
 class Penalty:
-    """A spring on each slack that may not be negative, preloaded with an estimate of its multiplier."""
+    """A spring on each slack that may not be negative, preloaded with its likely multiplier."""
 
     estimates: Floats
     softness: float
