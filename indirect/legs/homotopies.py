@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from costates.layout import COSTATE, MASS, MASS_FLOW
+from costates.layout import COSTATE, MASS, MASS_FLOW, SMOOTHING
 from costates.model import Model
 from indirect.legs.posing import at_rest, given_points
 from indirect.legs.search import Search
@@ -81,9 +81,17 @@ def _lower_bound(shot: Shot) -> float:
 def harden(shot: Shot, problem: Problem, search: Search) -> Shot | None:
     """Carry the solution of a relaxed `problem` to that of `problem` itself."""
     final_softness, arrived = float(problem["softness"]), True
+    wanted = float(problem["parameters"][SMOOTHING])
     while _lower_bound(shot) < search.cutoff:
         smoothing, softness = shot.smoothing, float(shot.problem["softness"])
-        if smoothing < _TRY_EXACT_BELOW and softness <= max(final_softness, _HARD_BELOW):
+        if wanted and smoothing < _SMOOTHING_RATIO * wanted and softness == final_softness:
+            shot, arrived = shot.followed(problem, search.budget)
+            return shot.solved(search.budget) if arrived else None
+        if (
+            not wanted
+            and smoothing < _TRY_EXACT_BELOW
+            and softness <= max(final_softness, _HARD_BELOW)
+        ):
             exact = shot.posed(problem).solved(search.budget, jacobians=8)
             if exact is None and smoothing < _PIN_BELOW:
                 exact = from_burns(shot, problem, search.budget)
@@ -98,7 +106,7 @@ def harden(shot: Shot, problem: Problem, search: Search) -> Shot | None:
         if smoothing < _REJOIN_BELOW:
             shot = shot.rejoined()
         if softness <= max(final_softness, 30 * _HARD_BELOW):
-            smoothing /= _SMOOTHING_RATIO
+            smoothing = max(smoothing / _SMOOTHING_RATIO, wanted)
         softness = max(softness / 30 if softness > _HARD_BELOW else 0.0, final_softness)
         target = changed(problem, smoothing=smoothing, softness=softness)
         shot, arrived = shot.followed(target, search.budget, stride=0.5)

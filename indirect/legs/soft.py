@@ -1,8 +1,8 @@
-"""Exact Cartesian solutions with a soft end, which exist even for a leg that is too short."""
+"""Cartesian solutions with a soft end, which exist even for a leg that is too short."""
 
 import math
 
-from costates.layout import CARTESIAN, COSTATE, MASS
+from costates.layout import CARTESIAN, COSTATE, MASS, SMOOTHING
 from costates.two_body import cartesian
 from indirect.legs.ladder import climb, first_rung, new_search
 from indirect.legs.posing import through_points
@@ -47,11 +47,11 @@ def in_cartesian(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
 
 
 def moved(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
-    """Continue a solution to a nearby exact problem, smoothing if its arcs change too much.
+    """Continue a solution to a nearby problem, smoothing if its arcs change too much.
 
     Where the switching function is too flat to place the arcs, the answer stays faintly smoothed.
     """
-    if shot.smoothing == 0:
+    if (shot.smoothing == 0) == (problem["parameters"][SMOOTHING] == 0):
         near, arrived = shot.followed(problem, budget.share(0.1), stride=0.5)
         if arrived and (exact := near.solved(budget.share(0.2))):
             return exact
@@ -61,6 +61,9 @@ def moved(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
             there, arrived = start.followed(
                 changed(problem, smoothing=smoothing), budget.share(0.5)
             )
+            if arrived and problem["parameters"][SMOOTHING] > 0:
+                there, arrived = there.followed(problem, budget, stride=0.5)
+                return there.solved(budget) if arrived else None
             if arrived:
                 return _sharpened(there, problem, budget)
     return None

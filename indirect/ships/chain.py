@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from costates.layout import CARTESIAN, COSTATE, MASS, SPACE, VELOCITY
+from costates.layout import CARTESIAN, COSTATE, MASS, SMOOTHING, SPACE, VELOCITY
 from costates.two_body import cartesian
 from indirect.astro import units
 from indirect.legs.ladder import first_rung
@@ -19,7 +19,7 @@ from indirect.ships.itinerary import Kind
 from indirect.ships.unknowns import Layout
 from indirect.shooting.problem import NUMBERS, PROBLEM, Problem, as_numbers, changed
 from indirect.shooting.sampling import ARRIVAL_POINT
-from indirect.shooting.sensitivity import respond
+from indirect.shooting.sensitivity import respond, smoothing_credit
 from indirect.shooting.shot import Budget, Shot, flow_for
 from indirect.shooting.types import Floats
 
@@ -38,9 +38,13 @@ class LegFailedError(Exception):
 
 @dataclass(frozen=True)
 class Springs:
-    """The soft ends: a leg misses by `its softness * (its final costates - its row of anchors)`."""
+    """The soft ends: a leg misses by `its softness * (its final costates - its row of anchors)`.
+
+    Each leg also has a smoothing, which is zero by the end.
+    """
 
     softness: Floats
+    smoothing: Floats
     anchors: Floats
     tolerance: float
 
@@ -69,6 +73,7 @@ class Chain:
         self.legs_of = np.split(np.arange(len(self.origins)), np.cumsum(lengths)[:-1])
         pairs = [self.stops[origin : origin + 2] for origin in self.origins]
         self.is_stay = [a.body == b.body and a.kind is b.kind is Kind.RENDEZVOUS for a, b in pairs]
+        self.meets_flyby = np.array([Kind.FLYBY in (a.kind, b.kind) for a, b in pairs])
         engine = (
             itinerary.thrust_n / layout.mass_unit_kg / units.ACCELERATION_M_S2,
             itinerary.isp_s / units.ISP_S,
@@ -86,6 +91,10 @@ class Chain:
             / units.STATE
         )
 
+    def durations(self, values: Floats) -> Floats:
+        """Each leg's flight time."""
+        return values[self.origins + 1] - values[self.origins]
+
     def problems(self, values: Floats, states: Floats) -> np.ndarray:
         """Each leg's problem with a hard end, and without its initial mass."""
         problems = np.frombuffer(bytearray(self._blank.tobytes()), PROBLEM)
@@ -95,7 +104,7 @@ class Chain:
             reaching[stop, VELOCITY:] += values[self.layout.inbound(stop)]
         problems["departure"]["state"][:, :CARTESIAN] = leaving[self.origins]
         problems["arrival"]["state"][:, :CARTESIAN] = reaching[self.origins + 1]
-        problems["duration"] = values[self.origins + 1] - values[self.origins]
+        problems["duration"] = self.durations(values)
         return problems
 
 
@@ -121,6 +130,7 @@ class Flown:
 
         problems = chain.problems(values, self._states)
         problems["softness"] = springs.softness
+        problems["parameters"][:, SMOOTHING] = springs.smoothing
         problems["arrival"]["state"][:, :CARTESIAN] -= springs.softness[:, None] * springs.anchors
         initial_masses = problems["departure"]["state"][:, MASS]
         jumps = chain.jumps[0] + chain.jumps[1] @ values
@@ -139,7 +149,7 @@ class Flown:
         final = self.costates[leg] = shot.end_points()[ARRIVAL_POINT, COSTATE:][:CARTESIAN]
         anchor, softness = self.springs.anchors[leg], self.springs.softness[leg]
         self.charges[leg] = 0.5 * softness * (final @ final - anchor @ anchor)
-        return shot.initial_mass - shot.final_mass + self.charges[leg]
+        return shot.initial_mass - shot.final_mass + self.charges[leg] - smoothing_credit(shot)
 
     @property
     def misses(self) -> Floats:
@@ -153,7 +163,9 @@ class Flown:
         else:
             budget = Budget(_WARM_STEPS * (len(old.grid) - 2), 1000)
             # A smoothed leg stays so until the springs change, or the merit would jump.
-            stays_smoothed = old.smoothing > 0 and near.springs is self.springs
+            stays_smoothed = (
+                old.smoothing > self.springs.smoothing[leg] and near.springs is self.springs
+            )
             posed = changed(problem, smoothing=old.smoothing) if stays_smoothed else problem
             guess = Shot(
                 old.model, posed, old.unknowns + near.predicted_motion(leg, self), old.grid

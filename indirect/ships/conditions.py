@@ -50,7 +50,7 @@ class Conditions:
         spares = [
             end.mass_jump_kg + (end.least_mass_kg or Linear()) * -1.0 + -_MARGIN_KG for end in ends
         ]
-        self.limits = itinerary.all_limits if layout.is_free[0] else []
+        self.limits = itinerary.all_limits if layout.free_epochs else []
         days = [limit.days + -_MARGIN_DAYS for limit in self.limits]
         days += [Linear.days(stop, stop + 1) + -_SHORTEST_LEG_DAYS for stop in itinerary.departures]
         launch = np.eye(layout.size)[layout.launch_masses] / layout.typical

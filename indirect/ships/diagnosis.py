@@ -18,26 +18,26 @@ _NEGLIGIBLE, _CLEAR_BREACH = 1e-7, 1e-6
 
 def diagnose(flight: Flight, conditions: Conditions, iterate: Iterate, verdict: Verdict) -> Flight:
     """The same flight, failed with the leg or limit that stands in the way."""
-    if verdict is Verdict.LOST:
+    if verdict is not Verdict.BLOCKED:
         reason = "the multipoint conditions did not converge; try other epochs"
         return replace(flight, status=Status.NOT_CONVERGED, reason=reason)
     flown, layout = iterate.flown, conditions.layout
     slacks, worst = conditions.slacks(flown), int(flown.misses.argmax())
-    where = "at any epochs found near these" if layout.is_free[0] else "at these epochs"
+    where = "at any epochs found near these" if layout.free_epochs else "at these epochs"
     reason = f"the craft cannot reach its target {where}"
     causes = [(flown.misses[worst], leg_fault(flight, worst, Status.INFEASIBLE, reason))]
     for stop, rows in conditions.flyby_rows.items():
         leg = flight.itinerary.departures.index(stop)
         reason = f"the flyby cannot join it to the leg before {where}"
         causes.append((-slacks[rows].min(), leg_fault(flight, leg, Status.INFEASIBLE, reason)))
-    for limit, slack in zip(conditions.limits, slacks[conditions.limit_rows], strict=True):
-        reason = f"the legs leave no room for {limit.name}"
-        causes.append((-slack, replace(flight, status=Status.INFEASIBLE, reason=reason)))
     breach, failed = max(causes, key=lambda cause: cause[0])
-    # A miss is charged as propellant, so it is the deeper cause of any shortage.
-    spares = slacks[conditions.spares]
-    if breach > _CLEAR_BREACH or breach > -spares.min():
+    # A miss is charged as propellant, and either one presses on the limits: so this order.
+    spares, rooms = slacks[conditions.spares], slacks[conditions.limit_rows]
+    if breach > _CLEAR_BREACH:
         return failed
+    if spares.min() > -_CLEAR_BREACH and len(rooms):
+        reason = f"no epochs allow {conditions.limits[rooms.argmin()].name}"
+        return replace(flight, status=Status.INFEASIBLE, reason=reason)
     lacking_kg = -spares.min() * layout.mass_unit_kg
     reason = f"the propellant runs out {where}, about {lacking_kg:.3g} kg short"
     return leg_fault(

@@ -14,22 +14,24 @@ from enum import Enum, auto
 import numpy as np
 
 from costates.layout import CARTESIAN
-from indirect.ships.chain import Flown, LegFailedError, Springs
+from indirect.legs.revolutions import likely_sweep
+from indirect.ships.chain import Chain, Flown, LegFailedError, Springs
 from indirect.ships.conditions import Conditions
-from indirect.ships.penalty import Penalty, Quadratic
+from indirect.ships.descent import STATIONARITY, Merit, descend
+from indirect.ships.penalty import Penalty
 from indirect.shooting.shot import TOLERANCE
 from indirect.shooting.types import Floats
 
-STATIONARITY = 1e-7
 _FIRST_SOFTNESS, _LEAST_SOFTNESS = 3e-3, 1e-8
+# A flyby's legs often coast. Stiff ends would then hold the steps to a thin, curved valley.
+_FLYBY_SOFTNESS, _FLYBY_PROGRESS, _FLYBY_STIFFENING = 0.03, 0.3, 3.0
+_FIRST_SMOOTHING, _SHARPENING, _LEAST_SMOOTHING = 0.05, 5.0, 1e-4
 _FIRST_PENALTY, _LEAST_PENALTY = 0.1, 1e-5
 _FIRST_PRICE = 0.15  # of propellant, in score
 _BOUNTY_ENDS, _SCARCE, _DEAREST_MISS = 3e-6, 0.01, 0.3
-_ROUNDS, _STEPS_A_ROUND = 30, 80
-_LONGEST_STEP = 1.0  # in typical changes
+_ROUNDS = 30
 _NEGLIGIBLE_MISS = 3e-7
-_NOISE = 3e-9  # in the merit
-_STALLED_ROUNDS, _FAILURES_A_ROUND = 3, 8
+_STALLED_ROUNDS = 3
 
 
 class Verdict(Enum):
@@ -38,6 +40,7 @@ class Verdict(Enum):
     SOLVED = auto()
     BLOCKED = auto()
     """Misses or violations no longer shrink, so nothing feasible is near."""
+    OUTSCORED = auto()
     LOST = auto()
 
 
@@ -56,12 +59,22 @@ class Iterate:
     damping: float = 1e-3
     stationarity: float = np.inf
 
+    @property
+    def is_eased(self) -> bool:
+        """Whether a bounty or smoothing still changes the problem."""
+        return bool(self.bounty or self.flown.springs.smoothing.any())
+
 
 def first_iterate(conditions: Conditions, values: Floats) -> Iterate:
     """Solve the legs with no guess, on springs soft enough that no miss costs most of the mass."""
     chain, estimates = conditions.chain, np.zeros(conditions.count)
-    softness = np.full(len(chain.origins), _FIRST_SOFTNESS)
-    springs = Springs(softness, np.zeros((len(softness), CARTESIAN)), 1e-7)
+    softness = np.where(chain.meets_flyby, _FLYBY_SOFTNESS, _FIRST_SOFTNESS)
+    springs = Springs(
+        softness,
+        _FIRST_SMOOTHING * _is_delicate(chain, values),
+        np.zeros((len(softness), CARTESIAN)),
+        1e-7,
+    )
     bounty = 0.0 if conditions.values_mass else _FIRST_PRICE
     while True:
         try:
@@ -76,6 +89,16 @@ def first_iterate(conditions: Conditions, values: Floats) -> Iterate:
             softness[failure.leg] *= 8
 
 
+def _is_delicate(chain: Chain, values: Floats) -> np.ndarray:
+    """Which legs tend to have shallow burns that come and go, and so start smoothed."""
+    states, flags = chain.body_states(values), []
+    for origin, duration in zip(chain.origins, chain.durations(values), strict=True):
+        kinds = {stop.kind for stop in chain.stops[origin : origin + 2]}
+        sweep = likely_sweep(states[origin], states[origin + 1], duration)
+        flags.append(sweep > (np.pi if len(kinds) == 1 else 2 * np.pi))
+    return (np.array(flags) | chain.meets_flyby) & ~np.array(chain.is_stay)
+
+
 def infeasibility(conditions: Conditions, iterate: Iterate) -> tuple[float, float]:
     """The largest miss of a leg, and the largest breach of feasibility or complementarity."""
     slacks, penalty = conditions.slacks(iterate.flown), iterate.penalty
@@ -84,32 +107,69 @@ def infeasibility(conditions: Conditions, iterate: Iterate) -> tuple[float, floa
 
 
 def optimise(
-    conditions: Conditions, iterate: Iterate, accuracy: float = TOLERANCE
+    conditions: Conditions, iterate: Iterate, accuracy: float = TOLERANCE, to_beat: float = -np.inf
 ) -> tuple[Iterate, Verdict]:
-    """Go from `iterate` to a solution whose misses and breaches are within `accuracy`."""
-    last, stalled = (np.inf, np.inf), 0
+    """Go from `iterate` to a solution whose misses and breaches are within `accuracy`.
+
+    It gives up once the score plainly cannot reach `to_beat`.
+    """
+    last, stalled, is_blocked = (np.inf, np.inf), 0, False
+    misses = None
     for _ in range(_ROUNDS):
         try:
             iterate = _descend(conditions, iterate, min(1e-6, max(last) ** 2 / 100))
             errors = infeasibility(conditions, iterate)
             is_stationary = iterate.stationarity <= STATIONARITY * accuracy / TOLERANCE
-            if max(errors) <= accuracy / 3 and is_stationary and iterate.bounty == 0:
+            if max(errors) <= accuracy / 3 and is_stationary and not iterate.is_eased:
                 return iterate, Verdict.SOLVED
-            stalled = stalled + 1 if max(errors) > max(0.7 * max(last), _NEGLIGIBLE_MISS) else 0
+            if _best_possible(conditions, iterate) < to_beat:
+                return iterate, Verdict.OUTSCORED
+            stalled = (
+                stalled + 1
+                if max(errors)
+                > max(0.7 * max(last), 1e-4 if iterate.is_eased else _NEGLIGIBLE_MISS)
+                else 0
+            )
+            # A stall shows that nothing feasible is near only if the merit was really minimised.
+            is_blocked = is_blocked or (stalled > 0 and _is_minimum(conditions, iterate))
+            is_blocked = is_blocked and stalled > 0
             if stalled == _STALLED_ROUNDS:
-                return iterate, Verdict.BLOCKED
-            slow = [
-                before == np.inf or now > max(0.02 * before, accuracy / 3)
-                for now, before in zip(errors, last, strict=True)
-            ]
-            iterate, last = _tighten(conditions, iterate, *slow), errors
+                break
+            stiffening = _stiffening(iterate, misses, accuracy)
+            slow = errors[1] > max(0.02 * last[1], accuracy / 3) or last[1] == np.inf
+            last, misses = errors, iterate.flown.misses
+            iterate = _tighten(conditions, iterate, stiffening, slow)
         except LegFailedError:
-            return iterate, Verdict.BLOCKED if stalled > 1 else Verdict.LOST
-    return iterate, Verdict.LOST
+            break
+    return iterate, Verdict.BLOCKED if is_blocked and stalled > 1 else Verdict.LOST
 
 
-def _tighten(conditions: Conditions, iterate: Iterate, ends: bool, slacks: bool) -> Iterate:
-    """Move the springs' anchors to their present forces, and stiffen the `ends` or `slacks`."""
+def _best_possible(conditions: Conditions, iterate: Iterate) -> float:
+    """Springs relax the problem, so a minimum of the merit bounds the score nearby."""
+    penalty = iterate.penalty
+    preload = 0.5 * penalty.softness * float(penalty.estimates @ penalty.estimates)
+    merit = Merit(conditions, penalty, iterate.bounty)(iterate.flown)
+    return (preload - merit) * conditions.score_unit
+
+
+def _is_minimum(conditions: Conditions, iterate: Iterate) -> bool:
+    forces = iterate.penalty.multipliers(conditions.slacks(iterate.flown))
+    return bool(iterate.stationarity < 1e-2 * forces.max())
+
+
+def _stiffening(iterate: Iterate, before: Floats | None, accuracy: float) -> Floats:
+    """By how much to stiffen each leg's end, given its miss in the round before."""
+    misses, meets_flyby = iterate.flown.misses, iterate.flown.chain.meets_flyby
+    if before is None:
+        return np.where(meets_flyby, 1.0, 8.0)
+    enough = 1e-5 if iterate.is_eased else accuracy / 3
+    plain = 8.0 if misses[~meets_flyby].max(initial=0) > max(0.02 * before.max(), enough) else 1.0
+    is_slow = misses > max(_FLYBY_PROGRESS * before.max(), enough)
+    return np.where(meets_flyby, np.where(is_slow, _FLYBY_STIFFENING, 1.0), plain)
+
+
+def _tighten(conditions: Conditions, iterate: Iterate, ends: Floats, slacks: bool) -> Iterate:
+    """Anchor the springs at their present forces, and stiffen `ends`, and `slacks` if told."""
     flown, penalty, miss = iterate.flown, iterate.penalty, float(iterate.flown.misses.max())
     forces = penalty.multipliers(conditions.slacks(flown))
     bounty = min(iterate.bounty, 30 * miss) if miss > _BOUNTY_ENDS else 0.0
@@ -118,72 +178,22 @@ def _tighten(conditions: Conditions, iterate: Iterate, ends: bool, slacks: bool)
     penalty = Penalty(forces, max(penalty.softness / (6 if slacks else 1), _LEAST_PENALTY))
     tolerance = float(np.clip(1e-3 * miss**1.5, TOLERANCE / 20, 1e-8))
 
-    def stiffened(factor: float) -> Iterate:
+    smoothing = flown.springs.smoothing / _SHARPENING
+    smoothing[smoothing < _LEAST_SMOOTHING] = 0.0
+
+    def stiffened(factor: Floats | float) -> Iterate:
         softness = np.maximum(flown.springs.softness / factor, _LEAST_SOFTNESS)
-        springs = Springs(softness, flown.costates, tolerance)
+        springs = Springs(softness, smoothing, flown.costates, tolerance)
         return Iterate(
             Flown(flown.chain, flown.values, springs, flown), penalty, bounty, iterate.damping
         )
 
     with suppress(LegFailedError):
-        if ends:
-            return stiffened(8)
+        return stiffened(ends)
     return stiffened(1)
 
 
 def _descend(conditions: Conditions, iterate: Iterate, enough: float) -> Iterate:
-    """Levenberg-Marquardt on the merit, until a step would gain less than `enough`."""
-    flown, penalty, damping = iterate.flown, iterate.penalty, iterate.damping
-    layout, model, moved = conditions.layout, None, False
-    scale = np.diag(layout.typical)[:, layout.is_free]
-
-    bounties = np.zeros(conditions.count)
-    bounties[conditions.spares] = iterate.bounty
-
-    def merit(candidate: Flown) -> float:
-        slacks = conditions.slacks(candidate)
-        return conditions.loss(candidate) + penalty(slacks) - float(bounties @ slacks)
-
-    value, stationarity, failures = merit(flown), np.inf, 0
-    for _ in range(_STEPS_A_ROUND):
-        if model is None:
-            slacks = conditions.slacks(flown)
-            forces = penalty.multipliers(slacks)
-            slopes = conditions.derivatives(flown, forces + bounties)
-            model = Quadratic(
-                (slopes.gradient - bounties @ slopes.jacobian) @ scale,
-                scale.T @ slopes.hessian @ scale,
-                slacks,
-                slopes.jacobian @ scale,
-                penalty,
-            )
-            stationarity = float(np.abs(model.gradient - forces @ model.jacobian).max(initial=0))
-        if stationarity < STATIONARITY / 100:
-            break
-        while (step := model.minimum(damping)) is None or _too_long(flown, scale @ step, step):
-            damping *= 3
-            if not damping < 1e12:
-                return replace(iterate, flown=flown, stationarity=stationarity)
-        promised = model(0 * step) - model(step)
-        if promised < enough and moved:
-            break
-        try:
-            trial = Flown(flown.chain, flown.values + scale @ step, flown.springs, flown)
-            gained = value - merit(trial)
-        except LegFailedError:
-            gained, failures = -np.inf, failures + 1
-            if failures > _FAILURES_A_ROUND:
-                raise
-        if gained + _NOISE > 0.1 * promised:
-            damping = max(damping / (5 if gained + _NOISE > 0.6 * promised else 1), 1e-9)
-            flown, value, model, moved = trial, value - gained, None, True
-            enough = max(enough, promised / 10 if promised < _NOISE else 0.0)
-        else:
-            damping = max(4 * damping, 2 * promised / float(step @ step))
+    merit = Merit(conditions, iterate.penalty, iterate.bounty)
+    flown, damping, stationarity = descend(merit, iterate.flown, iterate.damping, enough)
     return replace(iterate, flown=flown, damping=damping, stationarity=stationarity)
-
-
-def _too_long(flown: Flown, change: Floats, step: Floats) -> bool:
-    origins = flown.chain.origins
-    durations, growth = (each[origins + 1] - each[origins] for each in (flown.values, change))
-    return bool(np.abs(step).max() > _LONGEST_STEP or np.any(growth < -0.4 * durations))

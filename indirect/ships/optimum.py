@@ -48,7 +48,9 @@ def flyby_starts(chain: Chain, values: Floats) -> list[Floats]:
     return [turning, straight]
 
 
-def optimal_flight(itinerary: Itinerary, epochs_mjd: Floats, *, free_epochs: bool) -> Flight:
+def optimal_flight(
+    itinerary: Itinerary, epochs_mjd: Floats, *, free_epochs: bool, to_beat: float = -np.inf
+) -> Flight:
     """The best flight near these epochs; if they are fixed, the one that spares most propellant."""
     chain = Chain(Layout(itinerary, free_epochs=free_epochs))
     flights = []
@@ -56,7 +58,8 @@ def optimal_flight(itinerary: Itinerary, epochs_mjd: Floats, *, free_epochs: boo
         conditions = conditions_of(chain, values)
         try:
             flight = read_flight(
-                conditions, *optimise(conditions, first_iterate(conditions, values))
+                conditions,
+                *optimise(conditions, first_iterate(conditions, values), to_beat=to_beat),
             )
         except LegFailedError as failure:
             reason = "no strategy converged; try other epochs"
@@ -64,12 +67,14 @@ def optimal_flight(itinerary: Itinerary, epochs_mjd: Floats, *, free_epochs: boo
                 Flight(itinerary, epochs_mjd, ()), failure.leg, Status.NOT_CONVERGED, reason
             )
         flights.append(flight if free_epochs else replace(flight, epochs_mjd=epochs_mjd, prices=()))
+        if flight.status is Status.OK:
+            break
     return best_flight(flights)
 
 
 def conditions_of(chain: Chain, values: Floats) -> Conditions:
     """The conditions for the mission's score or, at fixed epochs, for the most propellant."""
-    free_epochs = chain.layout.is_free[0]
+    free_epochs = chain.layout.free_epochs
     return Conditions(
         chain, chain.layout.itinerary.score if free_epochs else _MOST_PROPELLANT, values
     )

@@ -1,6 +1,7 @@
 """The augmented Lagrangian of inequalities, and the step that minimises its quadratic model."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg.lapack import dposv
@@ -41,6 +42,12 @@ class Quadratic:
         """The merit after `step`, up to a constant."""
         loss = step @ (self.gradient + 0.5 * (self.hessian @ step + damping * step))
         return float(loss) + self.penalty(self.slacks + self.jacobian @ step)
+
+    @cached_property
+    def slope(self) -> float:
+        """The merit's largest derivative before any step."""
+        forces = self.penalty.multipliers(self.slacks)
+        return float(np.abs(self.gradient - forces @ self.jacobian).max(initial=0))
 
     def minimum(self, damping: float) -> Floats | None:
         """The best step when its squared length costs `damping / 2`; None if there is none."""

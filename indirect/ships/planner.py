@@ -42,13 +42,20 @@ def _from_scan(itinerary: Itinerary, given_mjd: Floats) -> Flight:
     if not starts:
         reason = "a scan found no epochs at which these bodies can be flown; give some epochs"
         return Flight(itinerary, given_mjd, (), Status.NOT_CONVERGED, reason)
-    best = best_flight([optimal_flight(itinerary, start, free_epochs=True) for start in starts])
+    best = _best_from(starts[1:], optimal_flight(itinerary, starts[0], free_epochs=True))
     # The first and last legs are long, so they have several optima and the roughest estimates.
     for _ in range(_KICKING_ROUNDS):
-        kicked = (optimal_flight(itinerary, start, free_epochs=True) for start in _kicked(best))
-        if (better := best_flight([best, *kicked])) is best:
+        if (better := _best_from(_kicked(best), best)) is best:
             break
         best = better
+    return best
+
+
+def _best_from(starts: list[Floats], best: Flight) -> Flight:
+    for start in starts:
+        to_beat = best.score if best.status is Status.OK else -np.inf
+        rival = optimal_flight(best.itinerary, start, free_epochs=True, to_beat=to_beat)
+        best = best_flight([best, rival])
     return best
 
 

@@ -20,6 +20,7 @@ class Layout:
 
     def __init__(self, itinerary: Itinerary, *, free_epochs: bool) -> None:
         self.itinerary, self.mass_unit_kg = itinerary, itinerary.max_launch_kg
+        self.free_epochs = free_epochs
         stops, ships = len(itinerary.stops), len(itinerary.ships)
         self.epochs, self.launch_masses = slice(0, stops), slice(stops, stops + ships)
         flybys = [i for i, stop in enumerate(itinerary.stops) if stop.kind is Kind.FLYBY]

@@ -9,15 +9,26 @@ import numpy as np
 
 from costates.jit import compiled, internal
 from costates.lanes import call
-from costates.layout import COAST_HAMILTONIAN, COST_RATE, COSTATE, MASS, SLOTS
+from costates.layout import (
+    COAST_HAMILTONIAN,
+    COST_RATE,
+    COSTATE,
+    MASS,
+    SLOTS,
+    SMOOTHING,
+    SPACE,
+    SWITCHING,
+)
 from indirect.shooting.defects import linearise, load_problem, seed_segment, shoot
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import add_scaled, dot, factorise, solve
 from indirect.shooting.problem import LEAST_COST, NUMBERS, PROBLEM, Problem
+from indirect.shooting.shot import Shot
 from indirect.shooting.switches import switching
 from indirect.shooting.types import Floats
 
 _NUDGE = 1e-7
+_MOST_NODES = 2500
 
 
 @internal
@@ -31,10 +42,34 @@ def _cost_gradient(
         gradient.departure.state[slot] = flow.bundle[COSTATE + slot]
     value, _ = switching(flow, flow.bundle)
     call(flow.primer, flow.bundle, flow.parameters, flow.reading, False)
-    gradient.duration = flow.reading[COAST_HAMILTONIAN] + flow.reading[COST_RATE] * min(value, 0.0)
+    squared, primer = (
+        flow.parameters[SMOOTHING] ** 2,
+        dot(flow.reading[:SPACE], flow.reading[:SPACE]),
+    )
+    value += np.sqrt(primer) - np.sqrt(primer + squared)
+    gain = 0.5 * (value - np.sqrt(value**2 + squared))
+    gradient.duration = flow.reading[COAST_HAMILTONIAN] + flow.reading[COST_RATE] * gain
     seed_segment(flow, problem, grid, unknowns, len(grid) - 2, 0)
     for slot in range(MASS):
         gradient.arrival.state[slot] = -flow.bundle[COSTATE + slot]
+
+
+def smoothing_credit(shot: Shot) -> float:
+    """What smoothing takes off the cost. The costates are derivatives of the cost with it."""
+    if shot.smoothing == 0:
+        return 0.0
+    count = min(int(20 + 0.6 * shot.duration / shot.smoothing), _MOST_NODES)
+    points, squared = (
+        shot.points((np.arange(count) + 0.5) * shot.duration / count),
+        shot.smoothing**2,
+    )
+    observed = shot.evaluate("primer", points)
+    primer = np.linalg.norm(observed[:, :SPACE], axis=1)
+    floored = np.sqrt(primer**2 + squared)
+    value = shot.evaluate("switching", points)[:, SWITCHING] + primer - floored
+    root = np.sqrt(value**2 + squared)
+    rate = observed[:, COST_RATE] * squared * (1 / root + (1 - value / root) / floored) / 2
+    return shot.duration * float(rate.mean())
 
 
 @compiled
@@ -48,7 +83,7 @@ def respond(
     hessian: Floats,
     motion: Floats,
 ) -> bool:
-    """Differentiate an exact solution of the problem `numbers` along each row of `directions`.
+    """Differentiate a solution of the problem `numbers` along each row of `directions`.
 
     `gradient` gets the cost's derivative by every number, `hessian` its second derivatives along
     the directions, and the rows of `motion` the derivatives of the unknowns. Flights use

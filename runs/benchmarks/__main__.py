@@ -11,8 +11,9 @@ from pathlib import Path
 
 import corpus
 import legs
+import ships
 
-PARTS = ("legs",)
+PARTS = ("legs", "ships")
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
@@ -39,3 +40,5 @@ solved, unit = legs.peer(kinds["hop"][:100], legs.DIRECT)
 print(f"P = {1e3 * unit:.2f} ms; pykep solved {solved} of {len(kinds['hop'][:100])} hops\n")
 if "legs" in (options.parts or PARTS):
     legs.report(kinds, unit, options.peer_legs)
+if "ships" in (options.parts or PARTS):
+    ships.report(unit)
