@@ -21,6 +21,14 @@ def diagnose(flight: Flight, conditions: Conditions, iterate: Iterate, verdict: 
     if verdict is not Verdict.BLOCKED:
         reason = "the multipoint conditions did not converge; try other epochs"
         return replace(flight, status=Status.NOT_CONVERGED, reason=reason)
+    failed = _obstacle(flight, conditions, iterate)
+    if conditions.layout.flybys:  # they have many local optima, so nothing is ruled out
+        reason = f"{failed.reason}, with the flyby directions that were tried"
+        return replace(failed, status=Status.NOT_CONVERGED, reason=reason)
+    return failed
+
+
+def _obstacle(flight: Flight, conditions: Conditions, iterate: Iterate) -> Flight:
     flown, layout = iterate.flown, conditions.layout
     slacks, worst = conditions.slacks(flown), int(flown.misses.argmax())
     where = "at any epochs found near these" if layout.free_epochs else "at these epochs"
@@ -33,7 +41,7 @@ def diagnose(flight: Flight, conditions: Conditions, iterate: Iterate, verdict: 
     breach, failed = max(causes, key=lambda cause: cause[0])
     # A miss is charged as propellant, and either one presses on the limits: so this order.
     spares, rooms = slacks[conditions.spares], slacks[conditions.limit_rows]
-    if breach > _CLEAR_BREACH:
+    if breach > max(_CLEAR_BREACH, -spares.min() / 30 if layout.flybys else 0):
         return failed
     if spares.min() > -_CLEAR_BREACH and len(rooms):
         reason = f"no epochs allow {conditions.limits[rooms.argmin()].name}"

@@ -89,6 +89,11 @@ def first_iterate(conditions: Conditions, values: Floats) -> Iterate:
             softness[failure.leg] *= 8
 
 
+def resumed(conditions: Conditions, values: Floats, near: Iterate) -> Iterate:
+    """Start from the solution for a slightly different itinerary with the same stops."""
+    return replace(near, flown=Flown(conditions.chain, values, near.flown.springs, near.flown))
+
+
 def _is_delicate(chain: Chain, values: Floats) -> np.ndarray:
     """Which legs tend to have shallow burns that come and go, and so start smoothed."""
     states, flags = chain.body_states(values), []

@@ -15,7 +15,13 @@ from indirect.ships.diagnosis import diagnose, prices_of
 from indirect.ships.fixed_epochs import check_propellant, leg_fault, leg_of
 from indirect.ships.flight import Flight
 from indirect.ships.itinerary import Itinerary, Score
-from indirect.ships.multipoint import Iterate, Verdict, first_iterate, infeasibility, optimise
+from indirect.ships.multipoint import (
+    Iterate,
+    Verdict,
+    first_iterate,
+    infeasibility,
+    optimise,
+)
 from indirect.ships.unknowns import Layout
 from indirect.shooting.types import Floats
 
@@ -57,15 +63,12 @@ def optimal_flight(
     for values in flyby_starts(chain, chain.layout.start(epochs_mjd)):
         conditions = conditions_of(chain, values)
         try:
-            flight = read_flight(
-                conditions,
-                *optimise(conditions, first_iterate(conditions, values), to_beat=to_beat),
-            )
+            start = first_iterate(conditions, values)
+            flight = read_flight(conditions, *optimise(conditions, start, to_beat=to_beat))
         except LegFailedError as failure:
             reason = "no strategy converged; try other epochs"
-            flight = leg_fault(
-                Flight(itinerary, epochs_mjd, ()), failure.leg, Status.NOT_CONVERGED, reason
-            )
+            flight = Flight(itinerary, epochs_mjd, ())
+            flight = leg_fault(flight, failure.leg, Status.NOT_CONVERGED, reason)
         flights.append(flight if free_epochs else replace(flight, epochs_mjd=epochs_mjd, prices=()))
         if flight.status is Status.OK:
             break

@@ -14,10 +14,11 @@ from indirect.ships.planner import plan_flight
 
 SHIP = Path(__file__).parents[1] / "ships/antipodes_711kg.seq"
 HOP_DAYS = 200.0
+TOUR_ISP_S = 40_000.0  # so that one tank lasts for 200 legs
 
 
 def tour(legs: int, catalog: Catalog) -> Itinerary:
-    """A made-up tour of made-up neighbours, refuelled at each, that should end soon and heavy."""
+    """A made-up tour of made-up neighbours, that should end soon and heavy."""
     random, home = np.random.default_rng(0), catalog[25279]
     stops = []
     for index in range(legs + 1):
@@ -30,16 +31,17 @@ def tour(legs: int, catalog: Catalog) -> Itinerary:
         )
         visit = indirect.Visit(body.id, 64400 + HOP_DAYS * index)
         kind = Kind.RENDEZVOUS if index else Kind.LAUNCH
-        stops.append(Stop(visit, body, kind, "meet", mass_jump_kg=Linear(60.0)))
+        stops.append(Stop(visit, body, kind, "meet"))
+    stops[-1] = replace(stops[-1], least_mass_kg=Linear(500.0))
     return Itinerary(
         stops=tuple(stops),
         thrust_n=0.6,
-        isp_s=4000.0,
+        isp_s=TOUR_ISP_S,
         max_launch_kg=2000.0,
         min_launch_kg=2000.0,
         window_mjd=(64400, 64400 + 2 * HOP_DAYS * legs),
         limits=(),
-        score=Score("kg", gain=Linear.days(0, legs) * (-100 / YEAR_DAYS), per_final_kg=1.0),
+        score=Score("kg", gain=Linear.days(0, legs) * (-10 / YEAR_DAYS), per_final_kg=1.0),
     )
 
 
