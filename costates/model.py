@@ -98,6 +98,12 @@ class Model:
         rates = [self.drift, self.thrust_matrix, self.mass_flow, self.running_cost]
         return digest(sympy.srepr([*symbols, *rates, chart]))
 
+    def equations(self, *, latex: bool = False) -> str:
+        """The Hamiltonian H, primer p, direction d, switching function S and costate equations."""
+        from costates.printing import format_conditions  # which itself imports this module
+
+        return format_conditions(self, latex=latex)
+
     def _check_declarations(self) -> None:
         declared = [*self.states, self.mass, *self.parameters]
         for symbol in declared:

@@ -1,5 +1,7 @@
 """The error that every kind of bad input raises."""
 
+from collections.abc import Collection
+from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -32,6 +34,15 @@ class InputError(ValueError):
     def __reduce__(self) -> tuple[Any, ...]:
         # Errors cross process boundaries, and the default pickle drops keyword arguments.
         return partial(type(self), path=self.path, line=self.line), (self.cause, self.remedy)
+
+
+def check_name(name: str, known: Collection[str], kind: str) -> str:
+    """Return `name` if it is known. Otherwise raise, with the nearest one that is."""
+    if name in known:
+        return name
+    nearest = get_close_matches(name.lower(), known, 1, 0.5)
+    remedy = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
+    raise InputError(f"the {kind} {name!r} is not known", remedy)
 
 
 def _sentence(text: str) -> str:

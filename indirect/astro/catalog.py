@@ -1,7 +1,7 @@
 """A catalogue of asteroids, held as columns."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from indirect.astro.bodies import Body
 from indirect.errors import InputError
 
+ELEMENTS = ("epoch_mjd", "a_au", "e", "i_deg", "node_deg", "periapsis_deg", "mean_anomaly_deg")
 CATALOG_VARIABLE = "INDIRECT_CATALOG"
 """The environment variable that names the user's catalogue."""
 
@@ -75,3 +76,15 @@ class Catalog:
     @cached_property
     def _rows(self) -> dict[int, int]:
         return {asteroid_id: row for row, asteroid_id in enumerate(self.ids.tolist())}
+
+
+def catalog_of(bodies: Sequence[Body], source: str) -> Catalog:
+    """The catalogue that holds these bodies."""
+    return Catalog(
+        source=source,
+        ids=np.array([body.id for body in bodies], dtype=np.int64),
+        names=tuple(body.name for body in bodies),
+        groups=np.array([body.group or 0 for body in bodies], dtype=np.int64),
+        masses_kg=np.array([body.mass_kg for body in bodies], dtype=float),
+        **{name: np.array([getattr(body, name) for body in bodies]) for name in ELEMENTS},
+    )

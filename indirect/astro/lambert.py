@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from indirect.astro.constants import DAY_S, MU_SUN_KM3_S2
 from indirect.astro.pykep_core import core
 
 _NUDGE = 1e-7
@@ -44,6 +45,15 @@ def lambert_arcs(
         for branch, (start, finish) in enumerate(zip(solution.v0, solution.v1, strict=True))
         if math.isfinite(start[0])
     ]
+
+
+def coasted(state: Sequence[float], days: float) -> Sequence[float]:
+    """Where a heliocentric state (km, km/s) has coasted to after some days, or before."""
+    if days == 0:
+        return state
+    ends = [list(state[:3]), list(state[3:])]
+    position, velocity = core().propagate_lagrangian(ends, days * DAY_S, MU_SUN_KM3_S2, False)
+    return (*position, *velocity)
 
 
 def _cross(a: Sequence[float], b: Sequence[float]) -> tuple[float, float, float]:

@@ -35,7 +35,7 @@ def map_in_order(
     import joblib
 
     workers = worker_count(jobs)
-    with joblib.Parallel(workers, batch_size=1) as parallel:
+    with joblib.Parallel(workers, batch_size=1, return_as="generator") as parallel:
         # In waves, because joblib would run ahead of a slow consumer without limit.
         for wave in batched(tasks, 16 * workers):
             yield from parallel(joblib.delayed(function)(task) for task in wave)

@@ -15,10 +15,11 @@ import typer
 from indirect.cli.legs import legs
 from indirect.cli.output import ExitStatus, print_failure, print_text
 from indirect.cli.ship import ship
+from indirect.cli.sweep import sweep
 from indirect.cli.verify import verify
 from indirect.errors import InputError
 
-COMMANDS = (ship, verify, legs)
+COMMANDS = (ship, verify, legs, sweep)
 
 _TRACEBACK_VARIABLE = "INDIRECT_TRACEBACK"
 

@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from costates.layout import COAST_HAMILTONIAN, COST_RATE, SPACE, SWITCHING
+from costates.layout import COAST_HAMILTONIAN, COST_RATE, COSTATE, SPACE, SWITCHING
+from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Shot
 from indirect.shooting.types import Floats
 
-_EVIDENCE_SAMPLES = 40  # on each arc, for every time unit or part of one
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+_EVIDENCE_SAMPLES, _INTEGRAL_SAMPLES = 40, 20  # on each arc, for every time unit or part of one
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,12 @@ class Extremal:
         middles = self.shot.points((self.edges[:-1] + self.edges[1:]) / 2)
         return self.shot.evaluate("switching", middles)[:, SWITCHING] < 0
 
+    @property
+    def burns(self) -> list[tuple[float, float]]:
+        """When each burn starts and ends."""
+        edges = self.edges.tolist()
+        return [(edges[arc], edges[arc + 1]) for arc in np.flatnonzero(self.burning)]
+
     def controls(self, times: Floats) -> Controls:
         """The state, costates and control at `times`."""
         points = self.shot.points(times)
@@ -68,14 +76,47 @@ class Extremal:
 
     def quadrature(self, nodes_a_unit: int = _EVIDENCE_SAMPLES) -> tuple[Floats, Floats]:
         """Gauss times and weights that never straddle a switch."""
-        nodes, weights = np.polynomial.legendre.leggauss(10)
         cuts = [
-            np.linspace(start, end, 1 + int(np.ceil(end - start)) * nodes_a_unit // len(nodes))
+            np.linspace(start, end, 1 + int(np.ceil(end - start)) * nodes_a_unit // len(_NODES))
             for start, end in zip(self.edges[:-1], self.edges[1:], strict=True)
         ]
         starts = np.concatenate([cut[:-1] for cut in cuts])[:, None]
         halves = np.concatenate([np.diff(cut) / 2 for cut in cuts])[:, None]
-        return (starts + halves * (1 + nodes)).ravel(), (halves * weights).ravel()
+        return (starts + halves * (1 + _NODES)).ravel(), (halves * _WEIGHTS).ravel()
+
+    @cached_property
+    def _nodes(self) -> tuple[Controls, Floats]:
+        times, weights = self.quadrature(_INTEGRAL_SAMPLES)
+        return self.controls(times), weights
+
+    @property
+    def cost(self) -> float:
+        """The integral of the running cost."""
+        model = self.shot.model
+        if model.running_cost == model.mass_flow:
+            return self.shot.initial_mass - self.shot.final_mass
+        controls, weights = self._nodes
+        return float(weights @ (controls.throttle * controls.cost_rate))
+
+    def cost_change(self, before: Problem, after: Problem) -> float:
+        """How the least cost changes between two problems close to this one, from the costates.
+
+        They price the moves of the two ends, and the Hamiltonian prices time and parameters.
+        """
+        ends = self.shot.end_points()
+        moves = self.shot.posed(after).end_points() - self.shot.posed(before).end_points()
+        gained, lost = np.sum(ends[:, COSTATE:] * moves[:, :COSTATE], axis=1)
+        change = gained - lost
+        if longer := after["duration"] - before["duration"]:
+            change += longer * _hamiltonian(self.shot, ends[:1])[0]
+        if not np.array_equal(before["parameters"], after["parameters"]):
+            controls, weights = self._nodes
+            first, last = (
+                _hamiltonian(self.shot.posed(problem), controls.points, controls.throttle)
+                for problem in (before, after)
+            )
+            change += weights @ (last - first)
+        return float(change)
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -85,3 +126,9 @@ class Extremal:
         drift = np.ptp(controls.hamiltonian) / np.max(controls.cost_rate * strength)
         wrong = np.where(controls.throttle > 0, controls.switching, -controls.switching)
         return Evidence(self.shot.residual, float(drift), max(float(wrong.max()), 0.0))
+
+
+def _hamiltonian(shot: Shot, points: Floats, throttle: Floats | None = None) -> Floats:
+    observed, switching = shot.evaluate("primer", points), shot.evaluate("switching", points)
+    on = switching[:, SWITCHING] < 0 if throttle is None else throttle
+    return observed[:, COAST_HAMILTONIAN] + on * observed[:, COST_RATE] * switching[:, SWITCHING]

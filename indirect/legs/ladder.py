@@ -32,8 +32,8 @@ _LAMBERT_REACH = 3 * math.tau  # beyond this sweep a Lambert arc is no guide to 
 _SHORT_BUDGET = Budget(5000, 400)
 _IMPULSIVE_DUTY, _EASY_DUTY = 2e-3, 0.2  # shares of the flight spent thrusting
 _LAMBERT_SMOOTHING = 0.1
-_FIRST_RELAXATION = Relaxation(smoothing=0.3, softness=1.0)
-_RETRIES = (Relaxation(0.3, 1.0, dragged="departure"), Relaxation(0.6, 30.0))
+FIRST_RELAXATION = Relaxation(smoothing=0.3, softness=1.0)
+RETRIES = (Relaxation(0.3, 1.0, dragged="departure"), Relaxation(0.6, 30.0))
 
 
 def new_search(problem: Problem, steps: int = 300_000) -> Search:
@@ -91,18 +91,18 @@ def climb(problem: Problem, search: Search, revolutions: int | None = None) -> N
     if problem["softness"] == 0:
         parameters = problem["parameters"]
         search.ceiling = 1.001 * duration * parameters[THRUST] / parameters[EXHAUST_SPEED]
-    _search_revolutions(wound, _FIRST_RELAXATION, search, "equinoctial")
+    _search_revolutions(wound, FIRST_RELAXATION, search, "equinoctial")
     if arcs and not is_short and arc.sweep < _LAMBERT_REACH:
         gave_up = search.gave_up
         _from_lambert(problem, arc, search)
         search.gave_up = gave_up
-    for relaxation in _RETRIES:
+    for relaxation in RETRIES:
         if search.best is None and search.gave_up:
             search.gave_up = False
             _search_revolutions(wound, relaxation, search, "equinoctial-retry")
     if search.best is None and (search.gave_up or not wound) and revolutions is None:
         search.offer(
-            from_coast(cartesian(), problem, _FIRST_RELAXATION, search), "cartesian-homotopy"
+            from_coast(cartesian(), problem, FIRST_RELAXATION, search), "cartesian-homotopy"
         )
 
 

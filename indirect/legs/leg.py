@@ -30,6 +30,7 @@ class Leg:
         vinf_arrive_km_s: The same at the end.
         revolutions: Whole turns about the Sun. By default the best count is searched for.
         min_sun_distance_au: A path that goes closer than this is not an answer.
+        depart_mjd: The epoch of departure. Only a study of epochs needs it.
     """
 
     departure: Sequence[float]
@@ -44,6 +45,7 @@ class Leg:
     revolutions: int | None = None
     min_sun_distance_au: float = 0.3
     name: str = ""
+    depart_mjd: float | None = None
 
     @classmethod
     def between(
@@ -56,7 +58,7 @@ class Leg:
                 "put the epochs in order",
             )
         states = origin.state(depart_mjd).tolist(), target.state(arrive_mjd).tolist()
-        return cls(*states, tof_days=arrive_mjd - depart_mjd, **options)
+        return cls(*states, tof_days=arrive_mjd - depart_mjd, depart_mjd=depart_mjd, **options)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "departure", _checked_state("departure", self.departure))

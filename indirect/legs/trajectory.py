@@ -55,8 +55,7 @@ class Trajectory:
     @property
     def burns_days(self) -> list[tuple[float, float]]:
         """When each burn starts and ends, counted from departure."""
-        edges = (self._extremal.edges * units.TIME_DAYS).tolist()
-        return [(edges[arc], edges[arc + 1]) for arc in np.flatnonzero(self._extremal.burning)]
+        return [(on * units.TIME_DAYS, off * units.TIME_DAYS) for on, off in self._extremal.burns]
 
     @property
     def revolutions(self) -> int:

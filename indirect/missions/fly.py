@@ -32,6 +32,7 @@ class ShipResult:
     _flight: Flight = field(repr=False)
     _rules: Rules
     _catalog: Catalog = field(repr=False)
+    _free_epochs: bool
     solve_seconds: float
 
     @property
@@ -142,4 +143,5 @@ def fly_ship(
         flight = plan_flight(chosen.itinerary(sequence, catalog), free_epochs=free_epochs)
     except InputError as error:
         raise error.at(sequence.path, error.line) from None
-    return ShipResult(flight, chosen, catalog, stopwatch.seconds)
+    is_undated = any(visit.mjd is None for ship in sequence.ships for visit in ship)
+    return ShipResult(flight, chosen, catalog, free_epochs or is_undated, stopwatch.seconds)

@@ -3,8 +3,10 @@
 from pathlib import Path
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure
 
 from indirect.astro.bodies import Body
@@ -26,6 +28,11 @@ def save(figure: Figure, path: Path) -> None:
     """Write a figure whole or not at all, in the format of its suffix."""
     with atomic_path(path) as draft:
         figure.savefig(draft, dpi=150)
+
+
+def discrete_colours(count: int) -> Colormap:
+    """A colour map of `count` ordered steps."""
+    return ListedColormap(colormaps["YlOrRd"](np.linspace(0.15, 0.9, count)))
 
 
 def literal(text: str) -> str:

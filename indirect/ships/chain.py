@@ -60,6 +60,11 @@ class Slopes:
     final_masses: Floats  # (ship, unknown)
     weights: Floats  # final mass gained for each unit of mass saved on a leg
 
+    @property
+    def kept(self) -> Floats:
+        """The share of an extra initial mass that each leg does not spend."""
+        return 1.0 - self.gradients[:, _MASS]
+
 
 class Chain:
     """An itinerary's legs, posed once for all unknowns."""

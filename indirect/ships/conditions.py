@@ -15,7 +15,7 @@ from indirect.shooting.types import Floats
 _MARGIN_DAYS, _MARGIN_KG = 2e-6, 2e-5
 _SHORTEST_LEG_DAYS = 1.0
 # Gives propellant a value even where the score does not, so that every leg has an optimum.
-_LEAST_PRICE = 1e-4
+_LEAST_BOUNTY = 1e-4
 # Slacks are scaled so that one penalty suits them all.
 _DAYS_UNIT, _FLYBY_GAIN = units.TIME_DAYS, 4.0
 
@@ -37,10 +37,10 @@ class Conditions:
     """
 
     def __init__(self, chain: Chain, score: Score, values: Floats) -> None:
-        self.chain, self.values_mass = chain, score.per_final_kg > 0
+        self.chain, self.least_bounty = chain, 0.0 if score.per_final_kg else _LEAST_BOUNTY
         self.layout = layout = chain.layout
         itinerary, unit_kg, ships = layout.itinerary, layout.mass_unit_kg, len(chain.legs_of)
-        self._per_final_mass = score.per_final_kg or _LEAST_PRICE
+        self._per_final_mass = score.per_final_kg
         divisor = score.divisor(layout.epochs_mjd(values))
         self.score_unit = unit_kg / divisor  # what a unit of loss is worth
         self._gain = layout.affine([score.gain], unit_kg)

@@ -56,7 +56,7 @@ def _obstacle(flight: Flight, conditions: Conditions, iterate: Iterate) -> Fligh
 def prices_of(conditions: Conditions, iterate: Iterate) -> tuple[Price, ...]:
     """What easing each active limit of a solved iterate is worth."""
     flown, itinerary = iterate.flown, conditions.layout.itinerary
-    multipliers = iterate.penalty.multipliers(conditions.slacks(flown))
+    multipliers = iterate.multipliers(conditions)
     worth, by_mass = conditions.worth(multipliers), conditions.mass_prices(flown, multipliers)
     prices = [
         Price(limit.name, each, "day")

@@ -28,7 +28,7 @@ _FLYBY_SOFTNESS, _FLYBY_PROGRESS, _FLYBY_STIFFENING = 0.03, 0.3, 3.0
 _FIRST_SMOOTHING, _SHARPENING, _LEAST_SMOOTHING = 0.05, 5.0, 1e-4
 _FIRST_PENALTY, _LEAST_PENALTY = 0.1, 1e-5
 _FIRST_PRICE = 0.15  # of propellant, in score
-_BOUNTY_ENDS, _SCARCE, _DEAREST_MISS = 3e-6, 0.01, 0.3
+_BOUNTY_ENDS, _SCARCE, _DEAREST_MISS = 4e-6, 0.01, 0.3
 _ROUNDS = 30
 _NEGLIGIBLE_MISS = 3e-7
 _STALLED_ROUNDS = 3
@@ -49,7 +49,7 @@ class Iterate:
     """The state of an optimisation, from which it can go on.
 
     Attributes:
-        bounty: An extra price on final mass while misses are large. Without it, a ship with
+        bounty: A price on spare propellant, high while misses are large. Without it, a ship with
             propellant to spare would wander far on its springs.
     """
 
@@ -59,10 +59,16 @@ class Iterate:
     damping: float = 1e-3
     stationarity: float = np.inf
 
+    def multipliers(self, conditions: Conditions) -> Floats:
+        """The force on each slack, with the bounty."""
+        forces = self.penalty.multipliers(conditions.slacks(self.flown))
+        forces[conditions.spares] += self.bounty
+        return forces
+
     @property
     def is_eased(self) -> bool:
         """Whether a bounty or smoothing still changes the problem."""
-        return bool(self.bounty or self.flown.springs.smoothing.any())
+        return bool(self.bounty > 30 * _BOUNTY_ENDS or self.flown.springs.smoothing.any())
 
 
 def first_iterate(conditions: Conditions, values: Floats) -> Iterate:
@@ -75,7 +81,7 @@ def first_iterate(conditions: Conditions, values: Floats) -> Iterate:
         np.zeros((len(softness), CARTESIAN)),
         1e-7,
     )
-    bounty = 0.0 if conditions.values_mass else _FIRST_PRICE
+    bounty = _FIRST_PRICE if conditions.least_bounty else 0.0
     while True:
         try:
             flown = Flown(chain, values, springs, None)
@@ -178,6 +184,7 @@ def _tighten(conditions: Conditions, iterate: Iterate, ends: Floats, slacks: boo
     flown, penalty, miss = iterate.flown, iterate.penalty, float(iterate.flown.misses.max())
     forces = penalty.multipliers(conditions.slacks(flown))
     bounty = min(iterate.bounty, 30 * miss) if miss > _BOUNTY_ENDS else 0.0
+    bounty = max(bounty, conditions.least_bounty)
     is_scarce = conditions.slacks(flown)[conditions.spares] < _SCARCE
     forces[conditions.spares] += (iterate.bounty - bounty) * is_scarce
     penalty = Penalty(forces, max(penalty.softness / (6 if slacks else 1), _LEAST_PENALTY))

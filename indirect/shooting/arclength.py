@@ -28,6 +28,8 @@ class Station:
     shot: Shot
     value: float
     tangent: Floats
+    orientation: float = 0.0
+    """The sign of the bordered Jacobian's determinant, which is the same all along a path."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class Path:
         # A correction as long as the step has found another branch.
         if shot is None or np.linalg.norm((_place(shot, value) - predicted) / sizes) > 2 * length:
             return None
-        return self._station(shot, float(value), station.tangent, budget)
+        return self._next(station, shot, float(value), budget)
 
     def land(self, station: Station, value: float, budget: Budget) -> Station | None:
         """The station at exactly `value`, which must be near."""
@@ -64,7 +66,7 @@ class Path:
         )
         predicted[-1] = value
         shot = self._solved(station.shot, predicted, budget)
-        return self._station(shot, value, station.tangent, budget) if shot else None
+        return self._next(station, shot, value, budget) if shot else None
 
     def _sizes(self, shot: Shot) -> Floats:
         size = max(1.0, float(np.abs(shot.unknowns).max())) * np.sqrt(len(shot.unknowns))
@@ -77,30 +79,32 @@ class Path:
         return self._guess(like, place).solved(budget, tolerance=self.tolerance, jacobians=6)
 
     def _bordered(
-        self, shot: Shot, value: float, heading: Floats, right: Floats | None, budget: Budget
-    ) -> Floats | None:
-        """Solve the linearised equations with `heading` as one more row, in scaled terms.
-
-        The right-hand side is `right`, or by default the defects with a zero after them.
-        """
-        here = shot.linearised(
-            budget, _JACOBIAN_TOLERANCE if right is not None else 0.02 * self.tolerance
-        )
+        self, shot: Shot, value: float, heading: Floats, tolerance: float, budget: Budget
+    ) -> tuple[Floats, Floats] | None:
+        """The scaled Jacobian with `heading` as one more row, and the defects, unless singular."""
+        here = shot.linearised(budget, tolerance)
         nudged = shot.posed(self.pose(value + _NUDGE * self.scale))
-        there = here and nudged.linearised(budget, here.tolerance, jacobian=False)
+        there = here and nudged.linearised(budget, tolerance, jacobian=False)
         if not (here and there):
             return None
         slope = (there.defects - here.defects) / (_NUDGE * self.scale)
         matrix = np.vstack([np.column_stack([here.jacobian, slope]) * self._sizes(shot), heading])
-        try:
-            return np.linalg.solve(matrix, np.append(here.defects, 0.0) if right is None else right)
-        except np.linalg.LinAlgError:
-            return None
+        return (matrix, here.defects) if np.isfinite(np.linalg.slogdet(matrix)[1]) else None
 
     def _station(self, shot: Shot, value: float, heading: Floats, budget: Budget) -> Station | None:
-        onward = np.append(np.zeros_like(shot.unknowns), 1.0)
-        tangent = self._bordered(shot, value, heading, onward, budget)
-        return None if tangent is None else Station(shot, value, tangent / np.linalg.norm(tangent))
+        if not (system := self._bordered(shot, value, heading, _JACOBIAN_TOLERANCE, budget)):
+            return None
+        tangent = np.linalg.solve(system[0], np.append(np.zeros_like(shot.unknowns), 1.0))
+        orientation = float(np.linalg.slogdet(system[0])[0])
+        return Station(shot, value, tangent / np.linalg.norm(tangent), orientation)
+
+    def _next(self, last: Station, shot: Shot, value: float, budget: Budget) -> Station | None:
+        station = self._station(shot, value, last.tangent, budget)
+        # Where an arc appears the path has a corner, and may turn by more than a right angle.
+        is_corner = len(shot.switch_times) != len(last.shot.switch_times)
+        if station and is_corner and station.orientation == -last.orientation:
+            return Station(shot, value, -station.tangent, last.orientation)
+        return station
 
     def _corrected(
         self, station: Station, place: Floats, budget: Budget
@@ -110,8 +114,11 @@ class Path:
             guess = self._guess(station.shot, place)
             if shot := guess.solved(budget, tolerance=self.tolerance, jacobians=0):
                 return shot, place[-1]
-            correction = self._bordered(guess, place[-1], station.tangent, None, budget)
-            if correction is None or not np.linalg.norm(correction) < 1.0:
+            system = self._bordered(
+                guess, place[-1], station.tangent, 0.02 * self.tolerance, budget
+            )
+            correction = np.linalg.solve(system[0], np.append(system[1], 0.0)) if system else np.inf
+            if not np.linalg.norm(correction) < 1.0:
                 break
             place = place - correction * self._sizes(guess)
         return None, place[-1]

@@ -12,8 +12,9 @@ from pathlib import Path
 import corpus
 import legs
 import ships
+import studies
 
-PARTS = ("legs", "ships")
+PARTS = ("legs", "ships", "studies")
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
@@ -42,3 +43,5 @@ if "legs" in (options.parts or PARTS):
     legs.report(kinds, unit, options.peer_legs)
 if "ships" in (options.parts or PARTS):
     ships.report(unit)
+if "studies" in (options.parts or PARTS):
+    studies.report()

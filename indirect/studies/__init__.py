@@ -1,0 +1,1 @@
+"""Parameter continuation: how an optimum changes with one or two numbers."""

@@ -1,0 +1,134 @@
+"""What continuation needs from its subject: a leg, a transfer or a ship."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+from indirect.legs.result import Status
+from indirect.shooting.types import Floats
+from indirect.studies.points import Point
+
+Values = Mapping[str, float]
+Record = dict[str, Any]
+"""Plain data, fit for JSON."""
+Burns = Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Structure:
+    """What changes only at an event: each named leg's burns and span, and the bounds that bind."""
+
+    legs: Mapping[str, tuple[Burns, tuple[float, float]]]
+    bounds: frozenset[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A solution at some values. `tangent` is the way on, with the parameter's share last."""
+
+    values: Values
+    solution: Any
+    structure: Structure
+    tangent: Floats | None = None
+    orientation: float = 0.0
+
+    @property
+    def is_rising(self) -> bool:
+        """Whether the parameter grows along the tangent."""
+        return self.tangent is None or bool(self.tangent[-1] > 0)
+
+
+@dataclass(frozen=True)
+class Course:
+    """The parameter to follow, and the signed change that counts as a length of one."""
+
+    name: str
+    span: float
+
+
+class Family(ABC):
+    """The problems that differ from a subject in some named numbers."""
+
+    kind: ClassVar[str]
+    bisections: ClassVar[int]
+    """Halvings of a step that locate an event."""
+    cost_name: str
+    time_name: str
+    defaults: Values
+    """The subject's own value of everything that may vary."""
+
+    @abstractmethod
+    def description(self) -> Record:
+        """The subject."""
+
+    @abstractmethod
+    def check(self, values: Values) -> None:
+        """Raise `InputError` if these values make no problem."""
+
+    @abstractmethod
+    def cold(self, values: Values) -> Member | Point:
+        """The solution with no guess, or a point that says why there is none."""
+
+    @abstractmethod
+    def warm(self, values: Values, near: Member, before: Member | None = None) -> Member | None:
+        """The solution that continues a neighbour, and the one before that."""
+
+    @abstractmethod
+    def cost(self, member: Member) -> float:
+        """What `cost_name` names."""
+
+    @abstractmethod
+    def derivative(self, member: Member, name: str) -> float:
+        """The cost's derivative by a parameter."""
+
+    @abstractmethod
+    def record(self, member: Member) -> Record:
+        """Enough to restore a solution."""
+
+    @abstractmethod
+    def restored(self, values: Values, record: Mapping[str, Any]) -> Member | None:
+        """A recorded solution, solved again."""
+
+    @abstractmethod
+    def result(self, member: Member) -> Any:
+        """A solution as the solver of its subject would return it."""
+
+    def is_better(self, first: Member, second: Member) -> bool:
+        """Whether the first is clearly the better of two solutions to one problem."""
+        return self.cost(first) < self.cost(second) * (1 - 1e-7)
+
+    def headed(self, member: Member, course: Course, sense: float = 1.0) -> Member:
+        """The same solution, ready to go along a course, or against it."""
+        return replace(member, tangent=None)
+
+    def advanced(self, member: Member, course: Course, length: float) -> Member | None:
+        """The solution about `length` further on; None if that is too far."""
+        return self.landed(member, course, member.values[course.name] + length * course.span)
+
+    def landed(self, member: Member, course: Course, value: float) -> Member | None:
+        """The solution at exactly `value`, which is near."""
+        return self.warm({**member.values, course.name: value}, member)
+
+    def edge(self, member: Member, course: Course, length: float) -> Member | None:
+        """The solution at which thrust never stops, if the family ends there within `length`."""
+        return None
+
+    def point(self, member: Member, event: str = "") -> Point:
+        """A solution as a study reports it."""
+        return Point(
+            tuple(member.values.values()),
+            Status.OK,
+            self.cost(member),
+            tuple(self.derivative(member, name) for name in member.values),
+            tuple(burn for burns, _ in member.structure.legs.values() for burn in burns),
+            event,
+            self.record(member) | {"rising": None if member.tangent is None else member.is_rising},
+        )
+
+    def nudged(self, values: Values, name: str) -> tuple[Values, Values, float]:
+        """Values just below and above in one parameter, and the gap between them."""
+        value = values[name]
+        step = 2e-3 if name.endswith("_mjd") else 1e-5 * (abs(value) or 1e-3)
+        low = value - step if value != 0 else value  # zero may be the least that is allowed
+        return {**values, name: low}, {**values, name: value + step}, value + step - low

@@ -1,0 +1,167 @@
+"""The families of a heliocentric leg and of a transfer in a user's model."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+from costates.model import Model
+from costates.two_body import cartesian, equinoctial
+from indirect.astro import units
+from indirect.astro.lambert import coasted
+from indirect.errors import InputError
+from indirect.legs.leg import Leg
+from indirect.legs.posing import ENDS, in_coordinates, pose_leg, turning_sense
+from indirect.legs.result import LegResult, Status
+from indirect.legs.revolutions import LONGITUDE
+from indirect.legs.solve import solve_leg, solved
+from indirect.legs.sun_distance import keeps_clear
+from indirect.legs.transfer import (
+    Transfer,
+    TransferResult,
+    pose_transfer,
+    solve_transfer,
+    solved_transfer,
+)
+from indirect.shooting.problem import Problem
+from indirect.shooting.shot import Shot
+from indirect.studies.family import Member, Record, Values
+from indirect.studies.points import Point
+from indirect.studies.shot_family import ShotFamily
+
+_PLAIN = ("thrust_n", "isp_s", "mass_kg", "vinf_depart_km_s", "vinf_arrive_km_s")
+_MODELS = {"cartesian": cartesian, "equinoctial": equinoctial}
+
+
+class LegFamily(ShotFamily):
+    """When times change, each end moves with the body that coasts through it."""
+
+    kind, cost_name, time_name = "leg", "propellant_kg", "time_since_departure_days"
+    time_unit = units.TIME_DAYS
+
+    def __init__(self, leg: Leg) -> None:
+        self.leg, self._too_short = leg, (leg, 0.0)
+        self.defaults = {name: getattr(leg, name) for name in (*_PLAIN, "tof_days")}
+        if leg.depart_mjd is not None:
+            epochs = {"depart_mjd": leg.depart_mjd, "arrive_mjd": leg.depart_mjd + leg.tof_days}
+            self.defaults |= epochs
+
+    def description(self) -> Record:
+        """The leg's attributes."""
+        return asdict(self.leg)
+
+    def check(self, values: Values) -> None:
+        """Make the leg."""
+        if "tof_days" in values and "arrive_mjd" in values:
+            raise InputError("tof_days and arrive_mjd both move the arrival", "vary depart_mjd")
+        self.at(values)
+
+    def at(self, values: Values) -> Leg:
+        """The leg at these values. The arrival stays when only the departure is moved."""
+        leg, epoch = self.leg, self.leg.depart_mjd or 0.0
+        later = values.get("depart_mjd", epoch) - epoch
+        tof_days = values.get("arrive_mjd", epoch + leg.tof_days) - epoch - later
+        tof_days = values.get(
+            "tof_days", tof_days if later or "arrive_mjd" in values else leg.tof_days
+        )
+        return replace(
+            leg,
+            departure=coasted(leg.departure, later),
+            arrival=coasted(leg.arrival, later + tof_days - leg.tof_days),
+            tof_days=tof_days,
+            depart_mjd=leg.depart_mjd and epoch + later,
+            **{name: values[name] for name in _PLAIN if name in values},  # type: ignore[arg-type]
+        )
+
+    def pose(self, values: Values, like: Shot) -> Problem:
+        """The problem, with longitudes near those of `like`."""
+        problem = pose_leg(self.at(values))
+        if like.model.angles:
+            problem = in_coordinates(like.model, problem)
+            for end in ENDS:
+                state, near = problem[end]["state"], like.problem[end]["state"][LONGITUDE]
+                state[LONGITUDE] += math.tau * round((near - state[LONGITUDE]) / math.tau)
+        return problem
+
+    def blank(self, record: Mapping[str, Any]) -> tuple[Model, Problem]:
+        """The model that the record names."""
+        return _MODELS[record["coordinates"]](), pose_leg(self.leg)
+
+    def record(self, member: Member) -> Record:
+        """Also the coordinates."""
+        name = "equinoctial" if member.solution.shot.model.angles else "cartesian"
+        return super().record(member) | {"coordinates": name}
+
+    def cost_unit(self, values: Values) -> float:
+        """The initial mass."""
+        return values.get("mass_kg", self.leg.mass_kg)
+
+    def admits(self, shot: Shot) -> bool:
+        """Whether it keeps clear of the Sun."""
+        return keeps_clear(shot, self.leg.min_sun_distance_au)
+
+    def cold(self, values: Values) -> Member | Point:
+        """Climb the ladder, unless this departure is known to need longer."""
+        leg, (known, least_days) = self.at(values), self._too_short
+        same = ("departure", *_PLAIN)
+        if leg.tof_days < least_days and all(getattr(leg, x) == getattr(known, x) for x in same):
+            reason = f"the least flight time is {least_days:.6g} days"
+            return Point(tuple(values.values()), Status.INFEASIBLE, event=reason)
+        result = solve_leg(leg)
+        self._too_short = (leg, result.min_tof_days) if result.min_tof_days else self._too_short
+        found = self.member(values, result.trajectory._extremal.shot if result.trajectory else None)
+        return found or Point(tuple(values.values()), result.status, event=result.reason)
+
+    def result(self, member: Member) -> LegResult:
+        """A leg's result."""
+        leg = self.at(member.values)
+        outcome = solved(member.solution.shot, leg.mass_kg, "continuation", turning_sense(leg))
+        return LegResult(leg.name, **outcome)
+
+
+class TransferFamily(ShotFamily):
+    """Both ends stay where they are."""
+
+    kind, cost_name, time_name = "transfer", "cost", "time_since_departure"
+
+    def __init__(self, transfer: Transfer) -> None:
+        self.transfer = transfer
+        self.defaults = {
+            "duration": transfer.duration,
+            "mass": transfer.mass,
+            **transfer.parameters,
+        }
+
+    def description(self) -> Record:
+        """The transfer's numbers. Its equations are code, and are not stored."""
+        fields = {name: value for name, value in vars(self.transfer).items() if name != "model"}
+        return fields | {"states": [str(state) for state in self.transfer.model.states]}
+
+    def check(self, values: Values) -> None:
+        """Make the transfer."""
+        self.at(values)
+
+    def at(self, values: Values) -> Transfer:
+        """The transfer at these values."""
+        own, others = dict(self.transfer.parameters), dict[str, Any]()
+        for name, value in values.items():
+            (own if name in own else others)[name] = value
+        return replace(self.transfer, parameters=own, **others)
+
+    def pose(self, values: Values, like: Shot) -> Problem:
+        """The problem."""
+        return pose_transfer(self.at(values))
+
+    def blank(self, record: Mapping[str, Any]) -> tuple[Model, Problem]:
+        """The transfer's own model."""
+        return self.transfer.model, pose_transfer(self.transfer)
+
+    def cold(self, values: Values) -> Member | Point:
+        """Follow a homotopy from a coast."""
+        result = solve_transfer(self.at(values))
+        found = self.member(values, result._extremal.shot if result._extremal else None)
+        return found or Point(tuple(values.values()), result.status, event=result.reason)
+
+    def result(self, member: Member) -> TransferResult:
+        """A transfer's result."""
+        return solved_transfer(member.solution.shot)

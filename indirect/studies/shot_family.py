@@ -1,0 +1,203 @@
+"""Families of single boundary-value problems, followed by pseudo-arclength."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from costates.layout import CARTESIAN, COSTATE, POINT, SLOTS, SWITCHING, VELOCITY
+from costates.model import Model
+from indirect.errors import InputError
+from indirect.legs.extremal import Extremal
+from indirect.legs.frontier import seeking
+from indirect.legs.posing import ENDS, through_points
+from indirect.legs.soft import moved
+from indirect.shooting.arclength import Path, Station
+from indirect.shooting.problem import FIND_SOFTNESS, Problem, changed
+from indirect.shooting.shot import TOLERANCE, Budget, Shot
+from indirect.studies.family import Course, Family, Member, Record, Structure, Values
+
+_NEAR_EDGE = 0.2  # share of the flight that is left coasting
+_SECANT_STEPS = 12
+
+
+class ShotFamily(Family):
+    """Its members' solutions are `Extremal`s."""
+
+    bisections = 12
+    time_unit = 1.0
+
+    @abstractmethod
+    def pose(self, values: Values, like: Shot) -> Problem:
+        """The problem at these values, in the coordinates and winding of a nearby solution."""
+
+    @abstractmethod
+    def blank(self, record: Mapping[str, Any]) -> tuple[Model, Problem]:
+        """A record's model, and any problem in that model."""
+
+    def cost_unit(self, values: Values) -> float:
+        """What a problem's unit of cost is worth."""
+        return 1.0
+
+    def admits(self, shot: Shot) -> bool:
+        """Whether an extremal keeps the limits that its problem does not state."""
+        return True
+
+    def member(self, values: Values, shot: Shot | None) -> Member | None:
+        """A solution with its structure, if it is one and is admitted."""
+        if shot is None or not self.admits(shot):
+            return None
+        extremal, unit = Extremal(shot), self.time_unit
+        burns = [(on * unit, off * unit) for on, off in extremal.burns]
+        excesses = zip(ENDS, (shot.unknowns, shot.arrival_unknowns), strict=True)
+        bounds = frozenset(
+            f"the bound on the excess speed at {end}"
+            for end, own in excesses
+            if 0 < shot.problem[end]["excess_speed"] < np.linalg.norm(own[VELOCITY:CARTESIAN])
+        )
+        return Member(values, extremal, Structure({"": (burns, (0, shot.duration * unit))}, bounds))
+
+    def warm(self, values: Values, near: Member, before: Member | None = None) -> Member | None:
+        """Newton's method from a secant, and failing that a homotopy."""
+        old, budget = near.solution.shot, _budget(near)
+        guess = old.posed(self.pose(values, old))
+        older = before.solution.shot if before else None
+        if older and older.model is old.model and len(older.grid) == len(old.grid):
+            guess = replace(guess, unknowns=2 * old.unknowns - older.unknowns)
+        shot = guess.solved(budget.share(0.2), jacobians=6) or moved(old, guess.problem, budget)
+        return self.member(values, shot if shot and shot.smoothing == 0 else None)
+
+    def cost(self, member: Member) -> float:
+        """The least cost."""
+        return float(member.solution.cost * self.cost_unit(member.values))
+
+    def derivative(self, member: Member, name: str) -> float:
+        """From the costates and the Hamiltonian."""
+        low, high, gap = self.nudged(member.values, name)
+        extremal = member.solution
+        change = extremal.cost_change(*(self.pose(each, extremal.shot) for each in (low, high)))
+        rescaled = extremal.cost * (self.cost_unit(high) - self.cost_unit(low))
+        return float(change * self.cost_unit(member.values) + rescaled) / gap
+
+    def record(self, member: Member) -> Record:
+        """States and costates at both ends and where the other segments start."""
+        shot = member.solution.shot
+        inner = shot.unknowns[SLOTS:-SLOTS].reshape(-1, POINT)
+        return {
+            "ends": shot.end_points().tolist(),
+            "inner": inner.tolist(),
+            "grid": shot.grid.tolist(),
+        }
+
+    def restored(self, values: Values, record: Mapping[str, Any]) -> Member | None:
+        """The recorded extremal, corrected."""
+        (model, problem), ends = self.blank(record), np.array(record["ends"])
+        for end, point in zip(ENDS, ends, strict=True):
+            problem[end]["state"] = point[:SLOTS]
+        guess = through_points(model, self.pose(values, Shot(model, problem, ends[0])), ends)
+        unknowns = np.insert(guess.unknowns, SLOTS, np.ravel(record["inner"]))
+        guess = replace(guess, unknowns=unknowns, grid=np.array(record["grid"]))
+        return self.member(values, guess.solved(tolerance=10 * TOLERANCE))
+
+    def headed(self, member: Member, course: Course, sense: float = 1.0) -> Member:
+        """The same solution with its tangent."""
+        value, shot = member.values[course.name], member.solution.shot
+        station = self._path(member, course).start(
+            shot, value, sense * course.span, _budget(member)
+        )
+        return _facing(member, station) if station else replace(member, tangent=None)
+
+    def advanced(self, member: Member, course: Course, length: float) -> Member | None:
+        """One step of pseudo-arclength."""
+        if member.tangent is None:
+            found = super().advanced(member, course, length)
+            return found and self.headed(found, course)
+        with suppress(InputError):  # a step may overshoot the values that make sense
+            path, station = self._path(member, course), _station(member, course)
+            return self._at(member, course, path.advance(station, length, _budget(member)))
+        return None
+
+    def landed(self, member: Member, course: Course, value: float) -> Member | None:
+        """Along the tangent, and failing that by homotopy."""
+        if member.tangent is not None:
+            station = self._path(member, course).land(
+                _station(member, course), value, _budget(member)
+            )
+            if found := self._at(member, course, station):
+                return found
+        found = super().landed(member, course, value)
+        sense = np.sign((value - member.values[course.name]) * course.span)
+        return found and self.headed(found, course, sense)
+
+    def edge(self, member: Member, course: Course, length: float) -> Member | None:
+        """Seek the value at which the reachable set just touches the target."""
+        extremal, start = member.solution, member.values[course.name]
+        coasts = np.diff(extremal.edges)[~extremal.burning]
+        if len(coasts) != 1 or coasts[0] > _NEAR_EDGE * extremal.shot.duration:
+            return None
+        shot, reach = _rescaled(extremal.shot, 0.0), 3 * length * abs(course.span)
+        tried, value = [], start
+        for _ in range(_SECANT_STEPS):
+            values = {**member.values, course.name: value}
+            problem = changed(self.pose(values, shot), cost_weight=0.0)
+            if not (found := shot.posed(problem).solved(_budget(member), tolerance=TOLERANCE / 10)):
+                return None
+            shot = found
+            tried.append((value, float(shot.problem["softness"])))
+            if abs(tried[-1][1]) < TOLERANCE / 3:
+                limit = _rescaled(shot, 1.0)
+                return self.member(values, limit.solved(jacobians=0, tolerance=10 * TOLERANCE))
+            if len(tried) == 1:
+                value += 1e-2 * length * course.span
+                continue
+            (first, first_gap), (last, last_gap) = tried[-2:]
+            value = last - last_gap * (last - first) / ((last_gap - first_gap) or np.nan)
+            if not abs(value - start) < reach:
+                break
+        return None
+
+    def _path(self, member: Member, course: Course) -> Path:
+        like = member.solution.shot
+        return Path(lambda x: self.pose({**member.values, course.name: x}, like), abs(course.span))
+
+    def _at(self, member: Member, course: Course, station: Station | None) -> Member | None:
+        if station is None:
+            return None
+        found = self.member({**member.values, course.name: station.value}, station.shot)
+        # With no coast left, the costates only grow: that is the edge, not a way on.
+        if found is None or found.solution.burning.all():
+            return None
+        return _facing(found, station)
+
+
+def _facing(member: Member, station: Station) -> Member:
+    return replace(member, tangent=station.tangent, orientation=station.orientation)
+
+
+def _station(member: Member, course: Course) -> Station:
+    assert member.tangent is not None
+    return Station(
+        member.solution.shot, member.values[course.name], member.tangent, member.orientation
+    )
+
+
+def _budget(member: Member) -> Budget:
+    scale = max(1, round(member.solution.shot.duration / 20))
+    return Budget(30_000 * scale, 3000 * scale)
+
+
+def _rescaled(shot: Shot, cost_weight: float) -> Shot:
+    """The same steering as a guess for the edge (no weight), or as the limit of least cost."""
+    points = shot.end_points()
+    if cost_weight == 0:
+        size = np.linalg.norm(points[-1, COSTATE:])
+    else:  # just large enough that the switching function never turns positive
+        samples = shot.points(np.linspace(0, shot.duration, 2000))
+        size = -shot.evaluate("switching", samples)[:, SWITCHING].max() * (1 - 1e-4)
+    points[:, COSTATE:] /= size
+    problem = changed(shot.problem, cost_weight=cost_weight, softness=0.0)
+    guess = through_points(shot.model, problem, points)
+    return guess if cost_weight else seeking(guess, FIND_SOFTNESS)

@@ -1,0 +1,115 @@
+"""Follow a family along one parameter, in adaptive steps, and locate its events."""
+
+from collections.abc import Iterator
+
+from indirect.studies.events import changes
+from indirect.studies.family import Course, Family, Member
+from indirect.studies.points import Point
+
+_SHORTEST_STEP, _LEAPS = 1e-5, (1e-3, 1e-2)
+_STEPS_A_POINT = 60
+ENDING = "the family ends"
+
+
+def track(
+    family: Family, here: Member, course: Course, stop: float, points: int
+) -> Iterator[Point]:
+    """Yield the points after `here` until `stop`, or until one says that the family ends."""
+    length = longest = 1 / points
+    for _ in range(_STEPS_A_POINT * points):
+        there = _step(family, here, course, stop, length)
+        if there is None and length < longest / 20 and _is_heading_on(here, course):
+            # Shallow burns can stall a tangent step where a homotopy has no trouble.
+            stride = min(longest / 3, _left(here, course, stop))
+            there = family.landed(here, course, here.values[course.name] + stride * course.span)
+            length = stride if there else length
+        if there is None:
+            edge = family.edge(here, course, length)
+            if edge and _left(edge, course, stop) >= 0:
+                yield family.point(edge, f"{ENDING}: the engine never stops")
+                return
+            length /= 3
+            if length > _SHORTEST_STEP:
+                continue
+            there, length = _leap(family, here, course, stop), _LEAPS[0]
+            if there is None:
+                yield family.point(here, f"{ENDING}: {_obstacle(family, here, course)}")
+                return
+            yield family.point(there, changes(here, there))
+        else:
+            yield from _through_events(family, here, there, course, length)
+        here, length = there, min(2 * length, longest)
+        if _left(here, course, stop) <= 0:
+            return
+        if _left(here, course, stop) > 1 + longest:
+            yield family.point(here, f"{ENDING}: it has come back past its start")
+            return
+    yield family.point(here, f"{ENDING}: it has taken too many steps")
+
+
+def _left(member: Member, course: Course, stop: float) -> float:
+    return (stop - member.values[course.name]) / course.span
+
+
+def _is_onward(member: Member, course: Course) -> bool:
+    return member.tangent is None or member.is_rising == (course.span > 0)
+
+
+def _is_heading_on(member: Member, course: Course) -> bool:
+    return _is_onward(member, course) and (member.tangent is None or abs(member.tangent[-1]) > 0.5)
+
+
+def _step(
+    family: Family, here: Member, course: Course, stop: float, length: float
+) -> Member | None:
+    left = _left(here, course, stop)
+    if left < 1.2 * length and _is_heading_on(here, course):
+        return family.landed(here, course, stop)
+    there = family.advanced(here, course, length)
+    return family.landed(here, course, stop) if there and _left(there, course, stop) < 0 else there
+
+
+def _leap(family: Family, here: Member, course: Course, stop: float) -> Member | None:
+    """Cross a change of structure at which the tangent is no guide."""
+    sense = 1 if _is_onward(here, course) else -1
+    for leap in _LEAPS:
+        change = sense * min(leap, _left(here, course, stop)) * course.span
+        if there := family.landed(here, course, here.values[course.name] + change):
+            return there
+    return None
+
+
+def _obstacle(family: Family, here: Member, course: Course) -> str:
+    value = (
+        here.values[course.name] + (1 if _is_onward(here, course) else -1) * _LEAPS[0] * course.span
+    )
+    beyond = family.cold({**here.values, course.name: value})
+    if isinstance(beyond, Point):
+        return f"just beyond, {beyond.status}: {beyond.event}"
+    return "it cannot be followed further, though another family goes on"
+
+
+def _through_events(
+    family: Family, low: Member, there: Member, course: Course, length: float
+) -> Iterator[Point]:
+    """Yield `there`, after the two points that bracket any event on the way."""
+    first, high = low, there
+    for _ in range(family.bisections if changes(low, there) else 0):
+        length /= 2
+        middle = family.advanced(low, course, length)
+        if middle is None:
+            continue
+        if changes(low, middle):
+            high = middle
+        elif low.is_rising != there.is_rising or _is_between(low, middle, high, course):
+            low = middle
+    if low is not first:
+        yield family.point(low)
+    if high is not there:
+        yield family.point(high, changes(low, high))
+    yield family.point(there, changes(low if high is there else high, there))
+
+
+def _is_between(low: Member, middle: Member, high: Member, course: Course) -> bool:
+    first, value, last = (each.values[course.name] for each in (low, middle, high))
+    return (value - first) * (last - value) > 0
