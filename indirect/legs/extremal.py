@@ -55,6 +55,11 @@ class Extremal:
     @cached_property
     def burning(self) -> np.ndarray:
         """For each arc, whether the engine is on."""
+        first, last = self.shot.evaluate("switching", self.shot.end_points())[:, SWITCHING] < 0
+        alternating = (np.arange(len(self.edges) - 1) % 2 == 0) == first
+        if alternating[-1] == last:
+            return alternating
+        # A switch that lies on the junction of two segments may have been seen twice, or never.
         middles = self.shot.points((self.edges[:-1] + self.edges[1:]) / 2)
         return self.shot.evaluate("switching", middles)[:, SWITCHING] < 0
 
@@ -76,13 +81,10 @@ class Extremal:
 
     def quadrature(self, nodes_a_unit: int = _EVIDENCE_SAMPLES) -> tuple[Floats, Floats]:
         """Gauss times and weights that never straddle a switch."""
-        cuts = [
-            np.linspace(start, end, 1 + int(np.ceil(end - start)) * nodes_a_unit // len(_NODES))
-            for start, end in zip(self.edges[:-1], self.edges[1:], strict=True)
-        ]
-        starts = np.concatenate([cut[:-1] for cut in cuts])[:, None]
-        halves = np.concatenate([np.diff(cut) / 2 for cut in cuts])[:, None]
-        return (starts + halves * (1 + _NODES)).ravel(), (halves * _WEIGHTS).ravel()
+        pieces = np.ceil(np.diff(self.edges)).astype(int) * nodes_a_unit // len(_NODES)
+        cuts = np.interp(np.arange(pieces.sum() + 1), np.append(0, pieces.cumsum()), self.edges)
+        halves = np.diff(cuts)[:, None] / 2
+        return (cuts[:-1, None] + halves * (1 + _NODES)).ravel(), (halves * _WEIGHTS).ravel()
 
     @cached_property
     def _nodes(self) -> tuple[Controls, Floats]:

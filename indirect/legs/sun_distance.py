@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from costates.jit import compiled
-from costates.layout import MASS, VELOCITY
+from costates.layout import CARTESIAN, MASS, VELOCITY
 from costates.two_body import cartesian
 from indirect.astro.vectors import cross, length, position, velocity
 from indirect.legs.posing import EXHAUST_SPEED, THRUST
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Shot
 
-_SAMPLES_A_TIME_UNIT = 60
+_SAMPLES_A_TIME_UNIT, _FEW_SAMPLES = 60, 5
 
 
 def closest_approach(shot: Shot) -> float:
@@ -31,7 +31,10 @@ def keeps_clear(shot: Shot, limit_au: float) -> bool:
     is_cartesian = shot.model.fingerprint == cartesian().fingerprint
     if limit_au == 0 or (is_cartesian and _cannot_dive(shot.problem, shot.final_mass, limit_au)):
         return True
-    return closest_approach(shot) >= limit_au
+    times, step = np.linspace(0, shot.duration, 3 + int(_FEW_SAMPLES * shot.duration), retstep=True)
+    states = shot.evaluate("to_cartesian", shot.points(times))[:, :CARTESIAN]
+    distances, speeds = np.linalg.norm(states.reshape(-1, 2, VELOCITY), axis=2).T
+    return bool((distances - speeds * step).min() > limit_au) or closest_approach(shot) >= limit_au
 
 
 @compiled

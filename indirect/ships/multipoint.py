@@ -125,10 +125,11 @@ def optimise(
     It gives up once the score plainly cannot reach `to_beat`.
     """
     last, stalled, is_blocked = (np.inf, np.inf), 0, False
-    misses = None
+    is_resumed = iterate.stationarity < np.inf
+    misses, enough = None, 1e-11 if is_resumed else 1e-6
     for _ in range(_ROUNDS):
         try:
-            iterate = _descend(conditions, iterate, min(1e-6, max(last) ** 2 / 100))
+            iterate = _descend(conditions, iterate, min(enough, max(last) ** 2 / 100))
             errors = infeasibility(conditions, iterate)
             is_stationary = iterate.stationarity <= STATIONARITY * accuracy / TOLERANCE
             if max(errors) <= accuracy / 3 and is_stationary and not iterate.is_eased:

@@ -17,7 +17,7 @@ from indirect.shooting.types import Floats
 _NUDGE = 1e-6
 _CORRECTIONS = 8
 _STEPS_ROUND_A_FOLD = 150
-_NEAR_FOLD = 0.2  # the scalar's share of the tangent, below which it is not held fixed
+_NEAR_FOLD = 0.1  # the scalar's share of the tangent, below which it is not held fixed
 _JACOBIAN_TOLERANCE = 1e-8
 
 

@@ -1,8 +1,12 @@
 """Put into words how two neighbouring solutions differ in kind."""
 
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from indirect.studies.family import Burns, Member
+from indirect.studies.points import Point
 
 _TOUCHING = 1e-9
 
@@ -15,9 +19,26 @@ def changes(before: Member, after: Member) -> str:
             found.append(f"{name}: {words}" if name else words)
     found += [f"{bound} becomes active" for bound in sorted(new.bounds - old.bounds)]
     found += [f"{bound} becomes slack" for bound in sorted(old.bounds - new.bounds)]
-    if before.tangent is not None and after.tangent is not None:
-        found += ["the family folds back"] * (before.is_rising != after.is_rising)
     return "; ".join(found)
+
+
+def differ(before: Member, after: Member) -> bool:
+    """Whether an event, a fold included, may lie between two solutions."""
+    has_tangents = before.tangent is not None and after.tangent is not None
+    return (has_tangents and before.is_rising != after.is_rising) or bool(changes(before, after))
+
+
+def with_folds(value: float, points: Iterable[Point]) -> Iterator[Point]:
+    """Mark the points, after one at `value`, where the parameter turns back."""
+    held = None
+    for point in points:
+        if held:
+            turns = (held.values[0] - value) * (point.values[0] - held.values[0]) < 0
+            event = "; ".join(filter(None, (held.event, "the family folds back" * turns)))
+            yield replace(held, event=event)
+            value = held.values[0]
+        held = point
+    yield from [held] if held else []
 
 
 def _arcs(burns: Burns, span: tuple[float, float]) -> list[tuple[str, float, float]]:

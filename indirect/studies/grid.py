@@ -3,7 +3,7 @@
 from indirect.studies.family import Family, Member, Values
 from indirect.studies.points import Point
 
-_COLD_EVERY = 10  # cells; a warm start alone could stay on a family that another has overtaken
+_COLD_EVERY = 20  # cells; a warm start alone could stay on a family that another has overtaken
 
 
 def solve_row(family: Family, cells: list[Values]) -> list[Point]:

@@ -23,6 +23,9 @@ from indirect.studies.family import Course, Family, Member, Record, Structure, V
 from indirect.studies.points import Point
 
 
+_ACCURACY = 6e-9  # of the multipoint conditions; each leg is then solved to the usual tolerance
+
+
 class Solution(NamedTuple):
     """An optimised ship."""
 
@@ -108,7 +111,7 @@ class ShipFamily(Family):
                     if near
                     else first_iterate(conditions, unknowns)
                 )
-                iterate, verdict = optimise(conditions, start)
+                iterate, verdict = optimise(conditions, start, _ACCURACY)
                 flight = read_flight(conditions, iterate, verdict)
                 if flight.status is Status.OK:
                     return Member(values, Solution(flight, conditions, iterate), _structure(flight))

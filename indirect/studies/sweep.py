@@ -16,6 +16,7 @@ from indirect.legs.leg import Leg
 from indirect.legs.transfer import Transfer
 from indirect.missions.fly import ShipResult
 from indirect.studies import journal
+from indirect.studies.events import with_folds
 from indirect.studies.family import Course, Family, Member
 from indirect.studies.grid import solve_row
 from indirect.studies.leg_families import LegFamily, TransferFamily
@@ -163,7 +164,8 @@ def _along(study: Study) -> Iterator[tuple[list[Point], float]]:
     here = family.headed(here, course, sense)
     if not last:
         yield [family.point(here)], 0.0
-    for point in track(family, here, course, axis.stop, axis.points):
+    points = track(family, here, course, axis.stop, axis.points)
+    for point in with_folds(here.values[axis.parameter], points):
         yield [point], max((point.values[0] - start) / course.span, 0.0)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from indirect.studies.events import changes
+from indirect.studies.events import changes, differ
 from indirect.studies.family import Course, Family, Member
 from indirect.studies.points import Point
 
@@ -94,12 +94,12 @@ def _through_events(
 ) -> Iterator[Point]:
     """Yield `there`, after the two points that bracket any event on the way."""
     first, high = low, there
-    for _ in range(family.bisections if changes(low, there) else 0):
+    for _ in range(family.bisections if differ(low, there) else 0):
         length /= 2
         middle = family.advanced(low, course, length)
         if middle is None:
             continue
-        if changes(low, middle):
+        if differ(low, middle):
             high = middle
         elif low.is_rising != there.is_rising or _is_between(low, middle, high, course):
             low = middle
