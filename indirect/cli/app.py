@@ -12,14 +12,16 @@ from typing import Annotated
 
 import typer
 
+from indirect.cli.campaign import campaign
 from indirect.cli.legs import legs
 from indirect.cli.output import ExitStatus, print_failure, print_text
+from indirect.cli.search import search
 from indirect.cli.ship import ship
 from indirect.cli.sweep import sweep
 from indirect.cli.verify import verify
 from indirect.errors import InputError
 
-COMMANDS = (ship, verify, legs, sweep)
+COMMANDS = (ship, verify, legs, sweep, campaign, search)
 
 _TRACEBACK_VARIABLE = "INDIRECT_TRACEBACK"
 

@@ -38,6 +38,15 @@ JobsOption = Annotated[
 ]
 
 
+SchedulerOption = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler."),
+]
+StoreOption = Annotated[
+    Path, typer.Option("--out", metavar="DIR", help="The folder that keeps the results.")
+]
+
+
 def default_out(source: Path) -> Path:
     """The folder for results when --out is not given."""
     return Path("out", source.name.partition(".")[0])

@@ -69,7 +69,8 @@ class Slopes:
 class Chain:
     """An itinerary's legs, posed once for all unknowns."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, rescues: float = np.inf) -> None:
+        self.rescues_left = rescues  # slow fallbacks for legs whose warm start fails
         self.layout, itinerary = layout, layout.itinerary
         self.stops, self.origins = itinerary.stops, np.array(itinerary.departures)
         self.jumps = layout.affine([stop.mass_jump_kg for stop in self.stops], layout.mass_unit_kg)
@@ -177,6 +178,9 @@ class Flown:
             )
             if shot := guess.solved(budget.share(0.2), tolerance=tolerance, jacobians=6):
                 return shot
+            self.chain.rescues_left -= 1
+            if self.chain.rescues_left < 0:
+                raise LegFailedError(leg)
             shot = first_rung(problem) or moved(old, problem, budget)
             shot = shot or solve_softly(problem, _COLD_STEPS)
         if shot is None:

@@ -55,10 +55,15 @@ def flyby_starts(chain: Chain, values: Floats) -> list[Floats]:
 
 
 def optimal_flight(
-    itinerary: Itinerary, epochs_mjd: Floats, *, free_epochs: bool, to_beat: float = -np.inf
+    itinerary: Itinerary,
+    epochs_mjd: Floats,
+    *,
+    free_epochs: bool,
+    to_beat: float = -np.inf,
+    rescues: float = np.inf,
 ) -> Flight:
     """The best flight near these epochs; if they are fixed, the one that spares most propellant."""
-    chain = Chain(Layout(itinerary, free_epochs=free_epochs))
+    chain = Chain(Layout(itinerary, free_epochs=free_epochs), rescues)
     flights = []
     for values in flyby_starts(chain, chain.layout.start(epochs_mjd)):
         conditions = conditions_of(chain, values)

@@ -22,7 +22,6 @@ from indirect.shooting.types import Floats
 from indirect.studies.family import Course, Family, Member, Record, Structure, Values
 from indirect.studies.points import Point
 
-
 _ACCURACY = 6e-9  # of the multipoint conditions; each leg is then solved to the usual tolerance
 
 

@@ -84,6 +84,24 @@ class Gtoc12:
         return Stop(visit, planet, kind, "flyby", _ANY_SPEED_KM_S if is_last else math.inf)
 
 
+def delivered_kg(sequence: Sequence) -> dict[int, float]:
+    """The mass that reaches Earth from each asteroid, for a sequence with all its epochs."""
+    visits, deployed_at = (
+        [visit for ship in sequence.ships for visit in ship],
+        _pair_visits(sequence),
+    )
+    delivered: dict[int, float] = {}
+    aboard: dict[int, float] = {}
+    for index, visit in enumerate(visits):
+        if index in deployed_at:
+            aboard[visit.body] = constants.max_mined_kg(
+                (visit.mjd or 0) - (visits[deployed_at[index]].mjd or 0)
+            )
+        elif visit.body in (LAUNCH, EARTH):
+            delivered, aboard = delivered | (aboard if visit.body == EARTH else {}), {}
+    return delivered
+
+
 def _pair_visits(sequence: Sequence) -> dict[int, int]:
     """For each stop that collects, the stop that deployed its miner.
 

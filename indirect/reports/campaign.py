@@ -1,0 +1,21 @@
+"""Export a store."""
+
+from pathlib import Path
+
+from indirect.campaigns.store import load_ships
+from indirect.files.csv_text import csv_rows
+
+_PLAIN = ("name", "status", "objective", "final_mass_kg", "rules", "free_epochs", "solve_seconds")
+_COLUMNS = (*_PLAIN, "ships", "bodies", "epochs_mjd", "reason", "key")
+
+
+def export_ships(directory: str | Path) -> Path:
+    """Write every result in a folder's store to `ships.csv` there, and return that path."""
+    path = Path(directory, "ships.csv")
+    with csv_rows(path, _COLUMNS) as append:
+        for ship in load_ships(directory):
+            ships = ship.sequence.ships if ship.sequence else ()
+            visits = [visit for each in ships for visit in each]
+            bodies, epochs = [v.body for v in visits], [v.mjd or "?" for v in visits]
+            append(vars(ship) | {"ships": len(ships), "bodies": bodies, "epochs_mjd": epochs})
+    return path
