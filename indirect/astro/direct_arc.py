@@ -1,7 +1,7 @@
-"""Lambert's problem for less than one revolution, for use inside compiled loops.
+"""Coasts, and Lambert's problem for less than one revolution, for use inside compiled loops.
 
-This is Izzo's method (2015) in Lancaster and Blanchard's variables, with a gravitational parameter
-of one. `lambert` has pykep's solver, with every branch, for use from Python.
+The latter is Izzo's method (2015) in Lancaster and Blanchard's variables. The gravitational
+parameter is one. `lambert` has pykep's solver, with every branch, for use from Python.
 """
 
 import math
@@ -51,6 +51,22 @@ def _conic(time: float, shape: float) -> float:
         if not abs(step) > 1e-5:
             break
     return x
+
+
+@internal
+def coast_position(start: Vector, motion: Vector, duration: float) -> Vector:
+    """Where a state on an ellipse has coasted to, by Lagrange's coefficients."""
+    distance = length(start)
+    axis = 1.0 / (2.0 / distance - inner(motion, motion))
+    cosine, sine = 1.0 - distance / axis, inner(start, motion) / math.sqrt(axis)  # e cos E, e sin E
+    swept = turn = duration / math.sqrt(axis**3)
+    for _ in range(20):
+        error = turn - cosine * math.sin(turn) + sine * (1.0 - math.cos(turn)) - swept
+        turn -= error / (1.0 - cosine * math.cos(turn) + sine * math.sin(turn))
+        if not abs(error) > 1e-6:
+            break
+    along = duration - math.sqrt(axis**3) * (turn - math.sin(turn))
+    return mix(1.0 - axis / distance * (1.0 - math.cos(turn)), start, along, motion)
 
 
 @compiled

@@ -58,6 +58,11 @@ def check_mjd(mjd: float) -> float:
     )
 
 
+def format_date(mjd: float) -> str:
+    """An MJD as a date and time, such as 2035-05-11T06:00."""
+    return f"{_MJD_ORIGIN + timedelta(days=mjd):%Y-%m-%dT%H:%M}"
+
+
 def _parse_date(text: str) -> float:
     match = _YEAR_FIRST.fullmatch(text.replace("\N{EN DASH}", "-").replace("\N{MINUS SIGN}", "-"))
     if match is None:

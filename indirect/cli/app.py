@@ -12,7 +12,9 @@ from typing import Annotated
 
 import typer
 
+from indirect.cli import astromin, dyson
 from indirect.cli.campaign import campaign
+from indirect.cli.fleet import fleet
 from indirect.cli.legs import legs
 from indirect.cli.output import ExitStatus, print_failure, print_text
 from indirect.cli.search import search
@@ -21,7 +23,8 @@ from indirect.cli.sweep import sweep
 from indirect.cli.verify import verify
 from indirect.errors import InputError
 
-COMMANDS = (ship, verify, legs, sweep, campaign, search)
+COMMANDS = (ship, verify, legs, sweep, campaign, search, fleet)
+_GROUPS = {"dyson": dyson, "astromin": astromin}
 
 _TRACEBACK_VARIABLE = "INDIRECT_TRACEBACK"
 
@@ -59,6 +62,11 @@ def _build_app() -> typer.Typer:
     app.callback()(_global_options)
     for command in COMMANDS:
         app.command()(command)
+    for name, module in _GROUPS.items():
+        group = typer.Typer(help=module.HELP, rich_markup_mode=None)
+        for command in module.COMMANDS:
+            group.command()(command)
+        app.add_typer(group, name=name)
     return app
 
 

@@ -68,6 +68,25 @@ def print_table(
     print_text("\n".join(line.rstrip() for line in capture.get().splitlines()))
 
 
+def print_summary(summary: Mapping[str, Any], *, as_json: bool) -> ExitStatus:
+    """Print a flat summary, one key a line unless `as_json`, and return what its status means."""
+    if as_json:
+        print_json(summary)
+    else:
+        width = max(map(len, summary))
+        for key, value in summary.items():
+            print_text(f"{key:{width}}  {_plain(value)}")
+    return ExitStatus.YES if summary["status"] == "ok" else ExitStatus.NO
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} {_plain(each)}" for key, each in value.items())
+    if isinstance(value, list):
+        return " ".join(map(_plain, value))
+    return cell(value, ".7g" if isinstance(value, float) else "")
+
+
 def print_failure(status: ExitStatus, error: InputError, *, as_json: bool) -> None:
     """Say why a command gave no answer, on standard error and, if asked, as its JSON object."""
     print_note(f"error: {error}")
@@ -83,10 +102,13 @@ def print_failure(status: ExitStatus, error: InputError, *, as_json: bool) -> No
 
 
 @contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[float, float | None], None]]:
-    """Yield a function of (done, total) that moves a bar, if standard error is a terminal."""
+def progress_bar(description: str) -> Iterator[Callable[..., None]]:
+    """Yield a function of (done, total) that moves a bar, if standard error is a terminal.
+
+    A third argument replaces the description.
+    """
     if not sys.stderr.isatty():
-        yield lambda done, total: None
+        yield lambda *_: None
         return
     from rich.console import Console
     from rich.markup import escape
@@ -96,7 +118,9 @@ def progress_bar(description: str) -> Iterator[Callable[[float, float | None], N
     console = Console(stderr=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(escape(description), total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        yield lambda done, total, words=description: bar.update(
+            task, completed=done, total=total, description=escape(words)
+        )
 
 
 def _write(stream: TextIO, text: str) -> None:

@@ -11,13 +11,14 @@ from indirect.cli.options import BonusOption, CatalogOption, JsonOption
 from indirect.cli.output import ExitStatus, print_json, print_table, print_text, progress_bar
 
 if TYPE_CHECKING:
-    from indirect.missions.gtoc12.verifier.verdict import Verdict
+    from indirect.missions.verdict import Verdict
 
 
 class Rules(StrEnum):
     """The contests whose solution files can be verified."""
 
     GTOC12 = "gtoc12"
+    GTOC11 = "gtoc11"
 
 
 def verify(
@@ -30,18 +31,18 @@ def verify(
     as_json: JsonOption = False,
 ) -> ExitStatus:
     """Check a solution file against a contest's rules, and score it."""
-    from indirect.missions.gtoc12.verify import verify as verify_gtoc12
+    from indirect.missions.verify import verify as check
 
-    with progress_bar("Replaying ships") as progress:
-        verdict = verify_gtoc12(result, catalog, bonus, progress=progress)
+    with progress_bar("Replaying") as progress:
+        verdict = check(result, catalog, bonus, rules=rules, progress=progress)
     if as_json:
         print_json({"valid": verdict.valid, "rules": rules, **asdict(verdict)})
     else:
-        _print_verdict(result, verdict, weighted=bonus is not None)
+        _print_verdict(result, verdict, rules)
     return ExitStatus.YES if verdict.valid else ExitStatus.NO
 
 
-def _print_verdict(path: Path, verdict: "Verdict", *, weighted: bool) -> None:
+def _print_verdict(path: Path, verdict: "Verdict", rules: Rules) -> None:
     # One finding a line, however long, so that the list can be searched.
     for kind, findings in (("warning", verdict.warnings), ("violation", verdict.violations)):
         for finding in findings:
@@ -52,9 +53,9 @@ def _print_verdict(path: Path, verdict: "Verdict", *, weighted: bool) -> None:
     miss = verdict.largest_miss
     rows = [
         ("Ships", str(verdict.ships), ""),
-        ("Asteroids mined", str(verdict.asteroids), ""),
-        ("Mass unloaded at Earth", f"{verdict.mined_kg:.3f}", "kg"),
-        *([("Score with bonus", f"{verdict.score_kg:.3f}", "kg")] if weighted else []),
+        ("Asteroids", str(verdict.asteroids), ""),
+        ("Mass delivered", f"{verdict.mined_kg:.3f}", "kg"),
+        ("Score", f"{verdict.score:.3f}", "kg" if rules is Rules.GTOC12 else ""),
         ("Largest miss in position", f"{miss.position_km:.3g}", "km"),
         ("Largest miss in velocity", f"{miss.velocity_km_s:.3g}", "km/s"),
         ("Largest miss in mass", f"{miss.mass_kg:.3g}", "kg"),

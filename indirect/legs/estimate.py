@@ -13,6 +13,7 @@ from indirect.legs.revolutions import likely_sweep
 from indirect.shooting.types import Floats
 
 _LAMBERT_SWEEP, _SPIRAL_SWEEP = 1.9 * math.pi, 1.7 * math.pi  # each estimate's limit
+RESHAPING_RATE, TILTING_RATE = 0.649, 0.5 * math.pi  # Edelbaum's, in orbital speeds
 _STRAIGHT_SWEEP, _CURVED_SWEEP = 0.45 * math.pi, 1.1 * math.pi
 _CURVED_LOSS = 1.4  # a velocity change at the least acceleration, over the impulsive one
 
@@ -64,8 +65,8 @@ def _spiral(
     speed = 0.5 * (first_speed + last_speed)
     natural = 0.5 * duration * speed * (first_speed**2 + last_speed**2)
     late = (last_phase - first_phase - natural + math.pi) % math.tau - math.pi
-    reshaping = 0.649 * speed * length(minus(last_shape, first_shape))
-    tilting = 0.5 * math.pi * speed * length(minus(last_pole, first_pole))
+    reshaping = RESHAPING_RATE * speed * length(minus(last_shape, first_shape))
+    tilting = TILTING_RATE * speed * length(minus(last_pole, first_pole))
     change = math.sqrt((last_speed - first_speed) ** 2 + reshaping**2 + tilting**2)
     change = max(change - 1.2 * free_speed, 0.0)
     phasing = late / (3.0 * speed**2 * duration)  # the change of speed that drifts by `late`

@@ -12,7 +12,7 @@ from indirect.plots import canvas
 from indirect.ships.flight import Flight
 
 _DAYS_A_SAMPLE = 3.0
-_MARKERS = {
+MARKERS = {
     "launch": ("*", "black", 13),
     "deploy": ("v", canvas.BLUE, 7),
     "collect": ("^", canvas.GREEN, 7),
@@ -51,7 +51,7 @@ def trajectory_figure(flight: Flight, legs: list[Samples]) -> Figure:
     for stop, mjd in zip(stops, flight.epochs_mjd, strict=True):
         places[stop.action].append(stop.body.state(mjd)[:2] / AU_KM)
     for action, points in places.items():
-        marker, colour, size = _MARKERS.get(action, _OTHER_MARKER)
+        marker, colour, size = MARKERS.get(action, _OTHER_MARKER)
         axes.plot(*np.transpose(points), marker, color=colour, markersize=size, label=action)
     canvas.legend_below(figure)
     return figure

@@ -10,7 +10,7 @@ from indirect.legs.result import Status
 from indirect.missions.fly import ShipResult
 from indirect.missions.gtoc12.rules import Gtoc12
 from indirect.missions.gtoc12.submission import write_solution
-from indirect.missions.gtoc12.verifier.verdict import Verdict
+from indirect.missions.verdict import Verdict
 from indirect.plots.canvas import save
 from indirect.plots.ship import history_figure, sample_legs, trajectory_figure
 from indirect.ships.sequence_file import format_sequence

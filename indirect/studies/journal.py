@@ -7,7 +7,7 @@ from typing import Any
 
 from indirect.errors import InputError
 from indirect.files.atomic import write_text
-from indirect.files.json_text import json_text
+from indirect.files.json_text import json_text, parse_versioned
 from indirect.legs.result import Status
 from indirect.studies.points import Point
 
@@ -28,24 +28,18 @@ def append(path: Path, points: Sequence[Point]) -> None:
 
 def read(path: Path) -> tuple[dict[str, Any], list[Point]]:
     """The description and the finished points."""
-    remedy, number = "name the folder that a sweep wrote", 1
     try:
-        *lines, unfinished = path.read_text(encoding="utf-8-sig").split("\n")
-        header = json.loads(lines[0] if lines else unfinished)
-        if header["format"] != FORMAT:
-            raise KeyError("format")
-        version, points = header["version"], []
-        for line in lines[1:] if version <= VERSION else ():
-            number += 1
-            points += [_point(each) for each in json.loads(line)["points"]]
+        *lines, unfinished = path.read_text(encoding="utf-8-sig", errors="replace").split("\n")
     except OSError as error:
+        remedy = "name the folder that a sweep wrote"
         raise InputError(f"cannot be read ({error.strerror})", remedy, path=path) from error
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(
-            "this is not part of a saved study", remedy, path=path, line=number
-        ) from error
-    if version > VERSION:
-        raise InputError(f"the study has format version {version}", "upgrade indirect", path=path)
+    header, points = parse_versioned(lines[0] if lines else unfinished, FORMAT, VERSION, path), []
+    for number, line in enumerate(lines[1:], start=2):
+        try:
+            points += [_point(each) for each in json.loads(line)["points"]]
+        except (ValueError, KeyError, TypeError) as error:
+            remedy = "delete it and the lines after it"
+            raise InputError("the line is damaged", remedy, path=path, line=number) from error
     return header, points
 
 

@@ -9,12 +9,13 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import campaigns
 import corpus
 import legs
 import ships
 import studies
 
-PARTS = ("legs", "ships", "studies")
+PARTS = ("legs", "ships", "studies", "campaigns")
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
@@ -45,3 +46,5 @@ if "ships" in (options.parts or PARTS):
     ships.report(unit)
 if "studies" in (options.parts or PARTS):
     studies.report()
+if "campaigns" in (options.parts or PARTS):
+    campaigns.report([leg for leg, _ in kinds["hop"]])

@@ -26,7 +26,7 @@ def test_json_is_the_whole_verdict(run, launch_file):
         "ships": 1,
         "asteroids": 0,
         "mined_kg": 0.0,
-        "score_kg": 0.0,
+        "score": 0.0,
         "violations": [{"line": 1, "rule": "launch-mass", "message": message}],
         "warnings": [],
         "largest_miss": {"position_km": 0.0, "velocity_km_s": 0.0, "mass_kg": 0.0},
@@ -36,7 +36,7 @@ def test_json_is_the_whole_verdict(run, launch_file):
 def test_bonus_table_adds_the_score(run, launch_file, tmp_path):
     table = tmp_path / "bonus.txt"
     table.write_text("1 0\n")
-    assert "Score with bonus" in run("verify", launch_file(), "--bonus", table).out
+    assert "Score" in run("verify", launch_file(), "--bonus", table).out
 
 
 def test_missing_catalogue_exits_2(run, launch_file, tmp_path):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from indirect.errors import InputError
+from indirect.files.numeric_rows import numeric_rows
 from indirect.files.rows import Row
-from indirect.missions.gtoc12.numeric_rows import numeric_rows
 
 _LAYOUT = "On row n, give asteroid n's coefficient, then optionally the mass others mined there."
 

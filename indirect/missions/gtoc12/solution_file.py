@@ -18,9 +18,9 @@ import numpy as np
 
 from indirect.astro.constants import AU_KM
 from indirect.errors import InputError
+from indirect.files.numeric_rows import numeric_rows
 from indirect.files.rows import Row
 from indirect.missions.gtoc12.constants import ASTEROID_COUNT, END_MJD, PLANETS, START_MJD
-from indirect.missions.gtoc12.numeric_rows import numeric_rows
 from indirect.missions.gtoc12.solution import BurnArc, Event, LegRecord, ShipRecord, State
 from indirect.ships.sequence import LAUNCH
 
@@ -31,8 +31,6 @@ _STATE_COLUMNS = ("epoch", "x", "y", "z", "vx", "vy", "vz", "mass")
 
 # The organisers' program takes a boundary line's thrust for zero below this.
 _ZERO_THRUST_N = 1e-12
-# It overruns a buffer when a leg's last arc has more samples than this and a coast follows.
-_MAX_SAMPLES_BEFORE_COAST = 31
 _IDLE_DAYS = 0.5
 
 # Values past these bounds are in the wrong unit; no rule needs checking to tell.
@@ -74,8 +72,7 @@ def read_solution(path: str | Path) -> tuple[ShipRecord, ...]:
 def format_solution(ships: Iterable[ShipRecord]) -> str:
     """Return the text of a solution file, with ships numbered from 1.
 
-    Every float reads back exactly. Two things are done for the organisers' program: no newline
-    follows the last line, and a short arc of zero thrust is added where `needs_idle_arc` says.
+    Every float reads back exactly. For the organisers' program, no newline follows the last line.
     """
     return "\n".join(
         " ".join([str(ship_id), str(event_id), *(repr(float(value)) for value in values)])
@@ -85,11 +82,20 @@ def format_solution(ships: Iterable[ShipRecord]) -> str:
 
 
 def needs_idle_arc(leg: LegRecord) -> bool:
-    """Whether the leg ends with a long arc and then a coast: the organisers' program crashes."""
-    if not leg.arcs:
-        return False
-    last = leg.arcs[-1]
-    return len(last.epochs_mjd) > _MAX_SAMPLES_BEFORE_COAST and last.end_mjd < leg.end_mjd
+    """Whether the leg has arcs and ends with a coast.
+
+    The organisers' program then writes to memory that it has freed, and may crash later.
+    """
+    return bool(leg.arcs) and leg.arcs[-1].end_mjd < leg.end_mjd
+
+
+def with_idle_arcs(ship: ShipRecord) -> ShipRecord:
+    """The same flight, with a short arc of zero thrust to end each leg that needs one."""
+    idle_after = {leg.arcs[-1]: [_idle_arc(leg)] for leg in ship.legs if needs_idle_arc(leg)}
+    timeline: list[Event | BurnArc] = []
+    for entry in ship.timeline:
+        timeline += [entry, *idle_after.get(entry, ())] if isinstance(entry, BurnArc) else [entry]
+    return ShipRecord(tuple(timeline))
 
 
 def _parse(row: Row) -> _Line:
@@ -203,7 +209,6 @@ def _arc(lines: Sequence[_Line], start: int) -> tuple[BurnArc, int]:
 
 def _ship_lines(ship: ShipRecord) -> Iterator[tuple[int, list[float]]]:
     """Yield the event ID and the numbers of each line."""
-    idle_after = {leg.arcs[-1]: _idle_arc(leg) for leg in ship.legs if needs_idle_arc(leg)}
     for entry in ship.timeline:
         if isinstance(entry, Event):
             for state in (entry.before, entry.after):
@@ -211,14 +216,11 @@ def _ship_lines(ship: ShipRecord) -> Iterator[tuple[int, list[float]]]:
                 yield entry.body, [state.epoch_mjd, *motion, state.mass_kg]
         else:
             yield from _arc_lines(entry)
-            if entry in idle_after:
-                yield from _arc_lines(idle_after[entry])
 
 
 def _idle_arc(leg: LegRecord) -> BurnArc:
-    start_mjd = leg.arcs[-1].end_mjd
-    end_mjd = min(start_mjd + _IDLE_DAYS, leg.end_mjd)
-    return BurnArc(np.array([start_mjd, end_mjd]), np.zeros((2, 3)))
+    start_mjd = max(leg.arcs[-1].end_mjd, leg.end_mjd - _IDLE_DAYS)
+    return BurnArc(np.array([start_mjd, leg.end_mjd]), np.zeros((2, 3)))
 
 
 def _arc_lines(arc: BurnArc) -> Iterator[tuple[int, list[float]]]:

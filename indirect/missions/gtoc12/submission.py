@@ -7,13 +7,13 @@ import numpy as np
 
 from indirect.astro.bodies import Planet
 from indirect.astro.catalog import Catalog
-from indirect.files.atomic import atomic_path
 from indirect.missions.gtoc12.bonus import BonusTable
 from indirect.missions.gtoc12.solution import BurnArc, Event, ShipRecord, State
-from indirect.missions.gtoc12.solution_file import format_solution
+from indirect.missions.gtoc12.solution_file import format_solution, with_idle_arcs
 from indirect.missions.gtoc12.thrust_arcs import thrust_arcs
-from indirect.missions.gtoc12.verifier.verdict import Verdict
-from indirect.missions.gtoc12.verify import verify
+from indirect.missions.gtoc12.verify import verify_gtoc12
+from indirect.missions.submission import write_verified
+from indirect.missions.verdict import Verdict
 from indirect.ships.flight import Flight
 from indirect.ships.itinerary import Kind, Stop
 from indirect.shooting.types import Floats
@@ -23,24 +23,16 @@ _SPEED_MARGIN = 1 - 2e-10
 _MASS_MARGIN_KG = 1e-9
 
 
-class _RejectedError(Exception):
-    """Stops an invalid draft from taking its final name."""
-
-
 def write_solution(
     path: Path, flights: Iterable[Flight], catalog: Catalog, bonus: BonusTable | None = None
 ) -> Verdict:
     """Verify the flights' solution file as printed. Only a valid one appears at `path`."""
     ships = (ShipRecord(tuple(_timeline(f, ship))) for f in flights for ship in f.itinerary.ships)
-    try:
-        with atomic_path(path) as draft:
-            draft.write_text(format_solution(ships), encoding="ascii", newline="")
-            verdict = verify(draft, catalog, bonus)
-            if not verdict.valid:
-                raise _RejectedError
-    except _RejectedError:
-        pass
-    return verdict
+    return write_verified(
+        path,
+        [format_solution(map(with_idle_arcs, ships))],
+        lambda draft: verify_gtoc12(draft, catalog, bonus),
+    )
 
 
 def _timeline(flight: Flight, ship: range) -> Iterator[Event | BurnArc]:

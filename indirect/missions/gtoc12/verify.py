@@ -17,28 +17,17 @@ from indirect.missions.gtoc12.verifier.flight_rules import check_flight
 from indirect.missions.gtoc12.verifier.mining_rules import audit_mining
 from indirect.missions.gtoc12.verifier.portability import check_portability
 from indirect.missions.gtoc12.verifier.schedule_rules import check_schedule
-from indirect.missions.gtoc12.verifier.verdict import Finding, Miss, Verdict
+from indirect.missions.verdict import Finding, Miss, Verdict
 
 
-def verify(
+def verify_gtoc12(
     path: str | Path,
     catalog: Catalog | str | Path | None = None,
     bonus: BonusTable | str | Path | None = None,
     *,
     progress: Callable[[int, int], None] | None = None,
 ) -> Verdict:
-    """Check a solution file against every GTOC12 rule, and score it.
-
-    Args:
-        path: The solution file.
-        catalog: The asteroids or their file; by default, what `load_catalog` finds.
-        bonus: The bonus coefficients or their file; by default, all are 1.
-        progress: Called after each ship's replay with the number done and the total.
-
-    Raises:
-        InputError: A file is malformed, or the solution visits an asteroid that the catalogue
-            or the bonus table lacks. A broken rule is not an error: the verdict lists it.
-    """
+    """Check every rule of the statement, and score the file."""
     ships = read_solution(path)
     catalog = load_catalog(catalog)
     if bonus is not None and not isinstance(bonus, BonusTable):
@@ -69,7 +58,7 @@ def verify(
         ships=len(ships),
         asteroids=len(ledger.delivered_kg),
         mined_kg=ledger.mined_kg,
-        score_kg=score_kg,
+        score=score_kg,
         violations=_by_line(violations),
         warnings=_by_line(list(check_portability(Path(path), ships))),
         largest_miss=Miss(

@@ -17,7 +17,7 @@ from scipy.spatial.transform import Rotation
 from indirect.astro.constants import AU_KM, DAY_S, MU_SUN_KM3_S2
 from indirect.missions.gtoc12.constants import EXHAUST_SPEED_M_S, PLANETS, START_MJD
 from indirect.missions.gtoc12.solution import BurnArc, Event, ShipRecord, State, daily_epochs_mjd
-from indirect.missions.gtoc12.solution_file import format_solution
+from indirect.missions.gtoc12.solution_file import format_solution, with_idle_arcs
 from indirect.ships.sequence import EARTH, LAUNCH, MARS, VENUS
 
 LAUNCH_MJD = 64400.0
@@ -66,6 +66,8 @@ def orbit_of(state, epoch_mjd):
 
 class Flight:
     """A ship under construction. Days count from its launch; every method returns the ship."""
+
+    finish = staticmethod(lambda ship: ship)
 
     def __init__(self, excess_km_s, mass_kg=1000.0, launch_mjd=LAUNCH_MJD):
         self.launch_mjd = self.epoch_mjd = launch_mjd
@@ -145,7 +147,9 @@ class Draft:
 
     @classmethod
     def of(cls, *flights):
-        text = format_solution(ShipRecord(tuple(flight.timeline)) for flight in flights)
+        text = format_solution(
+            flight.finish(ShipRecord(tuple(flight.timeline))) for flight in flights
+        )
         orbits = {key: orbit for flight in flights for key, orbit in flight.orbits.items()}
         return cls(text.split("\n"), orbits)
 
@@ -194,4 +198,6 @@ def burner(thrust_n=(0.1, 0.2, 0.3), mass_kg=1000.0):
 def diver(mass_kg):
     """Brake for 70 days, on lines 3-75. Perihelion is 0.3 AU for a mass near 787 kg."""
     backwards = -unit(PLANETS[EARTH].state(LAUNCH_MJD)[3:])
-    return Flight(5.9 * backwards, mass_kg).burn(0.0, 70.0, 0.599 * backwards)
+    flight = Flight(5.9 * backwards, mass_kg).burn(0.0, 70.0, 0.599 * backwards)
+    flight.finish = with_idle_arcs  # the organisers' program would crash after so long an arc
+    return flight

@@ -2,9 +2,9 @@
 
 import pytest
 
+from indirect import verify
 from indirect.errors import InputError
 from indirect.missions.gtoc12.bonus import BonusTable, read_bonus
-from indirect.missions.gtoc12.verify import verify
 
 from .cases import VALID
 
@@ -18,7 +18,7 @@ def test_each_asteroid_is_weighted_by_its_row(text, tmp_path):
     table.write_text(text)
     verdict = verify(*build().write(tmp_path), table)
     assert (verdict.asteroids, verdict.mined_kg) == (2, 30.0)
-    assert verdict.score_kg == pytest.approx(0.9 * 10.0 + 0.5 * 20.0)
+    assert verdict.score == pytest.approx(0.9 * 10.0 + 0.5 * 20.0)
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,8 @@
 
 import pytest
 
+from indirect import verify
 from indirect.missions.gtoc12.bonus import read_bonus
-from indirect.missions.gtoc12.verify import verify
 
 
 @pytest.fixture

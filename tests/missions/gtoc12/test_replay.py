@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from indirect import verify
 from indirect.astro.constants import AU_KM
 from indirect.missions.gtoc12.solution import ShipRecord
 from indirect.missions.gtoc12.verifier.replay import replay_leg
 from indirect.missions.gtoc12.verifier.tolerances import miss_between
-from indirect.missions.gtoc12.verify import verify
 
 from .flights import Draft, Flight, burner, diver, orbit_of
 

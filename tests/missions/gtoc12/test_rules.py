@@ -2,9 +2,9 @@
 
 import pytest
 
+from indirect import verify
 from indirect.errors import InputError
 from indirect.missions.gtoc12.constants import max_ships
-from indirect.missions.gtoc12.verify import verify
 
 from .cases import BREACHES, VALID
 from .flights import Draft, burner, diver, miner, round_trip
@@ -16,7 +16,7 @@ def test_valid_solution_is_accepted(name, tmp_path):
     verdict = verify(*build().write(tmp_path))
     assert (verdict.violations, verdict.warnings) == ((), ())
     assert verdict.valid
-    assert verdict.mined_kg == verdict.score_kg == mined_kg
+    assert verdict.mined_kg == verdict.score == mined_kg
 
 
 @pytest.mark.parametrize("name", VALID)
@@ -56,11 +56,11 @@ def test_unknown_asteroid_is_bad_input(tmp_path):
         verify(*draft.write(tmp_path))
 
 
-def test_long_last_arc_is_only_a_warning(tmp_path):
+def test_a_final_coast_is_only_a_warning(tmp_path):
     draft = Draft.of(diver(900.0).visit(1, 100.0)).delete(76, 77, 78, 79)  # the idle arc
     verdict = verify(*draft.write(tmp_path))
     assert verdict.valid
-    assert [(w.line, w.rule) for w in verdict.warnings] == [(74, "long-last-arc")]
+    assert [(w.line, w.rule) for w in verdict.warnings] == [(74, "final-coast")]
 
 
 def test_progress_is_reported_ship_by_ship(tmp_path):

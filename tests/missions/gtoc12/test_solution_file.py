@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from indirect import verify
 from indirect.errors import InputError
 from indirect.missions.gtoc12.solution import ShipRecord, daily_epochs_mjd
 from indirect.missions.gtoc12.solution_file import format_solution, read_solution
-from indirect.missions.gtoc12.verify import verify
 
 from .flights import Draft, Flight, burner, diver, round_trip
 

@@ -16,7 +16,7 @@ from indirect.missions.gtoc12.constants import (
 )
 from indirect.missions.gtoc12.solution import Event, State
 from indirect.missions.gtoc12.verifier.tolerances import check_miss, miss_between
-from indirect.missions.gtoc12.verifier.verdict import Finding, Miss
+from indirect.missions.verdict import Finding, Miss
 from indirect.ships.sequence import EARTH, LAUNCH
 
 

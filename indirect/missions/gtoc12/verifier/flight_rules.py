@@ -7,7 +7,7 @@ from indirect.missions.gtoc12.verifier.mining_rules import check_mass_floor
 from indirect.missions.gtoc12.verifier.replay import replay_leg
 from indirect.missions.gtoc12.verifier.schedule_rules import check_order
 from indirect.missions.gtoc12.verifier.tolerances import check_miss, miss_between
-from indirect.missions.gtoc12.verifier.verdict import Finding, Miss
+from indirect.missions.verdict import Finding, Miss
 
 
 def check_flight(leg: LegRecord, cargo_kg: float) -> tuple[list[Finding], Miss]:

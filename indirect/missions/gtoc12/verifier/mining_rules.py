@@ -18,7 +18,7 @@ from indirect.missions.gtoc12.constants import (
 )
 from indirect.missions.gtoc12.solution import Event, ShipRecord
 from indirect.missions.gtoc12.verifier.event_rules import excess_velocity_km_s
-from indirect.missions.gtoc12.verifier.verdict import Finding
+from indirect.missions.verdict import Finding
 from indirect.ships.sequence import EARTH
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from indirect.missions.gtoc12.solution import ShipRecord
 from indirect.missions.gtoc12.solution_file import needs_idle_arc
-from indirect.missions.gtoc12.verifier.verdict import Finding
+from indirect.missions.verdict import Finding
 
 # That program wants blanks between numbers, and ignores a comma that follows one.
 _PLAIN_LINE = re.compile(rb"[ \t]*+(?:[-+.\deE]++,?+(?:[ \t]++|\r?$))++\r?")
@@ -19,9 +19,9 @@ def check_portability(path: Path, ships: Sequence[ShipRecord]) -> Iterator[Findi
     for leg in (leg for ship in ships for leg in ship.legs if needs_idle_arc(leg)):
         yield Finding(
             leg.arcs[-1].lines[-1],
-            "long-last-arc",
-            "the organisers' program can crash when a leg ends with so long an arc and then "
-            "a coast; add a short arc of zero thrust after it",
+            "final-coast",
+            "the organisers' program can crash when a leg with arcs ends in "
+            "a coast; end it with a short arc of zero thrust",
         )
 
 

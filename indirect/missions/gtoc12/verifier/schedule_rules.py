@@ -6,7 +6,7 @@ import numpy as np
 
 from indirect.missions.gtoc12.constants import END_MJD, MAX_THRUST_N, SAMPLE_STEP_DAYS, START_MJD
 from indirect.missions.gtoc12.solution import BurnArc, Event, LegRecord, ShipRecord
-from indirect.missions.gtoc12.verifier.verdict import Finding
+from indirect.missions.verdict import Finding
 
 
 def check_schedule(ship: ShipRecord) -> Iterator[Finding]:

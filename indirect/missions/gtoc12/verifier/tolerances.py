@@ -9,7 +9,7 @@ from indirect.missions.gtoc12.constants import (
     VELOCITY_TOLERANCE_KM_S,
 )
 from indirect.missions.gtoc12.solution import State
-from indirect.missions.gtoc12.verifier.verdict import Finding, Miss
+from indirect.missions.verdict import Finding, Miss
 
 
 def miss_between(one: State, other: State) -> Miss:

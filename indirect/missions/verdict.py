@@ -27,9 +27,9 @@ class Verdict:
 
     Attributes:
         ships: The number of ships.
-        asteroids: The number of asteroids whose resources reach Earth.
-        mined_kg: The mass unloaded at Earth. It counts in the contest only if `valid`.
-        score_kg: That mass weighted by the bonus table; without a table, `mined_kg`.
+        asteroids: The number of asteroids whose resources reach Earth, or GTOC11's ring.
+        mined_kg: The mass that does. It counts in the contest only if `valid`.
+        score: For GTOC12, that mass weighted by any bonus table. For GTOC11, J.
         violations: Every broken rule, in the order of the file.
         warnings: What breaks no rule but would stop the organisers' program.
         largest_miss: The largest distance of the replay from an event, in each quantity.
@@ -38,7 +38,7 @@ class Verdict:
     ships: int
     asteroids: int
     mined_kg: float
-    score_kg: float
+    score: float
     violations: tuple[Finding, ...]
     warnings: tuple[Finding, ...]
     largest_miss: Miss

@@ -1,0 +1,84 @@
+"""`indirect dyson`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from indirect.cli.options import CatalogOption, JobsOption, JsonOption, OutOption
+from indirect.cli.output import ExitStatus, print_summary, progress_bar
+
+HELP = "GTOC11: build twelve stations from asteroids."
+_STEPS = {
+    "ring": ("ring", "Choose the ring."),
+    "search": ("search", "Search for the ten mother ships."),
+    "tables": ("tables", "Tabulate each asteroid's departure against its arrival phase."),
+    "assign": ("assign", "Choose the building windows, and assign asteroids to stations."),
+    "solution": ("solution", "Write the verified solution file, and score it."),
+    "all": ("solution", "Run every step that is not done yet."),
+}
+
+
+def transfer(
+    asteroid: Annotated[int, typer.Argument(metavar="ASTEROID", help="Its ID.")],
+    catalog: CatalogOption = None,
+    radius_au: Annotated[float, typer.Option(help="The ring's radius.")] = 1.1,
+    i_deg: Annotated[float, typer.Option(help="Its inclination.")] = 0.0,
+    node_deg: Annotated[float, typer.Option(help="Its ascending node.")] = 0.0,
+    depart_mjd: Annotated[float, typer.Option(help="When the thrust starts.")] = 95739.0,
+    station: Annotated[int | None, typer.Option(help="Meet this station, 1 to 12.")] = None,
+    as_json: JsonOption = False,
+) -> ExitStatus:
+    """Solve one asteroid's least-time transfer to the ring."""
+    from indirect.reports.dyson import transfer_to_ring
+
+    summary = transfer_to_ring(
+        asteroid,
+        catalog,
+        radius_au=radius_au,
+        i_deg=i_deg,
+        node_deg=node_deg,
+        depart_mjd=depart_mjd,
+        station=station,
+    )
+    return print_summary(summary, as_json=as_json)
+
+
+def mothership(
+    sequence: Annotated[Path, typer.Argument(metavar="SEQUENCE", help="One 'body MJD' a line.")],
+    catalog: CatalogOption = None,
+    as_json: JsonOption = False,
+) -> ExitStatus:
+    """Re-time a mother ship, and optimise its flyby velocities."""
+    from indirect.reports.dyson import retime_mothership
+
+    return print_summary(retime_mothership(sequence, catalog), as_json=as_json)
+
+
+def _step_command(name: str, step: str, description: str) -> Callable[..., ExitStatus]:
+    def command(
+        catalog: CatalogOption = None,
+        out: OutOption = None,
+        width: Annotated[int, typer.Option(metavar="N", help="Of the beam search.")] = 3000,
+        jobs: JobsOption = -1,
+        as_json: JsonOption = False,
+    ) -> ExitStatus:
+        from indirect.reports.dyson import build_dyson
+
+        with progress_bar("Reading") as bar:
+            summary = build_dyson(
+                out or Path("out", "dyson"),
+                catalog,
+                step=step,
+                width=width,
+                jobs=jobs,
+                progress=lambda activity, done, total: bar(done, total, activity),
+            )
+        return print_summary(summary, as_json=as_json)
+
+    command.__name__, command.__doc__ = name, description
+    return command
+
+
+COMMANDS = (transfer, mothership, *(_step_command(name, *step) for name, step in _STEPS.items()))

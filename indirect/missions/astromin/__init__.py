@@ -1,0 +1,1 @@
+"""ASTROMIN: an impulsive tour of asteroids, and an impulsive sample return."""

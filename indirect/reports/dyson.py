@@ -1,0 +1,155 @@
+"""GTOC11 from the outside: run its steps, write their figures, and summarise them."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from costates.stopwatch import Stopwatch
+from indirect.astro.catalog import Catalog
+from indirect.astro.catalog_file import load_catalog
+from indirect.campaigns.dyson import DysonWork
+from indirect.errors import InputError, check_name
+from indirect.files.json_text import write_json
+from indirect.legs.result import Status
+from indirect.missions.gtoc11 import constants
+from indirect.missions.gtoc11.mothership import motherships_of
+from indirect.missions.gtoc11.ring import Ring
+from indirect.missions.gtoc11.solution_file import solution_lines
+from indirect.missions.gtoc11.transfers import free_phase, rendezvous
+from indirect.missions.gtoc11.verify import verify_gtoc11
+from indirect.missions.submission import write_verified
+from indirect.plots.canvas import save
+from indirect.plots.dyson import ring_figure, stations_figure
+from indirect.reports.ship import SOLUTION, SUMMARY, verification_summary
+from indirect.ships.sequence import Sequence
+from indirect.ships.sequence_file import read_sequence
+
+Summary = dict[str, Any]
+
+
+def build_dyson(
+    out: str | Path,
+    catalog: Catalog | str | Path | None = None,
+    *,
+    step: str = "solution",
+    width: int = 3000,
+    jobs: int = -1,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Summary:
+    """Take GTOC11 as far as one step, doing any earlier one that the folder `out` lacks.
+
+    Args:
+        step: `ring`, `search`, `tables`, `assign` or `solution`.
+        width: Of the beam search for mother ships.
+        jobs: Processes to use; -1 is one for each core.
+        progress: Called with an activity, the work done and its total.
+    """
+    summarise = _STEPS[check_name(step, _STEPS, "step")]
+    work = DysonWork(Path(out), load_catalog(catalog), width, jobs, progress)
+    if step == "ring" or not (work.out / "ring.png").exists():
+        trials = work.ring_trials
+        save(ring_figure(trials), work.out / "ring.png")
+    return {"status": Status.OK.value, **asdict(work.ring), **summarise(work)}
+
+
+def _ships(work: DysonWork) -> Summary:
+    flybys = sum(len(ship.bodies) - 1 for ship in work.ships)
+    return {"flybys": flybys, "dv_km_s": [ship.dv_km_s() for ship in work.ships]}
+
+
+def _tables(work: DysonWork) -> Summary:
+    days = np.array([table.days for table in work.timetables.values()])
+    return {"tables": len(days), "transfers": days.size, "not_converged": int(np.isnan(days).sum())}
+
+
+def _stations(work: DysonWork) -> Summary:
+    taken = work.assignment
+    masses = np.bincount(taken["station"], taken["mass_kg"], constants.STATIONS + 1)[1:]
+    if len(taken):
+        save(stations_figure(taken), work.out / "stations.png")
+    return {"asteroids": len(taken), "stations_kg": masses.tolist()}
+
+
+def _solution(work: DysonWork) -> Summary:
+    summary = {
+        "status": Status.OK.value,
+        **asdict(work.ring),
+        **_ships(work),
+        **_stations(work),
+        "score": None,
+    }
+    transfers = [transfer for transfer in work.transfers if transfer]
+    if lost := len(work.transfers) - len(transfers):
+        reason = f"{lost} rendezvous did not converge; delete assignment.json to assign again"
+        summary |= {"status": Status.NOT_CONVERGED.value, "reason": reason}
+    else:
+        lines = solution_lines(work.ships, work.ring, transfers)
+        verdict = write_verified(
+            work.out / SOLUTION, lines, lambda draft: verify_gtoc11(draft, work.catalog, None)
+        )
+        summary |= verification_summary(verdict) | {
+            "score": verdict.score if verdict.valid else None
+        }
+    if summary["score"] is None:
+        (work.out / SOLUTION).unlink(missing_ok=True)
+    write_json(work.out / SUMMARY, summary)
+    return summary
+
+
+_STEPS: dict[str, Callable[[DysonWork], Summary]] = {
+    "ring": lambda _: {},
+    "search": _ships,
+    "tables": _tables,
+    "assign": _stations,
+    "solution": _solution,
+}
+
+
+def retime_mothership(
+    sequence: Sequence | str | Path, catalog: Catalog | str | Path | None = None
+) -> Summary:
+    """Optimise the epochs and flyby velocities of a sequence's GTOC11 mother ships.
+
+    `initial_dv_km_s` is for the epochs as given, slowing at each flyby just as much as it must.
+    """
+    sequence = sequence if isinstance(sequence, Sequence) else read_sequence(sequence)
+    ships, stopwatch = motherships_of(sequence, load_catalog(catalog)), Stopwatch()
+    retimed = [ship.retimed() for ship in ships]
+    dv_km_s = sum(ship.dv_km_s() for ship in retimed)
+    return {
+        "status": (Status.OK if np.isfinite(dv_km_s) else Status.NOT_CONVERGED).value,
+        "initial_dv_km_s": sum(ship.dv_km_s(best=False) for ship in ships),
+        "dv_km_s": dv_km_s,
+        "epochs_mjd": [mjd for ship in retimed for mjd in ship.epochs_mjd.tolist()],
+        "solve_seconds": stopwatch.seconds,
+    }
+
+
+def transfer_to_ring(
+    asteroid: int,
+    catalog: Catalog | str | Path | None = None,
+    *,
+    radius_au: float = 1.1,
+    i_deg: float = 0.0,
+    node_deg: float = 0.0,
+    depart_mjd: float = constants.START_MJD,
+    station: int | None = None,
+) -> Summary:
+    """An asteroid's least-time transfer to a GTOC11 ring: to any phase, or to one station."""
+    body, ring = load_catalog(catalog)[asteroid], Ring(radius_au, i_deg, node_deg)
+    ring.station(1 if station is None else station)
+    if not constants.START_MJD <= depart_mjd <= constants.END_MJD:
+        raise InputError(f"MJD {depart_mjd:g} is outside GTOC11's window", "give 95739 to 103044")
+    stopwatch, transfer = Stopwatch(), free_phase(body, ring, depart_mjd)
+    if transfer and station:
+        transfer = rendezvous(transfer, station)
+    return {
+        "status": (Status.OK if transfer else Status.NOT_CONVERGED).value,
+        "tof_days": transfer and transfer.days,
+        "arrival_kg": transfer and max(transfer.arrival_kg, 0.0),
+        "residual": transfer and transfer.shot.residual,
+        "solve_seconds": stopwatch.seconds,
+    }
