@@ -60,7 +60,7 @@ def _step_command(name: str, step: str, description: str) -> Callable[..., ExitS
     def command(
         catalog: CatalogOption = None,
         out: OutOption = None,
-        width: Annotated[int, typer.Option(metavar="N", help="Of the beam search.")] = 3000,
+        width: Annotated[int, typer.Option(metavar="N", help="Of the beam search.")] = 2000,
         jobs: JobsOption = -1,
         as_json: JsonOption = False,
     ) -> ExitStatus:

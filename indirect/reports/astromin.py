@@ -113,7 +113,8 @@ def _text(summary: dict[str, Any]) -> Iterator[str]:
     yield f"Mass mined: {summary['mined_kg']:.1f} kg\n"
     yield f"{'Event':8} {'Date':16} {'MJD':>11} {'km/s':>8} {'Then kg':>10}  Body"
     for event in summary["events"]:
-        numbers = f"{event['mjd']:11.3f} {np.linalg.norm(event['impulse_km_s']):8.4f} {event['mass_kg']:10.1f}"
+        speed = np.linalg.norm(event["impulse_km_s"])
+        numbers = f"{event['mjd']:11.3f} {speed:8.4f} {event['mass_kg']:10.1f}"
         names = dict.fromkeys(str(each) for each in (event["body"], event["name"]) if each)
         body = " ".join(names) + (f", group {event['group']}" if event["group"] else "")
         yield f"{event['action']:8} {format_date(event['mjd']):16} {numbers}  {body}".rstrip()

@@ -35,7 +35,7 @@ def build_dyson(
     catalog: Catalog | str | Path | None = None,
     *,
     step: str = "solution",
-    width: int = 3000,
+    width: int = 2000,
     jobs: int = -1,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Summary:

@@ -11,11 +11,12 @@ from pathlib import Path
 
 import campaigns
 import corpus
+import dyson
 import legs
 import ships
 import studies
 
-PARTS = ("legs", "ships", "studies", "campaigns")
+PARTS = ("legs", "ships", "studies", "campaigns", "dyson")
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
@@ -23,6 +24,7 @@ parser.add_argument("--table", type=Path, action="append", help="legs to use, wi
 parser.add_argument("--seed", type=int, default=0, help="for random legs, if no table is given")
 parser.add_argument("--count", type=int, default=50, help="random legs of each kind")
 parser.add_argument("--peer-legs", type=int, default=20, help="legs of each kind for pykep")
+parser.add_argument("--gtoc11", type=Path, help="that contest's whole list of asteroids")
 options = parser.parse_args()
 if unknown := set(options.parts) - set(PARTS):
     parser.error(f"unknown part {unknown.pop()}")
@@ -48,3 +50,5 @@ if "studies" in (options.parts or PARTS):
     studies.report()
 if "campaigns" in (options.parts or PARTS):
     campaigns.report([leg for leg, _ in kinds["hop"]])
+if "dyson" in (options.parts or PARTS):
+    dyson.report(unit, options.gtoc11, options.seed)

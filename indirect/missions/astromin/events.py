@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -111,6 +112,6 @@ def _schedule_faults(excess_km_s: Floats, events: list[Event]) -> Iterator[str]:
         yield "the launch is outside its window, or the flight is over 20 years"
     if np.linalg.norm(excess_km_s) > constants.MAX_EXCESS_SPEED_KM_S:
         yield "the launch is too fast"
-    for arrival, departure in zip(events, events[1:], strict=False):
+    for arrival, departure in pairwise(events):
         if departure.action == "depart" and departure.mjd - arrival.mjd < constants.MIN_STAY_DAYS:
             yield f"the stay that ends at MJD {departure.mjd:.3f} is too short"

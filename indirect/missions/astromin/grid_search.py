@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from costates.jit import compiled, internal
 from indirect.astro import units
@@ -23,13 +24,14 @@ _STEP, _NORTH = STEP_DAYS / units.TIME_DAYS, (0.0, 0.0, 1.0)
 _OPENS_MJD, _CLOSES_MJD = constants.LAUNCH_WINDOW_MJD
 _LAUNCHES = int((_CLOSES_MJD - _OPENS_MJD) / STEP_DAYS) + 1
 _FLIGHT_STEPS = int(constants.MAX_FLIGHT_DAYS / STEP_DAYS)
-_STAY, _LONGEST_LEG = math.ceil(constants.MIN_STAY_DAYS / STEP_DAYS), 100
+_STAY = math.ceil(constants.MIN_STAY_DAYS / STEP_DAYS)
+_LONGEST_LEG, _LONGEST_HOP = 100, 50  # steps of a sample return's leg, and of a tour's
 _LAUNCH_SPEED = constants.MAX_EXCESS_SPEED_KM_S / units.SPEED_KM_S
 _STRETCH = 1.08  # of the budget: refinement recovers what the grid loses
 _MOST_BODIES, _MOST_VISITS, _CHILDREN = 2000, 10, 12
-_WIDTH, _LEGS_A_LAYER = 20_000, 6e7
+_WIDTH, _LEGS_A_LAYER = 5000, 3e7
 _DAYS_A_KM_S = (0.0, 15.0, 50.0, 150.0)  # prices of velocity, one for each beam
-_EARTH = -1
+_EARTH, _SEASON = -1, 12
 
 _NODE = np.dtype(
     [
@@ -91,9 +93,11 @@ def sample_returns(sky: Sky, return_km_s: float, count: int) -> list[Voyage]:
         if out.min() < BUDGET_KM_S:
             back = _porkchop(states, earth, len(states), 0.0, return_km_s / units.SPEED_KM_S)
             scores, steps = _best_returns(
-                np.minimum(out, BUDGET_KM_S), back, np.asarray(sample_kg(0.0, back))
+                np.minimum(out, BUDGET_KM_S),
+                back,
+                np.asarray(sample_kg(0.0, np.minimum(back, 2 * BUDGET_KM_S))),
             )
-            for season in np.array_split(np.arange(_LAUNCHES), _LAUNCHES * STEP_DAYS // 120):
+            for season in np.array_split(np.arange(_LAUNCHES), _LAUNCHES // _SEASON):
                 launch = season[scores[season].argmax()]
                 if scores[launch] > 0:
                     schedule = STEP_DAYS * np.append(launch + _OPENS_MJD / STEP_DAYS, steps[launch])
@@ -146,12 +150,13 @@ def tours(sky: Sky, count: int) -> list[Voyage]:
     # A short list leaves time for long stays, and needs them.
     waits = int(np.clip(4000 // len(sky.bodies), 8, _FLIGHT_STEPS))
     width, found = int(min(_WIDTH, _LEGS_A_LAYER / len(sky.bodies) / waits / 10)), {}
+    least = _least_costs(sky)
     for price in _DAYS_A_KM_S:
 
         def expand(nodes: np.ndarray, level: int, price: float = price) -> np.ndarray:
             children = np.zeros((len(nodes), _CHILDREN * (1 if level else 8)), _NODE)
             children["rank"], children["parent"] = np.inf, np.arange(len(nodes))[:, None]
-            _expand(sky.states, level, waits, price / STEP_DAYS, nodes, children)
+            _expand(sky.states, least, level, waits, price / STEP_DAYS, nodes, children)
             return children[children["rank"] < np.inf]
 
         layers = beam_search(roots, expand, width, _MOST_VISITS)
@@ -203,31 +208,65 @@ def _adopt(
     return worst
 
 
+@internal
+def _try_body(
+    states: Floats,
+    level: int,
+    waits: int,
+    price: float,
+    node: Any,
+    body: int,
+    children: np.ndarray,
+    worst: int,
+) -> int:
+    """Adopt each leg to one body that beats the worst child, and return the worst that is left."""
+    free = 0.0 if level else _LAUNCH_SPEED
+    soonest, latest = node.arrive + (_STAY if level else 0), node.launch + _FLIGHT_STEPS
+    left = (_STRETCH * BUDGET_KM_S - node.spent) / units.SPEED_KM_S + free
+    for depart in range(soonest, min(soonest + (waits if level else 1), latest)):
+        first = states[node.body, depart]
+        gap = length(minus(position(first), position(states[body, depart])))
+        for arrive in range(depart + 1, min(depart + _LONGEST_HOP + 1, latest)):
+            elapsed, duration = arrive - node.launch, (arrive - depart) * _STEP
+            if elapsed + price * node.spent > children[worst].rank:
+                break
+            if gap > 1.2 * left * duration * (1.0 + 0.25 * duration):  # too far to close
+                continue
+            spent = node.spent + _leg_cost(first, states[body, arrive], arrive - depart, free, 0.0)
+            rank = elapsed + (price + 1e-6) * spent
+            if spent < _STRETCH * BUDGET_KM_S and rank < children[worst].rank:
+                worst = _adopt(node, level, body, depart, arrive, spent, rank, children, worst)
+    return worst
+
+
 @compiled
 def _expand(
-    states: Floats, level: int, waits: int, price: float, nodes: np.ndarray, children: np.ndarray
+    states: Floats,
+    least: Floats,
+    level: int,
+    waits: int,
+    price: float,
+    nodes: np.ndarray,
+    children: np.ndarray,
 ) -> None:
     """Fill each node's row of `children` with its best next visits."""
-    free = 0.0 if level else _LAUNCH_SPEED
     for index in range(len(nodes)):
-        node, own, worst = nodes[index], children[index], 0
-        soonest, latest = node.arrive + (_STAY if level else 0), node.launch + _FLIGHT_STEPS
-        left = (_STRETCH * BUDGET_KM_S - node.spent) / units.SPEED_KM_S + free
-        for depart in range(soonest, min(soonest + (waits if level else 1), latest)):
-            first = states[node.body, depart]
-            for body in range(len(states) - 1):
-                gap = length(minus(position(first), position(states[body, depart])))
-                if (node.path[:level] == body).any():
-                    continue
-                for arrive in range(depart + 1, min(depart + _LONGEST_LEG + 1, latest)):
-                    elapsed, duration = arrive - node.launch, (arrive - depart) * _STEP
-                    if elapsed + price * node.spent > own[worst].rank:
-                        break
-                    if gap > 1.5 * left * duration * (1.0 + 0.25 * duration):  # too far to close
-                        continue
-                    spent = node.spent + _leg_cost(
-                        first, states[body, arrive], arrive - depart, free, 0.0
-                    )
-                    rank = elapsed + (price + 1e-6) * spent
-                    if spent < _STRETCH * BUDGET_KM_S and rank < own[worst].rank:
-                        worst = _adopt(node, level, body, depart, arrive, spent, rank, own, worst)
+        node, worst = nodes[index], 0
+        for body in range(len(states) - 1):
+            is_open = level == 0 or node.spent + least[node.body, body] < _STRETCH * BUDGET_KM_S
+            for visit in range(level):
+                is_open &= node.path[visit] != body
+            if is_open:
+                worst = _try_body(states, level, waits, price, node, body, children[index], worst)
+
+
+def _least_costs(sky: Sky) -> Floats:
+    """For each pair of orbits, what changing one into the other costs at the least (km/s)."""
+    place, motion = np.split(sky.states[:, 0], 2, axis=1)
+    momentum = np.cross(place, motion)
+    shape = np.cross(motion, momentum) - place / np.linalg.norm(place, axis=1, keepdims=True)
+    furthest = np.array([body.a_au * (1 + body.e) for body in sky.bodies])
+    size = np.linalg.norm(momentum, axis=1)
+    turning = cdist(momentum, momentum) / np.maximum.outer(furthest, furthest)
+    reshaping = cdist(shape, shape) / (2 * np.maximum.outer(size, size))
+    return 0.9 * np.maximum(turning, reshaping) * units.SPEED_KM_S

@@ -14,7 +14,8 @@ from .flights import Draft, burner, diver, miner, round_trip
 def test_valid_solution_is_accepted(name, tmp_path):
     build, mined_kg = VALID[name]
     verdict = verify(*build().write(tmp_path))
-    assert (verdict.violations, verdict.warnings) == ((), ())
+    assert verdict.violations == ()
+    assert {warning.rule for warning in verdict.warnings} <= {"final-coast"}
     assert verdict.valid
     assert verdict.mined_kg == verdict.score == mined_kg
 

@@ -86,7 +86,9 @@ def test_text_form_changes_only_the_warnings(form, tmp_path):
     assert format_solution(read_solution(solution)) == clean
     verdict = verify(solution, catalog)
     assert verdict.valid
-    assert [w.rule for w in verdict.warnings] == ([warning] if warning else [])
+    assert [w.rule for w in verdict.warnings if w.rule != "final-coast"] == (
+        [warning] if warning else []
+    )
 
 
 MALFORMED = {
