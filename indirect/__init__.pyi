@@ -18,6 +18,8 @@ from .legs.transfer import TransferResult as TransferResult
 from .legs.transfer import solve_transfer as solve_transfer
 from .missions.fly import ShipResult as ShipResult
 from .missions.fly import fly_ship as fly_ship
+from .missions.gtoc12.bundled import EXAMPLE_SHIP as EXAMPLE_SHIP
+from .missions.gtoc12.bundled import planet as planet
 from .missions.gtoc12.score_estimate import estimate_score as estimate_score
 from .missions.verify import verify as verify
 from .reports.astromin import design_astromin as design_astromin

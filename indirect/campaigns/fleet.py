@@ -31,7 +31,7 @@ class Pool:
         """Take in ships. Their order does not matter."""
         for ship in ships:
             if ship.status is Status.OK and ship.rules == Gtoc12.name and ship.objective:
-                entry = (self.score_kg(ship), ship.key, ship)
+                entry = (_rounded(self.score_kg(ship)), ship.key, ship)
                 kind = (_size(ship), *(body.id for body in ship.asteroids))
                 self._best[kind] = max(
                     self._best.get(kind, entry), entry, key=lambda each: each[:2]
@@ -60,7 +60,10 @@ class Pool:
         ships = self.ships()
         candidates = [
             Candidate(
-                self.score_kg(s), s.objective or 0.0, _size(s), [body.id for body in s.asteroids]
+                _rounded(self.score_kg(s)),
+                _rounded(s.objective or 0.0),
+                _size(s),
+                [b.id for b in s.asteroids],
             )
             for s in ships
         ]
@@ -68,6 +71,11 @@ class Pool:
             candidates, _least_mined_kg, constants.MAX_SHIPS, node_limit=node_limit
         )
         return [ships[index] for index in chosen], is_proved
+
+
+def _rounded(mass_kg: float) -> float:
+    """Down to a tenth of a gram, so that a solver's last digits do not sway a choice."""
+    return math.floor(mass_kg * 1e4) / 1e4
 
 
 def _size(ship: StoredShip) -> int:

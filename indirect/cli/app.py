@@ -18,12 +18,12 @@ from indirect.cli.fleet import fleet
 from indirect.cli.legs import legs
 from indirect.cli.output import ExitStatus, print_failure, print_text
 from indirect.cli.search import search
-from indirect.cli.ship import ship
+from indirect.cli.ship import example, ship
 from indirect.cli.sweep import sweep
 from indirect.cli.verify import verify
 from indirect.errors import InputError
 
-COMMANDS = (ship, verify, legs, sweep, campaign, search, fleet)
+COMMANDS = (example, ship, verify, legs, sweep, campaign, search, fleet)
 _GROUPS = {"dyson": dyson, "astromin": astromin}
 
 _TRACEBACK_VARIABLE = "INDIRECT_TRACEBACK"

@@ -50,6 +50,14 @@ def ship(
     return ExitStatus.YES if summary["status"] == "ok" else ExitStatus.NO
 
 
+def example(out: OutOption = None, as_json: JsonOption = False) -> ExitStatus:
+    """Fly the bundled 711 kg GTOC12 ship. It needs no other file."""
+    from indirect.astro.catalog_file import EXAMPLE_CATALOG
+    from indirect.missions.gtoc12.bundled import EXAMPLE_SHIP
+
+    return ship(EXAMPLE_SHIP, EXAMPLE_CATALOG, out=out or Path("out", "example"), as_json=as_json)
+
+
 def _print_summary(summary: dict[str, Any], out: Path) -> None:
     rows = [
         (str(number), *(cell(leg.get(key), style) for key, style in _COLUMNS.values()))

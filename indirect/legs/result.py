@@ -51,7 +51,7 @@ class LegResult:
     @property
     def costates(self) -> tuple[float, ...]:
         """The seven initial costates, as in `Samples.costates`; none without a solution."""
-        return self.trajectory.initial_costates if self.trajectory else ()
+        return self.trajectory._initial_costates if self.trajectory else ()
 
     def summary(self) -> dict[str, Any]:
         """Everything but the trajectory, as plain data."""

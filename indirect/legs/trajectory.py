@@ -70,7 +70,7 @@ class Trajectory:
         return self._extremal.evidence
 
     @property
-    def initial_costates(self) -> tuple[float, ...]:
+    def _initial_costates(self) -> tuple[float, ...]:
         """The costates at departure, as in `Samples.costates`."""
         first = self._cartesian(self._extremal.shot.end_points())[DEPARTURE_POINT]
         return tuple(self._physical_costates(first).tolist())

@@ -1,8 +1,11 @@
 """Beam search over nodes of any kind."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
+
+from costates.jit import internal
 
 _WITH_DUPLICATES = 6
 NODE_FIELDS = [("parent", np.int64), ("key", np.int64), ("rank", np.float64)]
@@ -28,6 +31,34 @@ def beam_search(
         nodes = children[order[np.sort(firsts)[:width]]]
         layers.append(nodes)
     return layers
+
+
+def no_children(nodes: np.ndarray, count: int) -> np.ndarray:
+    """Room for each node's best `count` children, whose ranks start infinite."""
+    children = np.zeros((len(nodes), count), nodes.dtype)
+    children["rank"], children["parent"] = np.inf, np.arange(len(nodes))[:, None]
+    return children
+
+
+@internal
+def inherit(children: np.ndarray, index: int, parent: Any, level: int) -> int:
+    """Give a child its parent's `path` and then its own `body`. Returns the worst child now."""
+    child = children[index]
+    for visit in range(level):
+        child.path[visit] = parent.path[visit]
+    child.path[level] = child.body
+    for other in range(len(children)):
+        index = other if children[other].rank > children[index].rank else index
+    return index
+
+
+@internal
+def is_unvisited(node: Any, level: int, body: int) -> bool:
+    """Whether a body is missing from a node's `path`."""
+    is_new = True
+    for visit in range(level):
+        is_new &= node.path[visit] != body
+    return is_new
 
 
 def lineage(layers: list[np.ndarray], index: int) -> np.ndarray:

@@ -45,23 +45,23 @@ class Sequence:
             self._check_bodies(ship)
             self._check_epochs(ship)
 
-    def error(self, visit: Visit, cause: str, remedy: str) -> InputError:
+    def _error(self, visit: Visit, cause: str, remedy: str) -> InputError:
         """Return an error that points at the line of `visit`."""
         return InputError(cause, remedy, path=self.path, line=visit.line)
 
     def _check_bodies(self, ship: tuple[Visit, ...]) -> None:
         launch, *stops = ship
         if launch.body != LAUNCH:
-            raise self.error(
+            raise self._error(
                 launch,
                 f"the ship starts at body {launch.body}, not with a launch",
                 "put a line with body 0 and the launch epoch before it",
             )
         if not stops:
-            raise self.error(launch, "the ship visits nothing after its launch", "add a body")
+            raise self._error(launch, "the ship visits nothing after its launch", "add a body")
         for visit in stops:
             if visit.body <= 0 and visit.body not in (VENUS, EARTH, MARS):
-                raise self.error(
+                raise self._error(
                     visit,
                     f"body {visit.body} cannot be visited",
                     "use -2 (Venus), -3 (Earth), -4 (Mars) or an asteroid ID",
@@ -77,7 +77,7 @@ class Sequence:
             except InputError as error:
                 raise error.at(self.path, visit.line) from None
             if latest is not None and visit.mjd <= latest:
-                raise self.error(
+                raise self._error(
                     visit,
                     f"MJD {visit.mjd:.15g} is not after the previous epoch, {latest:.15g}",
                     "put the visits in order of time, and start any new ship with body 0",

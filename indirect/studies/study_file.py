@@ -13,6 +13,7 @@ from indirect.errors import InputError, check_name
 from indirect.files.text import read_lines
 from indirect.legs.leg import Leg
 from indirect.missions.fly import ShipResult, fly_ship
+from indirect.missions.gtoc12.bundled import planet
 from indirect.missions.gtoc12.constants import PLANETS
 from indirect.studies.points import Axis
 
@@ -117,6 +118,5 @@ def _leg(table: dict[str, Any], catalog: Catalog) -> Leg:
 
 def _body(name: int | str, catalog: Catalog) -> Body:
     if isinstance(name, str) and not name.isdecimal():
-        planets = {planet.name.lower(): planet for planet in PLANETS.values()}
-        return planets[check_name(name.lower(), planets, "planet")]
+        return planet(name)
     return PLANETS[int(name)] if int(name) in PLANETS else catalog[int(name)]

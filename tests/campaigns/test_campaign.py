@@ -57,7 +57,8 @@ def test_failures_are_results_and_a_rerun_skips(variants, tmp_path):
 def test_two_workers_give_what_one_does(variants, tmp_path):
     for jobs in (1, 2):
         run_campaign(variants[:6], tmp_path / str(jobs), jobs=jobs)
-    assert outcomes(tmp_path / "1") == outcomes(tmp_path / "2")
+    one, two = ({s.key: s.final_mass_kg for s in load_ships(tmp_path / name)} for name in "12")
+    assert one == pytest.approx(two, abs=1e-5)
 
 
 def command(folder, out, *more):

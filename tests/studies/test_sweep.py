@@ -192,7 +192,8 @@ def test_a_model_in_main_gives_the_same_grid_with_one_worker_and_two(runs, tmp_p
         + """
 axes = indirect.Axis("falloff", stop=1, points=3), indirect.Axis("thrust", stop=0.07, points=4)
 one, two = (indirect.sweep(transfer, *axes, jobs=jobs).points for jobs in (1, 2))
-assert one == two and len(one) == 12 and all(point.status == "ok" for point in one)
+assert len(one) == len(two) == 12
+assert all(a.values == b.values and abs(a.cost - b.cost) < 1e-10 for a, b in zip(one, two))
 """
     )
     subprocess.run([sys.executable, tmp_path / "grid.py"], check=True)

@@ -16,7 +16,14 @@ from indirect.astro.vectors import length, minus, position, velocity
 from indirect.missions.astromin import constants
 from indirect.missions.astromin.constants import EARTH
 from indirect.missions.astromin.voyage import BUDGET_KM_S, Voyage, sample_kg
-from indirect.search.beam import NODE_FIELDS, beam_search, lineage
+from indirect.search.beam import (
+    NODE_FIELDS,
+    beam_search,
+    inherit,
+    is_unvisited,
+    lineage,
+    no_children,
+)
 from indirect.shooting.types import Floats
 
 STEP_DAYS = 10.0
@@ -95,7 +102,7 @@ def sample_returns(sky: Sky, return_km_s: float, count: int) -> list[Voyage]:
             scores, steps = _best_returns(
                 np.minimum(out, BUDGET_KM_S),
                 back,
-                np.asarray(sample_kg(0.0, np.minimum(back, 2 * BUDGET_KM_S))),
+                np.asarray(sample_kg(0.0, back)),
             )
             for season in np.array_split(np.arange(_LAUNCHES), _LAUNCHES // _SEASON):
                 launch = season[scores[season].argmax()]
@@ -154,8 +161,7 @@ def tours(sky: Sky, count: int) -> list[Voyage]:
     for price in _DAYS_A_KM_S:
 
         def expand(nodes: np.ndarray, level: int, price: float = price) -> np.ndarray:
-            children = np.zeros((len(nodes), _CHILDREN * (1 if level else 8)), _NODE)
-            children["rank"], children["parent"] = np.inf, np.arange(len(nodes))[:, None]
+            children = no_children(nodes, _CHILDREN * (1 if level else 8))
             _expand(sky.states, least, level, waits, price / STEP_DAYS, nodes, children)
             return children[children["rank"] < np.inf]
 
@@ -200,12 +206,8 @@ def _adopt(
     child.body, child.launch, child.depart, child.arrive = body, node.launch, depart, arrive
     child.spent, child.rank, child.key = spent, rank, (node.launch * 4096 + arrive) * 4096 + body
     for visit in range(level):
-        child.path[visit] = node.path[visit]
         child.key = child.key * 8191 + node.path[visit]
-    child.path[level] = body
-    for index in range(len(children)):
-        worst = index if children[index].rank > children[worst].rank else worst
-    return worst
+    return inherit(children, worst, node, level)
 
 
 @internal
@@ -254,9 +256,7 @@ def _expand(
         node, worst = nodes[index], 0
         for body in range(len(states) - 1):
             is_open = level == 0 or node.spent + least[node.body, body] < _STRETCH * BUDGET_KM_S
-            for visit in range(level):
-                is_open &= node.path[visit] != body
-            if is_open:
+            if is_open and is_unvisited(node, level, body):
                 worst = _try_body(states, level, waits, price, node, body, children[index], worst)
 
 

@@ -105,6 +105,7 @@ class Voyage:
 def sample_kg(out_km_s: Floats | float, back_km_s: Floats | float) -> Floats | float:
     """The cargo with which the way back spends the last of the propellant."""
     propellant_kg = LAUNCH_MASS_KG * np.exp(-out_km_s / EXHAUST_SPEED_KM_S) - DRY_MASS_KG
+    back_km_s = np.minimum(back_km_s, 10 * BUDGET_KM_S)  # an absurd arc must not overflow
     return propellant_kg / np.expm1((back_km_s + _MARGIN) / EXHAUST_SPEED_KM_S) - DRY_MASS_KG
 
 

@@ -101,9 +101,9 @@ def motherships_of(sequence: Sequence, catalog: Catalog) -> list[Mothership]:
     for visit in (visit for ship in sequence.ships for visit in ship):
         if visit.mjd is None or not constants.START_MJD <= visit.mjd <= constants.END_MJD:
             remedy = f"give an MJD from {constants.START_MJD:g} to {constants.END_MJD:g}"
-            raise sequence.error(visit, f"the epoch is {visit.mjd or 'missing'}", remedy)
+            raise sequence._error(visit, f"the epoch is {visit.mjd or 'missing'}", remedy)
         if visit.body < 0 or visit.body in seen:
-            raise sequence.error(
+            raise sequence._error(
                 visit, f"body {visit.body} cannot be flown by", "list asteroids, each once"
             )
         seen |= {visit.body} - {0}

@@ -24,7 +24,14 @@ from indirect.missions.gtoc11.flybys import (
 )
 from indirect.missions.gtoc11.mothership import Mothership
 from indirect.missions.gtoc11.ring import Ring, arrival_kg, edelbaum_days, screened
-from indirect.search.beam import NODE_FIELDS, beam_search, lineage
+from indirect.search.beam import (
+    NODE_FIELDS,
+    beam_search,
+    inherit,
+    is_unvisited,
+    lineage,
+    no_children,
+)
 from indirect.shooting.types import Floats
 
 _STEP_DAYS = 10.0
@@ -84,8 +91,7 @@ class TourSearch:
         roots["body"], roots["step"] = _EARTH, np.arange(_LAUNCH_STEPS)
 
         def expand(nodes: np.ndarray, level: int) -> np.ndarray:
-            children = np.zeros((len(nodes), _CHILDREN if level else _FIRST_CHILDREN), _NODE)
-            children["rank"], children["parent"] = np.inf, np.arange(len(nodes))[:, None]
+            children = no_children(nodes, _CHILDREN if level else _FIRST_CHILDREN)
             parallel(
                 joblib.delayed(_expand)(sky, level, nodes, children, n, threads)
                 for n in range(threads)
@@ -100,14 +106,6 @@ class TourSearch:
         tour = lineage(layers[: depth + 1], int(layers[depth]["worth"].argmax()))
         bodies = (constants.EARTH, *(self.bodies[index] for index in tour["body"]))
         return Mothership(bodies, _EPOCHS_MJD[[tour["parent"][0], *tour["step"]]])
-
-
-@internal
-def _is_new(node: Any, level: int, body: int) -> bool:
-    is_new = True
-    for visit in range(level):
-        is_new &= node.path[visit] != body
-    return is_new
 
 
 @internal
@@ -141,18 +139,13 @@ def _offer(
     else:
         return worst
     worth, child = node.worth + gain - _SPEED_PRICE * cost, children[worst]
-    if not (_STEP_PRICE * step - worth < child.rank and _is_new(node, level, body)):
+    if not (_STEP_PRICE * step - worth < child.rank and is_unvisited(node, level, body)):
         return worst
     child.rank, child.worth, child.body, child.step = _STEP_PRICE * step - worth, worth, body, step
     child.key = (body * len(_EPOCHS_MJD) + step) * (_CANDIDATES + 1) + node.body
     for axis in range(SPACE):
         child.inbound[axis] = inbound[axis]
-    for visit in range(level):
-        child.path[visit] = node.path[visit]
-    child.path[level] = body
-    for index in range(len(children)):
-        worst = index if children[index].rank > children[worst].rank else worst
-    return worst
+    return inherit(children, worst, node, level)
 
 
 @compiled

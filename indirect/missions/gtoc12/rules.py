@@ -113,7 +113,7 @@ def _pair_visits(sequence: Sequence) -> dict[int, int]:
         if visit.body > 0:
             visits[visit.body].append((visit, progress, index))
             if len(visits[visit.body]) > 2:
-                raise sequence.error(
+                raise sequence._error(
                     visit,
                     f"asteroid {visit.body} is visited a third time",
                     "visit it once to deploy a miner and once to collect",
@@ -130,7 +130,7 @@ def _pair_visits(sequence: Sequence) -> dict[int, int]:
 
 def _check_miners(sequence: Sequence, visit: Visit, miners: int) -> None:
     if miners > constants.MAX_MINERS:
-        raise sequence.error(
+        raise sequence._error(
             visit,
             f"the ship deploys more than {constants.MAX_MINERS} miners",
             "give the later asteroids to another ship",

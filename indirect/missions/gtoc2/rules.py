@@ -34,7 +34,7 @@ class Gtoc2:
         """
         (launch, *visits), *others = sequence.ships
         if others:
-            raise sequence.error(others[0][0], "GTOC2 flies one ship", "remove the second launch")
+            raise sequence._error(others[0][0], "GTOC2 flies one ship", "remove the second launch")
         stops = [Stop(launch, constants.EARTH, Kind.LAUNCH, "launch", self.vinf_depart_km_s)]
         opens, closes = constants.LAUNCH_WINDOW_MJD
         limits = [Limit(f"launch by MJD {closes:g}", Linear(closes, {0: -1.0}))]
@@ -46,7 +46,7 @@ class Gtoc2:
             is_last = arrival is calls[-1][0]
             if len(rest) > (0 if is_last else 1):
                 remedy = "list an arrival and a departure, and only an arrival at the last"
-                raise sequence.error(rest[-1], f"{body.name} is listed once too often", remedy)
+                raise sequence._error(rest[-1], f"{body.name} is listed once too often", remedy)
             if not is_last:
                 soonest = replace(
                     arrival, mjd=arrival.mjd and arrival.mjd + constants.MIN_STAY_DAYS
@@ -58,7 +58,9 @@ class Gtoc2:
                 )
         if missing := [group for group in constants.GROUPS if group not in groups]:
             cause = f"no asteroid of group {missing[0]} is visited"
-            raise sequence.error(visits[-1], cause, "visit one asteroid of each of the four groups")
+            raise sequence._error(
+                visits[-1], cause, "visit one asteroid of each of the four groups"
+            )
 
         stops[-1] = replace(stops[-1], least_mass_kg=Linear(constants.DRY_MASS_KG))
         flight, longest = Linear.days(0, len(stops) - 1), constants.MAX_FLIGHT_YEARS * YEAR_DAYS
@@ -86,13 +88,13 @@ class Gtoc2:
 def _asteroid(visit: Visit, sequence: Sequence, catalog: Catalog, groups: list[int]) -> Body:
     """The body of a visit, whose group is added to those already met."""
     if visit.body < 0:
-        raise sequence.error(visit, "GTOC2 allows no flybys", "visit only asteroids")
+        raise sequence._error(visit, "GTOC2 allows no flybys", "visit only asteroids")
     body = asteroid_of(visit, sequence, catalog)
     if body.group not in constants.GROUPS:
         cause = f"{body.name} has no GTOC2 group in the catalogue"
-        raise sequence.error(visit, cause, "use GTOC2's list, which has a group column")
+        raise sequence._error(visit, cause, "use GTOC2's list, which has a group column")
     if body.group in groups:
         cause = f"{body.name} is a second asteroid of group {body.group}"
-        raise sequence.error(visit, cause, "visit one asteroid of each of the four groups")
+        raise sequence._error(visit, cause, "visit one asteroid of each of the four groups")
     groups.append(body.group)
     return body

@@ -4,6 +4,8 @@ import json
 from dataclasses import replace
 
 import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
 from indirect import InputError, Sequence, Visit, fly_ship, read_sequence, save_ship, verify
 from indirect.astro.catalog_file import EXAMPLE_CATALOG
@@ -84,3 +86,14 @@ def test_a_sequence_that_breaks_the_rules_is_refused_at_its_line(visits, cause):
     with pytest.raises(InputError, match=cause) as caught:
         fly_ship(Sequence((ship,)))
     assert caught.value.line in (1, len(visits))
+
+
+@settings(max_examples=8)
+@given(st.floats(-15, 15), st.floats(0, 100), st.floats(-60, 0), st.floats(0, 20))
+def test_whatever_flies_is_written_valid(tmp_path_factory, launch, arrive, leave, home):
+    epochs = [64458 + launch, 64990 + arrive, 69280 + leave, 69790 - home]
+    result = fly_ship(Sequence((tuple(map(Visit, [0, 15184, 15184, -3], epochs)),)))
+    assume(result.status == "ok")
+    folder = tmp_path_factory.mktemp("random")
+    assert save_ship(result, folder)["verified"]
+    assert read_sequence(folder / "Result.txt").ships[0][1].mjd == epochs[1]
