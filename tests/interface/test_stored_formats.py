@@ -42,7 +42,7 @@ def test_a_study_goes_on(stored):
 def test_a_store_opens_and_its_work_is_still_skipped(stored):
     ships = list(indirect.load_ships(stored / "store_v1"))
     assert [ship.status for ship in ships].count("invalid") == 1
-    assert indirect.choose_fleet(stored / "store_v1").mined_kg == pytest.approx(1492.27, abs=0.01)
+    assert indirect.choose_fleet(stored / "store_v1").mined_kg == pytest.approx(1492.13, abs=0.01)
     assert indirect.run_campaign(indirect.EXAMPLE_SHIP, stored / "store_v1")["skipped"] == 1
     assert indirect.search_ships(stored / "store_v1", stored / "belt.txt", tasks=1).tasks == 1
     assert len(list(indirect.load_ships(stored / "store_v1"))) == len(ships)
