@@ -39,6 +39,9 @@ def detect_delimiter(text: str) -> str:
     """Return what separates the fields of a line: a semicolon, a tab, a comma or `SPACES`."""
     if '"' in text:
         text = _QUOTED.sub("_", text)
+    # More commas than decimal marks could explain show that a semicolon or tab is part of a name.
+    if text.count(",") > 2 * (text.count(";") + text.count("\t") + 1):
+        text = text.replace(";", "_").replace("\t", " ")
     if ";" in text:
         return ";"
     text = text.strip()

@@ -11,7 +11,7 @@ from indirect.shooting.types import Floats
 
 STATIONARITY = 1e-7
 _STEPS, _FAILURES = 80, 4
-_LONGEST_STEP = 1.0  # in typical changes
+_LEGS_A_TYPICAL_STEP = 30  # changes of duration add up along a ship, so a long one may move more
 _MOST_SHORTENING = 0.4  # of a leg, in one step
 _NOISE = 3e-9  # in the merit
 _GREATEST_DAMPING = 1e12
@@ -88,9 +88,10 @@ def _corrected(merit: Merit, trial: Flown, damping: float) -> Flown:
 
 def _step(model: Quadratic, flown: Flown, damping: float) -> tuple[Floats | None, float]:
     """The model's best step at the least damping from `damping` up that keeps it safe."""
+    longest = max(1.0, max(map(len, flown.chain.legs_of)) / _LEGS_A_TYPICAL_STEP)
     while damping < _GREATEST_DAMPING:
         step = model.minimum(damping)
-        if step is not None and np.abs(step).max() <= _LONGEST_STEP:
+        if step is not None and np.abs(step).max() <= longest:
             before, after = map(flown.chain.durations, (flown.values, _values_after(flown, step)))
             if np.all(after >= (1 - _MOST_SHORTENING) * before):
                 return step, damping

@@ -67,7 +67,7 @@ class ShotFamily(Family):
         older = before.solution.shot if before else None
         if older and older.model is old.model and len(older.grid) == len(old.grid):
             guess = replace(guess, unknowns=2 * old.unknowns - older.unknowns)
-        shot = guess.solved(budget.share(0.2), jacobians=6) or moved(old, guess.problem, budget)
+        shot = guess.solved(budget.share(0.2)) or moved(old, guess.problem, budget)
         return self.member(values, shot if shot and shot.smoothing == 0 else None)
 
     def cost(self, member: Member) -> float:
