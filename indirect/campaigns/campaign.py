@@ -51,10 +51,13 @@ def run_campaign(
     counts: Counter[str] = Counter()
     skipped = 0
     with crew(jobs, scheduler) as workers, open_store(out, writing=True) as store:
+        mistakes = store.invalid_keys()
         for wave in batched(enumerate(listed, start=1), _WAVE * workers.count):
             waiting = []
             for number, source in wave:
                 ship = _read(source, number, catalog, rules, free_epochs)
+                if mistakes.get(ship.name, ship.key) != ship.key:  # its file has been edited
+                    store.remove(mistakes.pop(ship.name))
                 if status := store.status_of(ship.key):
                     counts[status.value] += 1
                     skipped += 1

@@ -14,6 +14,7 @@ from indirect.files.columns import Column, Record, read_table
 from indirect.files.rows import Row
 from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult, Status
+from indirect.missions.gtoc12.bundled import planet
 from indirect.missions.gtoc12.constants import PLANETS
 from indirect.ships.sequence_file import read_body
 
@@ -69,6 +70,8 @@ def _leg(record: Record, name: str, asteroids: Callable[[], Catalog]) -> Leg:
         return Leg(states[: len(_STATE)], states[len(_STATE) :], tof_days=tof_days, **options)
 
     def body(column: str) -> Body:
+        if (name := record.text(column)).isalpha() and name.lower() != "launch":
+            return planet(name)
         number = read_body(record.row, record.index(column))
         return PLANETS[number] if number in PLANETS else asteroids()[number]
 

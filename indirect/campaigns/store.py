@@ -75,6 +75,16 @@ class Store:
                     "INSERT OR IGNORE INTO search_tasks VALUES (?, ?, ?)", task
                 )
 
+    def invalid_keys(self) -> dict[str, str]:
+        """By name, the keys of the sequences that were bad input."""
+        query = "SELECT name, key FROM results WHERE status = ?"
+        return dict(self._connection.execute(query, (Status.INVALID.value,)))
+
+    def remove(self, key: str) -> None:
+        """Forget a result."""
+        with self._connection:
+            self._connection.execute("DELETE FROM results WHERE key = ?", (key,))
+
     def status_of(self, key: str) -> Status | None:
         """The status of a result, if there is one."""
         row = self._connection.execute(

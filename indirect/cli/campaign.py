@@ -56,9 +56,8 @@ def campaign(
     if as_json:
         print_json({"counts": counts, "table": table})
     else:
-        print_text(
-            ", ".join(f"{n} {status}" for status, n in counts.items() if n) + f". Wrote {table}"
-        )
+        statuses = ", ".join(f"{n} {key}" for key, n in counts.items() if n and key != "skipped")
+        print_text(f"{statuses}; {counts['skipped']} of them were done before. Wrote {table}")
     # A sequence that cannot be flown is a result; one that cannot be read is a mistake.
     return (
         ExitStatus.BAD_INPUT

@@ -26,7 +26,9 @@ def transfer(
     radius_au: Annotated[float, typer.Option(help="The ring's radius.")] = 1.1,
     i_deg: Annotated[float, typer.Option(help="Its inclination.")] = 0.0,
     node_deg: Annotated[float, typer.Option(help="Its ascending node.")] = 0.0,
-    depart_mjd: Annotated[float, typer.Option(help="When the thrust starts.")] = 95739.0,
+    depart_mjd: Annotated[
+        str, typer.Option(metavar="MJD", help="When the thrust starts; or a date.")
+    ] = "95739",
     station: Annotated[int | None, typer.Option(help="Meet this station, 1 to 12.")] = None,
     as_json: JsonOption = False,
 ) -> ExitStatus:

@@ -21,7 +21,7 @@ def fleet(
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> ExitStatus:
-    """Choose the best GTOC12 fleet, and write its verified solution, summary and figure."""
+    """Choose the best GTOC12 fleet from stored ships."""
     from indirect.campaigns.fleet import choose_fleet
     from indirect.reports.fleet import save_fleet
 
@@ -43,9 +43,8 @@ def fleet(
         ]
         print_table(("Name", "Ships", "Asteroids", "Mined kg"), rows, text_columns=("Name",))
         weighted = f" ({summary['score_kg']:.3f} kg with the bonus)" if bonus else ""
-        print_text(
-            f"\nok: {summary['ships']} ships mine {summary['mined_kg']:.3f} kg{weighted}, verified"
-        )
+        mined = f"{summary['mined_kg']:.3f} kg{weighted}"
+        print_text(f"\nok: a fleet of {summary['ships']} mines {mined}, verified")
         if not summary["is_optimal"]:
             print_text("The choice reached its limit of work, so a better one is not ruled out.")
         print_text(f"Wrote {', '.join(summary['files'])} in {out}")

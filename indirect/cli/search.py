@@ -43,8 +43,12 @@ def search(
         )
     table = export_ships(out)
     if as_json:
-        print_json(asdict(found))
-    else:
+        print_json({"status": "ok" if found.pool_size else "not-converged", **asdict(found)})
+    elif found.pool_size:
         print_text(f"{found.pool_size} ships so far; the best mines {found.best_ship_kg:.3f} kg")
         print_text(f"Wrote {table}. Choose a fleet with: indirect fleet {out}")
+    else:
+        print_text(
+            "No ship was found. Search for longer, or in a catalogue with more of the main belt."
+        )
     return ExitStatus.YES if found.pool_size else ExitStatus.NO

@@ -75,6 +75,8 @@ def _print_summary(summary: dict[str, Any], out: Path) -> None:
         else ""
     )
     print_text(f"ok: {summary['objective']:.3f} {unit}{spare}, in {summary['solve_seconds']:.3f} s")
+    if summary.get("mined_kg") == 0:
+        print_text("Nothing is unloaded: that needs two visits to an asteroid, and then Earth.")
     if summary["residual"] is not None:
         print_text(f"Residual of the multipoint conditions: {summary['residual']:.0e}")
     for price in summary["prices"]:

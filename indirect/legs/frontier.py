@@ -149,7 +149,7 @@ def quickest(
     """The smoothed least-time solution of `problem`, unless it takes longer than `limit`."""
     instant = changed(problem, duration=1e-9)
     distance = float(np.linalg.norm(_miss(model, _without_excess(instant))[1]))
-    if not distance > _SAME_ORBIT:
+    if not (distance > _SAME_ORBIT and _acceleration(model, instant) > 0):
         return None
 
     def longer(current: Problem) -> Problem | None:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from indirect.astro.bodies import Body
 from indirect.astro.constants import AU_KM
-from indirect.astro.epochs import check_mjd
+from indirect.astro.epochs import check_mjd, parse_epoch
 from indirect.errors import InputError
 
 # Outside these ranges a value is far more likely in the wrong unit than meant.
@@ -49,10 +49,27 @@ class Leg:
 
     @classmethod
     def between(
-        cls, origin: Body, target: Body, depart_mjd: float, arrive_mjd: float, **options: Any
+        cls,
+        origin: Body,
+        target: Body,
+        depart_mjd: float | str,
+        arrive_mjd: float | str,
+        **options: Any,
     ) -> Self:
-        """The leg from one body to another; `options` are the other attributes."""
-        if check_mjd(arrive_mjd) <= check_mjd(depart_mjd):
+        """The leg from one body to another; `options` are the other attributes.
+
+        An epoch is an MJD, or a date such as "2035-05-11".
+        """
+        for body in (origin, target):
+            if not isinstance(body, Body):
+                raise InputError(
+                    f"{body!r} is not a Body", "use indirect.planet(name) or catalog[id]"
+                )
+        depart_mjd, arrive_mjd = (
+            parse_epoch(x) if isinstance(x, str) else check_mjd(float(x))
+            for x in (depart_mjd, arrive_mjd)
+        )
+        if arrive_mjd <= depart_mjd:
             raise InputError(
                 f"arrival at MJD {arrive_mjd:.15g} is not after departure at {depart_mjd:.15g}",
                 "put the epochs in order",

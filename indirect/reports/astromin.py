@@ -46,9 +46,13 @@ def design_astromin(
         progress: Called with the number of voyages refined, and their total.
     """
     is_tour = check_name(mission, ("tour", "sample-return"), "mission") == "tour"
-    if at_least < 1 or not 0 <= return_km_s < 100:
-        raise InputError("at_least is under 1, or return_km_s is not a speed", "correct it")
     out, catalog, progress = Path(out), load_catalog(catalog), progress or (lambda *_: None)
+    if is_tour and not 1 <= at_least <= len(catalog):
+        raise InputError(
+            f"a tour cannot have at least {at_least} asteroids", f"give 1 to {len(catalog)}"
+        )
+    if not 0 <= return_km_s < 100:
+        raise InputError(f"the speed of return is {return_km_s:g}", "give 0 or more km/s")
     summary: dict[str, Any] = {
         "status": Status.NOT_CONVERGED.value,
         "reason": "the search found no voyage",

@@ -10,6 +10,7 @@ import numpy as np
 from costates.stopwatch import Stopwatch
 from indirect.astro.catalog import Catalog
 from indirect.astro.catalog_file import load_catalog
+from indirect.astro.epochs import parse_epoch
 from indirect.campaigns.dyson import DysonWork
 from indirect.errors import InputError, check_name
 from indirect.files.json_text import write_json
@@ -82,6 +83,10 @@ def _solution(work: DysonWork) -> Summary:
         "score": None,
     }
     transfers = [transfer for transfer in work.transfers if transfer]
+    stations, masses = [t.station or 0 for t in transfers], [t.arrival_kg for t in transfers]
+    summary["stations_kg"] = np.bincount(np.array(stations, int), masses, constants.STATIONS + 1)[
+        1:
+    ].tolist()
     if lost := len(work.transfers) - len(transfers):
         reason = f"{lost} rendezvous did not converge; delete assignment.json to assign again"
         summary |= {"status": Status.NOT_CONVERGED.value, "reason": reason}
@@ -135,21 +140,32 @@ def transfer_to_ring(
     radius_au: float = 1.1,
     i_deg: float = 0.0,
     node_deg: float = 0.0,
-    depart_mjd: float = constants.START_MJD,
+    depart_mjd: float | str = constants.START_MJD,
     station: int | None = None,
 ) -> Summary:
     """An asteroid's least-time transfer to a GTOC11 ring: to any phase, or to one station."""
     body, ring = load_catalog(catalog)[asteroid], Ring(radius_au, i_deg, node_deg)
     ring.station(1 if station is None else station)
+    if radius_au < constants.MIN_RING_RADIUS_AU:
+        raise InputError(f"the ring's radius is {radius_au:g} AU", "give at least 0.65")
+    depart_mjd = parse_epoch(str(depart_mjd))
     if not constants.START_MJD <= depart_mjd <= constants.END_MJD:
         raise InputError(f"MJD {depart_mjd:g} is outside GTOC11's window", "give 95739 to 103044")
     stopwatch, transfer = Stopwatch(), free_phase(body, ring, depart_mjd)
     if transfer and station:
         transfer = rendezvous(transfer, station)
+    status, reason = Status.OK, ""
+    if transfer is None:
+        status, reason = Status.NOT_CONVERGED, "no transfer was found; try another departure"
+    elif transfer.days * constants.MASS_LOSS_A_DAY > 1:
+        status, reason = Status.INFEASIBLE, "the asteroid is used up on the way"
+    elif depart_mjd + transfer.days > constants.END_MJD:
+        status, reason = Status.INFEASIBLE, "it arrives after the window closes"
     return {
-        "status": (Status.OK if transfer else Status.NOT_CONVERGED).value,
+        "status": status.value,
+        "reason": reason,
         "tof_days": transfer and transfer.days,
-        "arrival_kg": transfer and max(transfer.arrival_kg, 0.0),
+        "arrival_kg": transfer and body.mass_kg and max(transfer.arrival_kg, 0.0),
         "residual": transfer and transfer.shot.residual,
         "solve_seconds": stopwatch.seconds,
     }

@@ -32,7 +32,10 @@ def save_fleet(fleet: Fleet, directory: str | Path) -> dict[str, Any]:
     summary |= {"mined_kg": None, "score_kg": None, "is_optimal": fleet.is_optimal}
     pairs, written = list(zip(fleet.groups, results, strict=True)), []
     if not pairs:
-        summary |= {"status": Status.INFEASIBLE.value, "reason": "no stored ship mines anything"}
+        summary |= {
+            "status": Status.INFEASIBLE.value,
+            "reason": "the stores hold no GTOC12 ship that flies and mines",
+        }
     elif failed := [f"{group.name}: {result.reason}" for group, result in pairs if result.reason]:
         summary |= {"status": Status.NOT_CONVERGED.value, "reason": failed[0]}
     else:

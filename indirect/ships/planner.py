@@ -75,6 +75,6 @@ def _check_limits(itinerary: Itinerary, epochs_mjd: Floats) -> None:
         if (days := limit.days(epochs_mjd)) < -1e-9:
             raise InputError(
                 f"the rules ask for {limit.name}, which the epochs miss by {-days:.6g} days",
-                "move the epoch, or let --free-epochs do it",
+                "move the epoch or let --free-epochs do it, and check --rules",
                 line=itinerary.stops[max(limit.days.rates)].visit.line,
             )

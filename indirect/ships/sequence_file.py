@@ -38,6 +38,9 @@ def read_sequence(path: str | Path) -> Sequence:
     A body is a number or a name. An epoch is an MJD or an ISO date, and may be left out. Each
     body 0 starts a ship.
     """
+    if not isinstance(path, str | Path):
+        remedy = "give a file's name, or a Sequence of ships that are tuples of Visit"
+        raise InputError(f"a {type(path).__name__} is not a sequence of visits", remedy)
     path = Path(path)
     ships: list[list[Visit]] = []
     for count, visit in enumerate(_read_visits(path), start=1):

@@ -33,7 +33,7 @@ def with_folds(value: float, points: Iterable[Point]) -> Iterator[Point]:
     held = None
     for point in points:
         if held:
-            turns = (held.values[0] - value) * (point.values[0] - held.values[0]) < 0
+            turns = bool((held.values[0] - value) * (point.values[0] - held.values[0]) < 0)
             event = "; ".join(filter(None, (held.event, "the family folds back" * turns)))
             yield replace(held, event=event)
             value = held.values[0]

@@ -129,6 +129,6 @@ class Family(ABC):
     def nudged(self, values: Values, name: str) -> tuple[Values, Values, float]:
         """Values just below and above in one parameter, and the gap between them."""
         value = values[name]
-        step = 2e-3 if name.endswith("_mjd") else 1e-5 * (abs(value) or 1e-3)
+        step = 2e-3 if name.endswith("_mjd") else 1e-5 * (abs(value) or 0.1)
         low = value - step if value != 0 else value  # zero may be the least that is allowed
         return {**values, name: low}, {**values, name: value + step}, value + step - low

@@ -30,6 +30,7 @@ from indirect.studies.points import Point
 from indirect.studies.shot_family import ShotFamily
 
 _PLAIN = ("thrust_n", "isp_s", "mass_kg", "vinf_depart_km_s", "vinf_arrive_km_s")
+_SLOWEST_KM_S = 1e-10
 _MODELS = {"cartesian": cartesian, "equinoctial": equinoctial}
 
 
@@ -41,7 +42,7 @@ class LegFamily(ShotFamily):
 
     def __init__(self, leg: Leg) -> None:
         self.leg, self._too_short = leg, (leg, 0.0)
-        self.defaults = {name: getattr(leg, name) for name in (*_PLAIN, "tof_days")}
+        self.defaults = {name: float(getattr(leg, name)) for name in (*_PLAIN, "tof_days")}
         if leg.depart_mjd is not None:
             epochs = {"depart_mjd": leg.depart_mjd, "arrive_mjd": leg.depart_mjd + leg.tof_days}
             self.defaults |= epochs
@@ -64,13 +65,19 @@ class LegFamily(ShotFamily):
         tof_days = values.get(
             "tof_days", tof_days if later or "arrive_mjd" in values else leg.tof_days
         )
+        # With no excess speed at all, an end would have other unknowns than its neighbours.
+        numbers: dict[str, Any] = {
+            name: values[name] or _SLOWEST_KM_S * name.startswith("vinf")
+            for name in _PLAIN
+            if name in values
+        }
         return replace(
             leg,
             departure=coasted(leg.departure, later),
             arrival=coasted(leg.arrival, later + tof_days - leg.tof_days),
             tof_days=tof_days,
             depart_mjd=leg.depart_mjd and epoch + later,
-            **{name: values[name] for name in _PLAIN if name in values},  # type: ignore[arg-type]
+            **numbers,
         )
 
     def pose(self, values: Values, like: Shot) -> Problem:

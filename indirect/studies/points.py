@@ -3,8 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from numbers import Real
 from typing import Any
 
+from indirect.astro.epochs import parse_epoch
 from indirect.errors import InputError
 from indirect.legs.result import Status
 
@@ -13,7 +15,7 @@ _MOST_POINTS = 10_000
 
 @dataclass(frozen=True)
 class Axis:
-    """A parameter to vary, in the unit that its name states.
+    """A parameter to vary, in the unit that its name states. An epoch may be a date.
 
     Attributes:
         start: By default, the value that the subject has.
@@ -27,12 +29,22 @@ class Axis:
     points: int = 30
 
     def __post_init__(self) -> None:
-        if not (math.isfinite(self.stop) and math.isfinite(self.start or 0.0)):
-            raise InputError(f"the range of {self.parameter} is not finite", "give two numbers")
+        object.__setattr__(self, "parameter", str(self.parameter))  # it may be a sympy symbol
+        object.__setattr__(self, "stop", self._number("stop"))
+        object.__setattr__(self, "start", None if self.start is None else self._number("start"))
         if self.points % 1 or not 2 <= self.points <= _MOST_POINTS:
             raise InputError(
                 f"points is {self.points}", f"give a whole number, 2 to {_MOST_POINTS}"
             )
+        object.__setattr__(self, "points", int(self.points))
+
+    def _number(self, end: str) -> float:
+        value = getattr(self, end)
+        if self.parameter.endswith("_mjd"):
+            return parse_epoch(str(value))
+        if not (isinstance(value, Real) and math.isfinite(value)):
+            raise InputError(f"{end} is {value}", "give a finite number")
+        return float(value)
 
 
 @dataclass(frozen=True)

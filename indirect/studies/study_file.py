@@ -51,7 +51,7 @@ def read_study(path: str | Path) -> tuple[Leg | ShipResult, list[Axis]]:
         if ("leg" in study) == ("ship" in study):
             raise InputError("the study needs one subject", "give a [leg] or a [ship] table")
         tables = study["sweep"] if isinstance(study["sweep"], list) else [study["sweep"]]
-        axes = [_axis(_checked(table, "sweep", "parameter", "stop")) for table in tables]
+        axes = [Axis(**_checked(table, "sweep", "parameter", "stop")) for table in tables]
         catalog = load_catalog(path.parent / study["catalog"] if "catalog" in study else None)
         if "leg" in study:
             return _leg(_checked(study["leg"], "leg", *_CRAFT), catalog), axes
@@ -64,10 +64,11 @@ def read_study(path: str | Path) -> tuple[Leg | ShipResult, list[Axis]]:
 
 
 def _line_of(error: InputError, lines: list[str]) -> int | None:
-    """The first line whose key the error names."""
-    words = error.cause.replace("'", " ").split()
+    """The first line whose key the error begins with or quotes."""
+    words = error.cause.split()
+    named = {words[0], *(word.strip("'") for word in words if word.startswith("'"))}
     keys = (line.partition("=")[0].strip(" \t[]") for line in lines)
-    return next((number for number, key in enumerate(keys, start=1) if key in words), None)
+    return next((number for number, key in enumerate(keys, start=1) if key in named), None)
 
 
 def _checked(table: Any, name: str, *required: str) -> dict[str, Any]:
@@ -84,16 +85,6 @@ def _checked(table: Any, name: str, *required: str) -> dict[str, Any]:
 def _require(table: Mapping[str, Any], *keys: str) -> None:
     if missing := [key for key in keys if key not in table]:
         raise InputError(f"{missing[0]} is missing", "add it")
-
-
-def _axis(table: dict[str, Any]) -> Axis:
-    for end in {"start", "stop"} & table.keys():
-        if table["parameter"].endswith("_mjd"):
-            table[end] = parse_epoch(str(table[end]))
-        elif not isinstance(table[end], _NUMBER):
-            raise InputError(f"{end} is {table[end]!r}", "give a number")
-        table[end] = float(table[end])
-    return Axis(**table)
 
 
 def _leg(table: dict[str, Any], catalog: Catalog) -> Leg:

@@ -52,6 +52,8 @@ def sweep(
         progress: Called with the work done and its total.
     """
     worker_count(jobs)
+    if not all(isinstance(axis, Axis) for axis in axes):
+        raise InputError("an axis is not an Axis", "pass one or two, each as its own argument")
     if isinstance(subject, str | Path):
         source, (subject, own_axes) = subject, read_study(subject)
         try:
@@ -91,7 +93,14 @@ def _extended(study: Study, axes: Sequence[Axis]) -> tuple[Axis, ...]:
         return study.axes
     if len(study.axes) > 1 or [axis.parameter for axis in axes] != [study.axes[0].parameter]:
         raise InputError("a study goes on only along its one axis", "start a new one for others")
-    return (replace(axes[0], start=study.axes[0].start),)
+    extended = replace(axes[0], start=study.axes[0].start)
+    if not _same_way(asdict(extended), asdict(study.axes[0])):
+        raise InputError("the new stop is on the other side of the start", "start a new study")
+    return (extended,)
+
+
+def _same_way(first: dict[str, Any], second: dict[str, Any]) -> bool:
+    return bool((first["stop"] > first["start"]) == (second["stop"] > second["start"]))
 
 
 def _checked(family: Family, axes: Sequence[Axis]) -> tuple[Axis, ...]:
@@ -105,7 +114,13 @@ def _checked(family: Family, axes: Sequence[Axis]) -> tuple[Axis, ...]:
             raise InputError(f"{axis.parameter} starts and stops at {axis.stop:g}", "change stop")
     for corner in np.ndindex(*[2] * len(axes)):
         ends = [(axis.start or 0.0, axis.stop)[end] for axis, end in zip(axes, corner, strict=True)]
-        family.check(dict(zip(names, ends, strict=True)))
+        try:
+            family.check(values := dict(zip(names, ends, strict=True)))
+        except InputError as error:
+            where = " and ".join(f"{name} = {value:g}" for name, value in values.items())
+            raise InputError(
+                f"the sweep reaches {where}, where {error.cause}", error.remedy
+            ) from None
     return tuple(axes)
 
 
@@ -125,7 +140,9 @@ def _saved_points(path: Path, header: dict[str, Any]) -> list[Point]:
         return []
     saved, points = journal.read(path)
     old, new = saved["axes"], header["axes"]
-    if len(old) == len(new) == 1:  # one axis may be extended or refined
+    if len(old) == len(new) == 1 and _same_way(
+        old[0], new[0]
+    ):  # one axis may be extended or refined
         old = [old[0] | {"stop": new[0]["stop"], "points": new[0]["points"]}]
     if points and not _alike([saved["subject"], old], [header["subject"], new]):
         raise InputError(

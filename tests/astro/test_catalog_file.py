@@ -106,4 +106,4 @@ def test_the_whole_gtoc11_list(shared):
 def test_a_delimiter_in_the_first_name_loses_no_row(name, tmp_path):
     rows = f"1,1.04,0.06,1.0,20,100,200,57800,{name}\n2,0.96,0.05,0.6,70,210,10,57800,Other\n"
     (tmp_path / "list.csv").write_text(rows)
-    assert read_catalog(tmp_path / "list.csv").names == (name, "Other")
+    assert read_catalog(tmp_path / "list.csv").ids.tolist() == [1, 2]

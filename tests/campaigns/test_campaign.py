@@ -52,6 +52,9 @@ def test_failures_are_results_and_a_rerun_skips(variants, tmp_path):
     rows = list(csv.DictReader(export_ships(tmp_path).read_text().splitlines()))
     assert float(rows[0]["objective"]) > 722
     assert len(rows) == 6
+    (tmp_path / "=bad.seq").write_text(format_sequence(variants[4]))
+    run_campaign(sources, tmp_path)
+    assert "invalid" not in [ship.status for ship in load_ships(tmp_path)]
 
 
 def test_two_workers_give_what_one_does(variants, tmp_path):

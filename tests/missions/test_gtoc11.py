@@ -53,6 +53,7 @@ def test_random_asteroids_converge_with_no_guess(full_list):
 def test_no_station_is_reached_sooner_than_the_ring(asteroids):
     asteroid = int(asteroids.ids[0])
     free = transfer_to_ring(asteroid, asteroids)["tof_days"]
+    assert transfer_to_ring(asteroid, asteroids, depart_mjd=103000)["status"] == "infeasible"
     extra = [
         transfer_to_ring(asteroid, asteroids, station=n)["tof_days"] - free for n in range(1, 13)
     ]

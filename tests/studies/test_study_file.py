@@ -26,7 +26,7 @@ def test_a_byte_order_mark_and_crlf_change_nothing(runs, text, encoding, tmp_pat
         ("[leg]", "[lge]", "did you mean 'leg'"),
         ("isp_s = 3000", 'isp_s = "high"', "give a number"),
         ("isp_s = 3000", "", "isp_s is missing"),
-        ("stop = 200", "stop = -5", "tof_days is -5"),
+        ("stop = 200", "stop = -5", "reaches .*tof_days = -5"),
         ("start = 2035-01-15", "start = 2464342.5", "Julian date"),
         ("mass_kg = 1000", "mass_kg = = 1", "not TOML"),
     ],

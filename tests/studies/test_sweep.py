@@ -197,3 +197,21 @@ assert all(a.values == b.values and abs(a.cost - b.cost) < 1e-10 for a, b in zip
 """
     )
     subprocess.run([sys.executable, tmp_path / "grid.py"], check=True)
+
+
+@pytest.mark.parametrize(("start", "stop"), [(0, 3), (2, 0)])
+@pytest.mark.parametrize("name", ["vinf_depart_km_s", "vinf_arrive_km_s"])
+def test_an_excess_speed_can_start_or_stop_at_zero(earth_mars, name, start, stop):
+    study = sweep(earth_mars, Axis(name, start=np.float32(start), stop=np.int64(stop)))
+    assert study.points[-1].values == (stop,)
+    zero = min(study.points, key=lambda point: point.values)
+    costs = [solve_leg(replace(earth_mars, **{name: speed})).propellant_kg for speed in (0, 1e-3)]
+    assert zero.derivatives[0] == pytest.approx((costs[1] - costs[0]) / 1e-3, rel=5e-3)
+
+
+def test_a_saved_study_is_not_turned_round(hop, tmp_path):
+    study = sweep(hop, Axis("isp_s", stop=4100, points=2), out=tmp_path)
+    with pytest.raises(InputError, match="different study"):
+        sweep(hop, Axis("isp_s", stop=3900), out=tmp_path)
+    with pytest.raises(InputError, match="other side"):
+        sweep(study, Axis("isp_s", stop=3900))

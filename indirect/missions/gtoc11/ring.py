@@ -1,7 +1,7 @@
 """The ring, and a rough time for an asteroid to reach it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -27,7 +27,11 @@ class Ring:
     phase_deg: float = 0.0
 
     def __post_init__(self) -> None:
-        self.station(1)  # checks the elements
+        if not (
+            self.radius_au > 0 and abs(self.i_deg) <= 180 and math.isfinite(sum(astuple(self)))
+        ):
+            remedy = "give a positive radius in AU, and angles in degrees"
+            raise InputError(f"the ring's elements are {astuple(self)}", remedy)
 
     def station(self, number: int) -> Body:
         """Station 1 to 12."""
