@@ -18,7 +18,8 @@ _NUDGE = 1e-6
 _CORRECTIONS = 8
 _STEPS_ROUND_A_FOLD = 150
 _NEAR_FOLD = 0.1  # the scalar's share of the tangent, below which it is not held fixed
-_JACOBIAN_TOLERANCE = 1e-8
+_SMOOTH_TURN = 0.9  # cosine between two tangents
+_JACOBIAN_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +103,7 @@ class Path:
         station = self._station(shot, value, last.tangent, budget)
         # Where an arc appears the path has a corner, and may turn by more than a right angle.
         is_corner = len(shot.switch_times) != len(last.shot.switch_times)
+        is_corner |= bool(station and station.tangent @ last.tangent < _SMOOTH_TURN)
         if station and is_corner and station.orientation == -last.orientation:
             return Station(shot, value, -station.tangent, last.orientation)
         return station

@@ -19,7 +19,7 @@ def stored(tmp_path):
     [
         ("leg", "propellant_kg"),
         ("grid", "propellant_kg"),
-        ("ship", "objective"),
+        ("ship", "final_mass_kg"),
         ("transfer", "cost"),
     ],
 )

@@ -7,18 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import sympy
 
+from costates import Model
 from indirect import (
     Axis,
     InputError,
-    Leg,
+    Transfer,
     fly_ship,
     load_study,
     save_study,
     solve_leg,
     sweep,
 )
-from indirect.missions.gtoc12.constants import PLANETS
 from indirect.missions.gtoc12.rules import Gtoc12
 
 STUDIES = ("earth_mars_thrust", "hop_flight_time", "ship_isp", "porkchop")
@@ -106,23 +107,26 @@ def test_a_bound_that_goes_slack_is_reported(hop):
 
 
 def test_a_fold_is_rounded():
-    leg = Leg.between(
-        PLANETS[-3], PLANETS[-4], 64450, 64850, mass_kg=1000, thrust_n=0.3, isp_s=3000
+    """A puck passes a hill that is moved across its way. Going round on one side ends in a fold."""
+    x, y, u, v, m, offset = sympy.symbols("x y u v m offset")
+    hill = sympy.exp(-(x**2) - (y - offset) ** 2)
+    model = Model(
+        states=[x, y, u, v],
+        mass=m,
+        drift=[u, v, -hill.diff(x), -hill.diff(y)],
+        thrust_matrix=[[0, 0], [0, 0], [1, 0], [0, 1]],
+        mass_flow=0,
+        running_cost=1,
+        parameters={offset: 2.0},
     )
-    study = sweep(leg, Axis("tof_days", stop=1200))
-    days = np.array([point.values[0] for point in study.points])
-    turn = int(days.argmax())
-    assert any("folds back" in point.event for point in study.points[turn - 2 : turn + 3])
-    # One flight time, two different exact extremals: one on each side of the fold.
-    costs = np.array([point.cost for point in study.points])
-    out, back = (
-        np.interp(
-            days[turn] - 15, days[side][np.argsort(days[side])], costs[side][np.argsort(days[side])]
-        )
-        for side in (slice(turn), slice(turn, None))
-    )
-    assert abs(out - back) > 0.1
-    assert study.solution(turn + 5).trajectory.evidence.switching_violation < 1e-6
+    study = sweep(Transfer(model, [-3, 0, 0, 0], [3, 0, 0, 0], duration=7), Axis(offset, stop=-2))
+    turn = next(n for n, point in enumerate(study.points) if "folds back" in point.event)
+    offsets, costs = np.array([(point.values[0], point.cost) for point in study.points]).T
+    assert offsets[turn] < -0.5
+    # The same offset has one exact extremal on the way in, and a dearer one on the way back.
+    back = turn + int(np.argmax(offsets[turn:] > 0.5))
+    assert costs[back] > np.interp(offsets[back], offsets[turn::-1], costs[turn::-1]) + 0.1
+    assert study.solution(back).evidence.switching_violation < 1e-6
 
 
 def test_a_ship_study_ends_where_the_propellant_does(runs):
