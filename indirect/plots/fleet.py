@@ -59,7 +59,7 @@ def fleet_figure(flights: list[Flight]) -> Figure:
 def estimate_figure(end_days: float = 500.0, end_km_s: float = 6.0) -> Figure:
     """The estimated miners, ships and score against the duration and cost of a hop."""
     figure = canvas.new_figure(12, 4)
-    days, speeds = np.linspace(120, 300, 91), np.linspace(1.2, 3.0, 73)
+    days, speeds = np.linspace(150, 300, 101), np.linspace(1.8, 3.0, 81)
     grid = np.array([[estimate_score(end_days, d, end_km_s, v)[:3] for d in days] for v in speeds])
     labels = ("Miners on a ship", "Ships", "Score (kg)")
     for axes, values, label in zip(

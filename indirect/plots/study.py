@@ -108,7 +108,7 @@ def _grid_figure(study: Study) -> Figure:
     shaded = cost_axes.pcolormesh(x, y, costs, shading="nearest", cmap="viridis")
     if min(costs.shape) > 1 and np.isfinite(costs).sum() > 3:
         lines = cost_axes.contour(x, y, costs, levels=8, colors="white", linewidths=0.6)
-        cost_axes.clabel(lines, fontsize=8)
+        cost_axes.clabel(lines, lines.levels[:4], fontsize=8)  # higher ones crowd together
     figure.colorbar(shaded, label=axis_label(study.cost_name))
     fewest, most = int(np.nanmin(counts)), int(np.nanmax(counts))
     colours = canvas.discrete_colours(most - fewest + 1)

@@ -7,7 +7,8 @@ import numpy as np
 from costates.layout import SPACE
 from indirect.astro import units
 from indirect.ships import flyby
-from indirect.ships.chain import Chain, Flown
+from indirect.ships.chain import Chain
+from indirect.ships.flown import Flown
 from indirect.ships.itinerary import Linear, Score
 from indirect.shooting.types import Floats
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indirect.ships.chain import Flown, LegFailedError
 from indirect.ships.conditions import Conditions
+from indirect.ships.flown import Flown, LegFailedError
 from indirect.ships.penalty import Penalty, Quadratic
 from indirect.shooting.types import Floats
 

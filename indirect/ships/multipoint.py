@@ -15,9 +15,10 @@ import numpy as np
 
 from costates.layout import CARTESIAN
 from indirect.legs.revolutions import likely_sweep
-from indirect.ships.chain import Chain, Flown, LegFailedError, Springs
+from indirect.ships.chain import Chain
 from indirect.ships.conditions import Conditions
 from indirect.ships.descent import STATIONARITY, Merit, descend
+from indirect.ships.flown import Flown, LegFailedError, Springs
 from indirect.ships.penalty import Penalty
 from indirect.shooting.shot import TOLERANCE
 from indirect.shooting.types import Floats

@@ -9,11 +9,12 @@ from indirect.astro.lambert import lambert_arcs
 from indirect.legs.result import LegResult, Status
 from indirect.legs.solve import solve_leg, solved
 from indirect.legs.sun_distance import closest_approach, keeps_clear
-from indirect.ships.chain import Chain, LegFailedError
+from indirect.ships.chain import Chain
 from indirect.ships.conditions import Conditions
 from indirect.ships.diagnosis import diagnose, prices_of
 from indirect.ships.fixed_epochs import check_propellant, leg_fault, leg_of
 from indirect.ships.flight import Flight
+from indirect.ships.flown import LegFailedError
 from indirect.ships.itinerary import Itinerary, Score
 from indirect.ships.multipoint import (
     Iterate,

@@ -11,9 +11,10 @@ from indirect.astro import units
 from indirect.errors import InputError
 from indirect.legs.result import Status
 from indirect.missions.fly import ShipResult
-from indirect.ships.chain import Chain, LegFailedError
+from indirect.ships.chain import Chain
 from indirect.ships.conditions import Conditions
 from indirect.ships.flight import Flight
+from indirect.ships.flown import LegFailedError
 from indirect.ships.multipoint import Iterate, first_iterate, optimise, resumed
 from indirect.ships.optimum import conditions_of, flyby_starts, read_flight
 from indirect.ships.response import objective_change

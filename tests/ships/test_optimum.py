@@ -8,7 +8,7 @@ import pytest
 from indirect import Sequence, fly_ship, read_sequence, save_ship
 from indirect.astro.catalog_file import EXAMPLE_CATALOG
 from indirect.missions.gtoc12.rules import Gtoc12
-from indirect.ships.chain import Flown
+from indirect.ships.flown import Flown
 from indirect.ships.multipoint import optimise
 from indirect.ships.optimum import conditions_of
 

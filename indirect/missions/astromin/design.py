@@ -4,7 +4,9 @@ import functools
 from collections.abc import Callable
 
 from indirect.astro.catalog import Catalog
-from indirect.missions.astromin.grid_search import sample_returns, sky_of, tours
+from indirect.missions.astromin.return_search import sample_returns
+from indirect.missions.astromin.sky import sky_of
+from indirect.missions.astromin.tour_search import tours
 from indirect.missions.astromin.voyage import Voyage, better, refined, with_midcourses
 
 _RETURNS, _TOURS_A_BEAM, _FINALISTS = 150, 6, 5
