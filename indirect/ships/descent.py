@@ -9,7 +9,6 @@ from indirect.ships.flown import Flown, LegFailedError
 from indirect.ships.penalty import Penalty, Quadratic
 from indirect.shooting.types import Floats
 
-STATIONARITY = 1e-7
 _STEPS, _FAILURES = 80, 4
 _LEGS_A_TYPICAL_STEP = 30  # changes of duration add up along a ship, so a long one may move more
 _MOST_SHORTENING = 0.4  # of a leg, in one step
@@ -45,16 +44,16 @@ class Merit:
 
 
 def descend(
-    merit: Merit, flown: Flown, damping: float, enough: float
+    merit: Merit, flown: Flown, damping: float, enough: float, flat: float
 ) -> tuple[Flown, float, float]:
-    """Levenberg-Marquardt, until a step would gain less than `enough`.
+    """Levenberg-Marquardt, until a step would gain less than `enough` or the slope is `flat`.
 
     Returns the legs, the damping to go on with, and the largest slope that is left.
     """
     value, model, first_damping = merit(flown), merit.model(flown), damping
     failures, has_moved = 0, False
     for _ in range(_STEPS):
-        if model.slope < STATIONARITY / 100:
+        if model.slope < flat:
             break
         step, damping = _step(model, flown, damping)
         if step is None:

@@ -17,12 +17,13 @@ from costates.layout import CARTESIAN
 from indirect.legs.revolutions import likely_sweep
 from indirect.ships.chain import Chain
 from indirect.ships.conditions import Conditions
-from indirect.ships.descent import STATIONARITY, Merit, descend
+from indirect.ships.descent import Merit, descend
 from indirect.ships.flown import Flown, LegFailedError, Springs
 from indirect.ships.penalty import Penalty
 from indirect.shooting.shot import TOLERANCE
 from indirect.shooting.types import Floats
 
+_SLOPE_AN_ERROR = 100.0  # the slope of the merit that is allowed, for each unit of accuracy
 _FIRST_SOFTNESS, _LEAST_SOFTNESS = 3e-3, 1e-8
 # A flyby's legs often coast. Stiff ends would then hold the steps to a thin, curved valley.
 _FLYBY_SOFTNESS, _FLYBY_PROGRESS, _FLYBY_STIFFENING = 0.03, 0.3, 3.0
@@ -127,12 +128,13 @@ def optimise(
     """
     last, stalled, is_blocked = (np.inf, np.inf), 0, False
     is_resumed = iterate.stationarity < np.inf
-    misses, enough = None, 1e-11 if is_resumed else 1e-6
+    misses, enough = None, 1e-17 if is_resumed else 1e-6
+    flat = _SLOPE_AN_ERROR * accuracy if is_resumed else accuracy
     for _ in range(_ROUNDS):
         try:
-            iterate = _descend(conditions, iterate, min(enough, max(last) ** 2 / 100))
+            iterate = _descend(conditions, iterate, min(enough, max(last) ** 2 / 100), flat)
             errors = infeasibility(conditions, iterate)
-            is_stationary = iterate.stationarity <= STATIONARITY * accuracy / TOLERANCE
+            is_stationary = iterate.stationarity <= _SLOPE_AN_ERROR * accuracy
             if max(errors) <= accuracy / 3 and is_stationary and not iterate.is_eased:
                 return iterate, Verdict.SOLVED
             if _best_possible(conditions, iterate) < to_beat:
@@ -207,7 +209,7 @@ def _tighten(conditions: Conditions, iterate: Iterate, ends: Floats, slacks: boo
     return stiffened(1)
 
 
-def _descend(conditions: Conditions, iterate: Iterate, enough: float) -> Iterate:
+def _descend(conditions: Conditions, iterate: Iterate, enough: float, flat: float) -> Iterate:
     merit = Merit(conditions, iterate.penalty, iterate.bounty)
-    flown, damping, stationarity = descend(merit, iterate.flown, iterate.damping, enough)
+    flown, damping, stationarity = descend(merit, iterate.flown, iterate.damping, enough, flat)
     return replace(iterate, flown=flown, damping=damping, stationarity=stationarity)

@@ -1,5 +1,6 @@
 """The family of a whole ship, followed by warm starts of its multipoint problem."""
 
+import copy
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -23,7 +24,7 @@ from indirect.shooting.types import Floats
 from indirect.studies.family import Course, Family, Member, Record, Structure, Values
 from indirect.studies.points import Point
 
-_ACCURACY = 6e-9  # of the multipoint conditions; each leg is then solved to the usual tolerance
+_ACCURACY = 1.6e-8  # of the multipoint conditions; each leg is then solved to the usual tolerance
 
 
 class Solution(NamedTuple):
@@ -133,13 +134,20 @@ class ShipFamily(Family):
     def landed(self, member: Member, course: Course, value: float) -> Member | None:
         """Step along the last secant, which stands in for the tangent."""
         old, change = member.solution.iterate, value - member.values[course.name]
-        unknowns = old.flown.values + (
-            0 if member.tangent is None else change * member.tangent[:-1]
+        start = _as_vector(old)
+        guess = start if member.tangent is None else start + change * member.tangent[:-1]
+        unknowns, anchors, forces = np.split(
+            guess, np.cumsum([old.flown.values.size, old.flown.costates.size])
         )
-        found = self._solved({**member.values, course.name: value}, unknowns, old)
+        flown = copy.copy(old.flown)
+        flown.springs = replace(flown.springs, anchors=anchors.reshape(flown.costates.shape))
+        near = replace(
+            old, flown=flown, penalty=replace(old.penalty, estimates=np.maximum(forces, 0))
+        )
+        found = self._solved({**member.values, course.name: value}, unknowns, near)
         if not isinstance(found, Member):
             return None
-        secant = (found.solution.iterate.flown.values - old.flown.values) / change
+        secant = (_as_vector(found.solution.iterate) - start) / change
         return replace(found, tangent=np.append(secant, np.sign(course.span)))
 
     def cost(self, member: Member) -> float:
@@ -180,6 +188,13 @@ class ShipFamily(Family):
         """A ship's result."""
         rules = self._rules_at(member.values)
         return replace(self.ship, _flight=member.solution.flight, _rules=rules, solve_seconds=0.0)
+
+
+def _as_vector(iterate: Iterate) -> Floats:
+    """The unknowns and the multipliers, which all vary smoothly along a family."""
+    return np.concatenate(
+        [iterate.flown.values, iterate.flown.costates.ravel(), iterate.penalty.estimates]
+    )
 
 
 def _structure(flight: Flight) -> Structure:
