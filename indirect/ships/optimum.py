@@ -24,9 +24,11 @@ from indirect.ships.multipoint import (
     optimise,
 )
 from indirect.ships.unknowns import Layout
+from indirect.shooting.shot import TOLERANCE
 from indirect.shooting.types import Floats
 
 _MOST_PROPELLANT = Score("kg", per_final_kg=1.0)
+_STAYS_SOFT = "its end could not be made hard"
 _NEGLIGIBLE = 1e-7
 
 
@@ -70,7 +72,7 @@ def optimal_flight(
         conditions = conditions_of(chain, values)
         try:
             start = first_iterate(conditions, values)
-            flight = read_flight(conditions, *optimise(conditions, start, to_beat=to_beat))
+            flight = flight_from(conditions, start, to_beat=to_beat)
         except LegFailedError as failure:
             reason = "no strategy converged; try other epochs"
             flight = Flight(itinerary, epochs_mjd, ())
@@ -97,7 +99,21 @@ def best_flight(flights: list[Flight]) -> Flight:
     )
 
 
-def read_flight(conditions: Conditions, iterate: Iterate, verdict: Verdict) -> Flight:
+def flight_from(
+    conditions: Conditions, start: Iterate, accuracy: float = TOLERANCE, to_beat: float = -np.inf
+) -> Flight:
+    """Optimise from an iterate. The flight's `state` is the last one."""
+    iterate, verdict = optimise(conditions, start, accuracy, to_beat)
+    flight = _read_flight(conditions, iterate, verdict)
+    # A leg that only coasts or only thrusts cannot correct its own miss, so that must shrink.
+    while flight.reason.endswith(_STAYS_SOFT) and accuracy > TOLERANCE / 50:
+        accuracy /= 8
+        iterate, verdict = optimise(conditions, iterate, accuracy)
+        flight = _read_flight(conditions, iterate, verdict)
+    return flight
+
+
+def _read_flight(conditions: Conditions, iterate: Iterate, verdict: Verdict) -> Flight:
     """Exact legs with hard ends from a solved iterate; otherwise what stands in the way."""
     flown, layout = iterate.flown, conditions.layout
     itinerary, epochs = layout.itinerary, layout.epochs_mjd(flown.values)
@@ -119,7 +135,7 @@ def read_flight(conditions: Conditions, iterate: Iterate, verdict: Verdict) -> F
             continue
         shot = soft.posed(problems[index]).solved()
         if shot is None:
-            return leg_fault(flight, index, Status.NOT_CONVERGED, "its end could not be made hard")
+            return leg_fault(flight, index, Status.NOT_CONVERGED, _STAYS_SOFT)
         if not keeps_clear(shot, itinerary.min_sun_distance_au):
             reason = (
                 f"the optimum passes {closest_approach(shot):.4g} AU from the Sun, inside the limit"

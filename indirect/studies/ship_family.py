@@ -16,8 +16,8 @@ from indirect.ships.chain import Chain
 from indirect.ships.conditions import Conditions
 from indirect.ships.flight import Flight
 from indirect.ships.flown import LegFailedError
-from indirect.ships.multipoint import Iterate, first_iterate, optimise, resumed
-from indirect.ships.optimum import conditions_of, flyby_starts, read_flight
+from indirect.ships.multipoint import Iterate, first_iterate, resumed
+from indirect.ships.optimum import conditions_of, flight_from, flyby_starts
 from indirect.ships.response import objective_change
 from indirect.ships.unknowns import Layout
 from indirect.shooting.types import Floats
@@ -112,9 +112,8 @@ class ShipFamily(Family):
                     if near
                     else first_iterate(conditions, unknowns)
                 )
-                iterate, verdict = optimise(conditions, start, _ACCURACY)
-                flight = read_flight(conditions, iterate, verdict)
-                if flight.status is Status.OK:
+                flight = flight_from(conditions, start, _ACCURACY)
+                if flight.status is Status.OK and isinstance(iterate := flight.state, Iterate):
                     return Member(values, Solution(flight, conditions, iterate), _structure(flight))
                 status, reason = flight.status, flight.reason
         return Point(tuple(values.values()), status, event=reason)
