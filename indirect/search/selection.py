@@ -4,8 +4,10 @@ from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import coo_array
+
+from indirect.search.integer_program import quiet_milp
 
 _MARGIN = 1e-4  # beyond the solver's own tolerance on a constraint
 
@@ -46,7 +48,7 @@ def select(
     needed += _MARGIN * (needed > 0)
     lines = np.zeros((len(totals) - 1, count + 2))
     lines[:, -2], lines[:, -1] = 1.0, -np.diff(needed)
-    found = milp(
+    found = quiet_milp(
         -np.append(worths, [0, 0]),
         integrality=np.append(np.ones(count), [0, 1]),
         bounds=Bounds(0, np.append(np.ones(count), [np.inf, totals[-1]])),

@@ -4,11 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import coo_array
 
 from costates.jit import compiled
 from indirect.missions.gtoc11.constants import BUILDING_GAP_DAYS, END_MJD, STATIONS
+from indirect.search.integer_program import quiet_milp
 from indirect.shooting.types import Floats, Integers
 
 MARGIN_DAYS = 0.5  # for the error of a timetable
@@ -117,7 +118,7 @@ def assign(chances: np.ndarray, windows: Windows) -> np.ndarray:
     totals = np.zeros((STATIONS, count + 1))
     totals[turns, np.arange(count)], totals[:, -1] = masses[asteroids, turns] / masses.max(), -1.0
     is_used = np.minimum(masses.any(axis=1), 1)
-    found = milp(
+    found = quiet_milp(
         np.append(np.zeros(count), -1.0),
         integrality=np.append(np.ones(count), 0),
         bounds=Bounds(0, np.append(np.ones(count), np.inf)),
