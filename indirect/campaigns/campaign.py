@@ -1,7 +1,5 @@
 """Fly many sequences, and keep every result."""
 
-import hashlib
-import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -9,13 +7,14 @@ from pathlib import Path
 
 from indirect.astro.catalog import Catalog, catalog_of
 from indirect.astro.catalog_file import load_catalog
-from indirect.campaigns.store import StoredShip, elements_of, open_store, visits_of
+from indirect.campaigns.store import StoredShip, elements_of, open_store
 from indirect.campaigns.workers import batched, crew
 from indirect.errors import InputError
+from indirect.files.json_text import json_digest
 from indirect.legs.result import Status
 from indirect.missions.fly import ShipResult, fly_ship, rules_named
 from indirect.missions.mission import asteroid_of
-from indirect.ships.sequence import Sequence
+from indirect.ships.sequence import Sequence, visits_of
 from indirect.ships.sequence_file import read_sequence
 
 Source = Sequence | str | Path
@@ -141,7 +140,7 @@ def with_result(ship: StoredShip, result: ShipResult) -> StoredShip:
 
 
 def _digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
+    return json_digest(parts)[:32]
 
 
 def _fly_all(ships: list[StoredShip]) -> list[StoredShip]:

@@ -1,7 +1,5 @@
 """The steps of a GTOC11 solution. Each keeps its result in one folder, and is not done twice."""
 
-import hashlib
-import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from functools import cached_property, partial
@@ -15,7 +13,7 @@ from indirect.astro.catalog import Catalog
 from indirect.campaigns.workers import map_in_order, worker_count
 from indirect.errors import InputError
 from indirect.files.atomic import write_text
-from indirect.files.json_text import parse_versioned, write_versioned
+from indirect.files.json_text import json_digest, parse_versioned, write_versioned
 from indirect.files.text import read_lines
 from indirect.missions.gtoc11 import constants
 from indirect.missions.gtoc11.assignment import MARGIN_DAYS, Windows, assign, choose_windows
@@ -117,12 +115,10 @@ class DysonWork:
                 "Choosing windows", partial(choose_windows, every), range(_ANNEALINGS)
             )
             taken = self._confirmed(every, max(annealed, key=lambda each: each.lightest_kg))
-        rows = [
-            dict(zip(CHANCE.fields or (), row, strict=True))
-            for row in np.sort(taken, order="arrive_mjd").tolist()
-        ]
+        taken = np.sort(taken, order="arrive_mjd")
+        rows = [dict(zip(CHANCE.fields or (), row, strict=True)) for row in taken.tolist()]
         self._save("assignment", inputs, transfers=rows)
-        return np.sort(taken, order="arrive_mjd")
+        return taken
 
     def _confirmed(self, every: np.ndarray, windows: Windows) -> np.ndarray:
         """Assign, and do so again without any chance whose exact flight misses its window."""
@@ -177,4 +173,4 @@ def _take(task: tuple[Body, Ring, int, float, float]) -> RingTransfer | None:
 
 
 def _digest(*inputs: object) -> str:
-    return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:16]
+    return json_digest(inputs)[:16]

@@ -11,7 +11,7 @@ from typing import Any
 from indirect.astro.bodies import Body
 from indirect.errors import InputError
 from indirect.legs.result import Status
-from indirect.ships.sequence import Sequence, Visit
+from indirect.ships.sequence import Sequence, sequence_from, visits_of
 
 NAME, VERSION = "ships.sqlite", 1
 _APPLICATION = 0x696E6469  # "indi"
@@ -150,13 +150,6 @@ def load_ships(directory: str | Path) -> Iterator[StoredShip]:
         yield from store.ships()
 
 
-def visits_of(sequence: Sequence) -> list[list[tuple[int, float | None]]]:
-    """A sequence as plain data."""
-    return [
-        [(visit.body, visit.mjd and float(visit.mjd)) for visit in ship] for ship in sequence.ships
-    ]
-
-
 def elements_of(asteroids: Iterable[Body]) -> list[dict[str, Any]]:
     """Bodies as plain data."""
     return [{each.name: getattr(body, each.name) for each in fields(Body)} for body in asteroids]
@@ -173,9 +166,9 @@ def _row(ship: StoredShip) -> tuple[Any, ...]:
 
 def _ship(row: tuple[Any, ...]) -> StoredShip:
     key, name, status, reason, rules, free, objective, mass, seconds, visits, asteroids, _ = row
-    ships = tuple(tuple(Visit(*visit) for visit in ship) for ship in json.loads(visits) or ())
+    ships = json.loads(visits)
     bodies = tuple(Body(**body) for body in json.loads(asteroids))
-    sequence = Sequence(ships) if ships else None
+    sequence = sequence_from(ships) if ships else None
     return StoredShip(
         key,
         name,

@@ -1,5 +1,6 @@
 """Strict JSON from results that hold arrays, paths and NaN."""
 
+import hashlib
 import json
 import math
 import os
@@ -14,6 +15,11 @@ from indirect.files.atomic import write_text
 def json_text(report: Mapping[str, Any], indent: int | None = 2) -> str:
     """Return one JSON object. Arrays become lists, and NaN and infinities become null."""
     return json.dumps(_jsonable(report), indent=indent, allow_nan=False)
+
+
+def json_digest(data: object) -> str:
+    """A hexadecimal name for plain data. Stored files hold these, so it must never change."""
+    return hashlib.sha256(json.dumps(data).encode()).hexdigest()
 
 
 def write_json(path: Path, report: Mapping[str, Any]) -> None:

@@ -139,6 +139,10 @@ class Itinerary:
             limits.append(Limit(f"{last} by MJD {closes:g}", Linear(closes, {ship[-1]: -1.0})))
         return limits
 
+    def broken_limit(self, epochs_mjd: Floats) -> Limit | None:
+        """The first limit that these epochs miss by more than rounding."""
+        return next((each for each in self.all_limits if each.days(epochs_mjd) < -1e-9), None)
+
     def label(self, stop: int) -> str:
         """A stop, in words."""
         return f"{self.stops[stop].action} at {self.stops[stop].body.name}{self.whose(stop)}"

@@ -186,10 +186,11 @@ def _stiffening(iterate: Iterate, before: Floats | None, accuracy: float) -> Flo
 def _tighten(conditions: Conditions, iterate: Iterate, ends: Floats, slacks: bool) -> Iterate:
     """Anchor the springs at their present forces, and stiffen `ends`, and `slacks` if told."""
     flown, penalty, miss = iterate.flown, iterate.penalty, float(iterate.flown.misses.max())
-    forces = penalty.multipliers(conditions.slacks(flown))
+    room = conditions.slacks(flown)
+    forces = penalty.multipliers(room)
     bounty = min(iterate.bounty, 30 * miss) if miss > _BOUNTY_ENDS else 0.0
     bounty = max(bounty, conditions.least_bounty)
-    is_scarce = conditions.slacks(flown)[conditions.spares] < _SCARCE
+    is_scarce = room[conditions.spares] < _SCARCE
     forces[conditions.spares] += (iterate.bounty - bounty) * is_scarce
     penalty = Penalty(forces, max(penalty.softness / (6 if slacks else 1), _LEAST_PENALTY))
     tolerance = float(np.clip(1e-3 * miss**1.5, TOLERANCE / 20, 1e-8))

@@ -34,9 +34,10 @@ _NEGLIGIBLE = 1e-7
 
 def flyby_starts(chain: Chain, values: Floats) -> list[Floats]:
     """`values` with guesses for the flybys' excess velocities, from the adjoining Lambert arcs."""
-    layout, states = chain.layout, chain.body_states(values)
+    layout = chain.layout
     if not layout.flybys:
         return [values]
+    states = chain.body_states(values)
 
     def excesses(origin: int) -> Floats:
         duration, ends = values[origin + 1] - values[origin], states[origin : origin + 2]

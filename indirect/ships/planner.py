@@ -71,10 +71,10 @@ def _kicked(flight: Flight) -> list[Floats]:
 
 
 def _check_limits(itinerary: Itinerary, epochs_mjd: Floats) -> None:
-    for limit in itinerary.all_limits:
-        if (days := limit.days(epochs_mjd)) < -1e-9:
-            raise InputError(
-                f"the rules ask for {limit.name}, which the epochs miss by {-days:.6g} days",
-                "move the epoch or let --free-epochs do it, and check --rules",
-                line=itinerary.stops[max(limit.days.rates)].visit.line,
-            )
+    if limit := itinerary.broken_limit(epochs_mjd):
+        days = limit.days(epochs_mjd)
+        raise InputError(
+            f"the rules ask for {limit.name}, which the epochs miss by {-days:.6g} days",
+            "move the epoch or let --free-epochs do it, and check --rules",
+            line=itinerary.stops[max(limit.days.rates)].visit.line,
+        )

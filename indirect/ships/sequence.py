@@ -83,3 +83,15 @@ class Sequence:
                     "put the visits in order of time, and start any new ship with body 0",
                 )
             latest = visit.mjd
+
+
+def visits_of(sequence: Sequence) -> list[list[tuple[int, float | None]]]:
+    """A sequence as plain data."""
+    return [
+        [(visit.body, visit.mjd and float(visit.mjd)) for visit in ship] for ship in sequence.ships
+    ]
+
+
+def sequence_from(ships: list[list[tuple[int, float | None]]]) -> Sequence:
+    """The sequence that `visits_of` gave this data for."""
+    return Sequence(tuple(tuple(Visit(*visit) for visit in ship) for ship in ships))

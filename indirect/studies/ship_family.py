@@ -19,6 +19,7 @@ from indirect.ships.flown import LegFailedError
 from indirect.ships.multipoint import Iterate, first_iterate, resumed
 from indirect.ships.optimum import conditions_of, flight_from, flyby_starts
 from indirect.ships.response import objective_change
+from indirect.ships.sequence import visits_of
 from indirect.ships.unknowns import Layout
 from indirect.shooting.types import Floats
 from indirect.studies.family import Course, Family, Member, Record, Structure, Values
@@ -59,7 +60,6 @@ class ShipFamily(Family):
 
     def description(self) -> Record:
         """Rules, visits, and the elements of the asteroids."""
-        visits = [[[visit.body, visit.mjd] for visit in ship] for ship in self.sequence.ships]
         ids = sorted(
             {visit.body for ship in self.sequence.ships for visit in ship if visit.body > 0}
         )
@@ -67,7 +67,7 @@ class ShipFamily(Family):
             "rules": self.ship._rules.name,
             "numbers": self._rules,
             "free_epochs": self.ship._free_epochs,
-            "ships": visits,
+            "ships": visits_of(self.sequence),
             "asteroids": [asdict(self.ship._catalog[each]) for each in ids],
         }
 
@@ -100,11 +100,11 @@ class ShipFamily(Family):
         conditions, unknowns = self._posed(values, unknowns)
         status, reason = Status.NOT_CONVERGED, "a leg did not converge"
         itinerary, epochs = conditions.layout.itinerary, conditions.layout.epochs_mjd(unknowns)
-        broken = [each.name for each in itinerary.all_limits if each.days(epochs) < -1e-9]
+        broken = itinerary.broken_limit(epochs)
         if conditions.chain.durations(unknowns).min() <= 0:
             status, reason = Status.INFEASIBLE, "the epochs are out of order"
         elif broken and not self.ship._free_epochs:
-            status, reason = Status.INFEASIBLE, f"the rules ask for {broken[0]}"
+            status, reason = Status.INFEASIBLE, f"the rules ask for {broken.name}"
         else:
             with suppress(LegFailedError):
                 start = (

@@ -14,7 +14,7 @@ from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult, Status
 from indirect.legs.transfer import Transfer, TransferResult
 from indirect.missions.fly import RULES, ShipResult, fly_ship
-from indirect.ships.sequence import Sequence, Visit
+from indirect.ships.sequence import sequence_from
 from indirect.studies import journal
 from indirect.studies.family import Family, Member
 from indirect.studies.leg_families import LegFamily, TransferFamily
@@ -84,7 +84,7 @@ def _family(kind: str, subject: dict[str, Any], model: Model | None) -> Family:
             raise InputError(cause, "pass that model to load_study")
         numbers = {name: value for name, value in subject.items() if name != "states"}
         return TransferFamily(Transfer(model, **numbers))
-    sequence = Sequence(tuple(tuple(Visit(*visit) for visit in ship) for ship in subject["ships"]))
+    sequence = sequence_from(subject["ships"])
     catalog = catalog_of([Body(**body) for body in subject["asteroids"]], "the saved study")
     rules = replace(RULES[subject["rules"]], **subject["numbers"])  # type: ignore[type-var]
     return ShipFamily(fly_ship(sequence, catalog, rules=rules, free_epochs=subject["free_epochs"]))
