@@ -169,7 +169,8 @@ def _function(
     factors = [factor for combination in combinations for factor in combination.values()]
     for_values = program.needed_for(results)
     for_tangents = [step for step in program.needed_for(factors) if step not in set(for_values)]
-    expressions = [*results, *factors, *map(program.steps.get, [*for_values, *for_tangents])]
+    steps = [program.steps[step] for step in (*for_values, *for_tangents)]
+    expressions = [*results, *factors, *steps]
     used = set().union(*(expression.free_symbols for expression in expressions), *combinations)
 
     yield f"def {name}(source, parameters, result, tangent):"
