@@ -55,6 +55,8 @@ class Extremal:
     @cached_property
     def burning(self) -> np.ndarray:
         """For each arc, whether the engine is on."""
+        if self.shot.schedule.size:
+            return (np.arange(len(self.edges) - 1) % 2 == 0) == (self.shot.schedule[0, 0] <= 0)
         first, last = self.shot.evaluate("switching", self.shot.end_points())[:, SWITCHING] < 0
         alternating = (np.arange(len(self.edges) - 1) % 2 == 0) == first
         if alternating[-1] == last:

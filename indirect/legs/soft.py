@@ -15,7 +15,7 @@ from indirect.shooting.shot import Budget, Shot
 
 _SWEEP_A_SEGMENT = 0.8 * math.pi
 _RESMOOTHING = (0.01, 0.1)
-_SHARPENING = (2e-3, 2e-4, 2e-5)
+_SHARPENING = (2e-3, 2e-4, 5e-5, 1e-5)
 
 
 def solve_softly(problem: Problem, steps: int) -> Shot | None:
@@ -42,6 +42,7 @@ def in_cartesian(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
 
     sweep = likely_sweep(problem["departure"]["state"], problem["arrival"]["state"], shot.duration)
     guess = through_points(cartesian(), suited, points)
+    guess = guess.scheduled(shot.schedule)
     exact = guess.regridded(2 * math.ceil(sweep / (2 * _SWEEP_A_SEGMENT))).solved(budget)
     return exact and moved(exact, problem, budget)
 
@@ -51,6 +52,11 @@ def moved(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
 
     Where the switching function is too flat to place the arcs, the answer stays faintly smoothed.
     """
+    if problem["parameters"][SMOOTHING] == 0 and shot.smoothing <= _SHARPENING[0]:
+        if exact := from_burns(shot, problem, budget.share(0.2)):
+            return exact
+        if shot.smoothing and (exact := _sharpened(shot, problem, budget.share(0.6))):
+            return exact
     if (shot.smoothing == 0) == (problem["parameters"][SMOOTHING] == 0):
         near, arrived = shot.followed(problem, budget.share(0.1), stride=0.5)
         if arrived and (exact := near.solved(budget.share(0.2))):
@@ -70,7 +76,7 @@ def moved(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
 
 
 def _sharpened(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
-    for smoothing in _SHARPENING:
+    for smoothing in (each for each in _SHARPENING if each < shot.smoothing):
         shot, arrived = shot.rejoined().followed(
             changed(problem, smoothing=smoothing), budget, stride=0.5
         )
@@ -79,4 +85,4 @@ def _sharpened(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
         exact = shot.posed(problem).solved(budget.share(0.15), jacobians=8)
         if exact := exact or from_burns(shot, problem, budget.share(0.5)):
             return exact
-    return shot.solved(budget)
+    return shot.solved(budget) if shot.smoothing <= _SHARPENING[-1] else None

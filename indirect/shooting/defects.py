@@ -3,16 +3,19 @@
 `grid` cuts the flight into segments, as fractions of its duration. The first half fly forward and
 the rest fly backward, each from its own unknowns: `SLOTS` at the two ends and a whole point in
 between. At each inner grid time the two sides must agree.
+
+After those unknowns may come the datum that the goal leaves open, or else a `schedule` of burns.
 """
 
 import numpy as np
 
 from costates.jit import compiled, internal
-from costates.layout import COSTATE, LANES, MASS, PARAMETERS, POINT, SLOTS
+from costates.layout import COSTATE, LANES, MASS, PARAMETERS, POINT, SLOTS, SWITCHING
 from indirect.shooting.ends import clear_bundle, entry, seed_arrival, seed_departure
 from indirect.shooting.flow import fly
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.problem import FIND_DURATION, FIND_MASS, LEAST_COST, Problem
+from indirect.shooting.schedule import arc_at, complete_equations, enter_arc, fly_arc, take_switch
 from indirect.shooting.types import Floats
 
 FORWARD, BACKWARD = np.array([0.0, 1.0, 1.0]), np.array([0.0, 0.0, 1.0])  # single shooting
@@ -33,6 +36,13 @@ def first_unknown(segment: int) -> int:
 def segment_ends(grid: Floats, segment: int) -> tuple[int, int]:
     """The grid points that a segment flies from and to."""
     return (segment, segment + 1) if segment < len(grid) // 2 else (segment + 1, segment)
+
+
+@internal
+def first_switch(grid: Floats, unknowns: Floats) -> int:
+    """Where the schedule begins among the unknowns: at their end, if switches are events."""
+    nodes = POINT * (len(grid) - 2)
+    return nodes if len(unknowns) > nodes + 1 else len(unknowns)
 
 
 @internal
@@ -69,9 +79,11 @@ def seed_segment(
 
 
 @internal
-def _add_tangent(jacobian: Floats, row: int, column: int, sign: float, bundle: Floats) -> None:
+def _add_tangent(
+    jacobian: Floats, row: int, column: int, lanes: int, sign: float, bundle: Floats
+) -> None:
     for slot in range(POINT):
-        for lane in range(LANES):
+        for lane in range(lanes):
             jacobian[row + slot, column + lane] += sign * bundle[entry(slot, lane)]
 
 
@@ -84,6 +96,64 @@ def _add_unit_length(flow: Flow, defects: Floats, jacobian: Floats, tangent: boo
         for lane in range(LANES if tangent else 0):
             column = len(defects) - 1 - LANES + lane
             jacobian[-1, column] += flow.bundle[slot] * flow.bundle[entry(slot, lane)]
+
+
+@internal
+def _fly_schedule(
+    flow: Flow,
+    duration: float,
+    schedule: Floats,
+    span: tuple[float, float],
+    columns: range,
+    defects: Floats,
+    jacobian: Floats,
+) -> bool:
+    """Fly a `span` of fractions, and put the switching function at each switch in its row.
+
+    The lanes carry the derivatives by the unknowns in `columns`.
+    """
+    first_row, tangent = len(defects) - len(schedule), columns.stop > columns.start
+    fraction, arc, last_arc = span[0], arc_at(schedule, span[0]), arc_at(schedule, span[1])
+    enter_arc(flow, arc)
+    while arc != last_arc:
+        next_arc = arc + 1 if last_arc > arc else arc - 1
+        switch = min(arc, next_arc)
+        if not fly_arc(flow, duration * fraction, duration * schedule[switch], tangent):
+            return False
+        row, fraction, arc = first_row + switch, schedule[switch], next_arc
+        own_lane = row - columns.start if columns.start <= row < columns.stop else -1
+        take_switch(flow, arc, own_lane, duration, tangent)
+        defects[row] = flow.probe[SWITCHING]
+        for column in columns:
+            jacobian[row, column] = flow.probe[entry(SWITCHING, column - columns.start)]
+    return fly_arc(flow, duration * fraction, duration * span[1], tangent)
+
+
+@internal
+def _add_switch_columns(
+    flow: Flow,
+    problem: Problem,
+    grid: Floats,
+    unknowns: Floats,
+    segment: int,
+    defects: Floats,
+    jacobian: Floats,
+) -> bool:
+    """Differentiate a segment by the times of its own switches, `LANES` of them a flight."""
+    offset, (origin, landing) = first_switch(grid, unknowns), segment_ends(grid, segment)
+    schedule = unknowns[offset:]
+    first = offset + arc_at(schedule, grid[segment])
+    stop = offset + arc_at(schedule, grid[segment + 1])
+    for column in range(first, stop, LANES):
+        seed_segment(flow, problem, grid, unknowns, segment, 0)
+        flow.bundle[POINT:] = 0.0
+        span, lanes = (grid[origin], grid[landing]), min(LANES, stop - column)
+        columns = range(column, column + lanes)
+        if not _fly_schedule(flow, problem.duration, schedule, span, columns, defects, jacobian):
+            return False
+        sign = float(landing - origin)
+        _add_tangent(jacobian, POINT * (landing - 1), column, lanes, sign, flow.bundle)
+    return True
 
 
 @compiled
@@ -106,29 +176,37 @@ def shoot(
         return False
     for row in range(len(defects)):
         defects[row] = 0.0
-    last = len(grid) - 2
+    last, schedule = len(grid) - 2, unknowns[first_switch(grid, unknowns) :]
     for segment in range(last + 1):
         origin, landing = segment_ends(grid, segment)
         sign, inner = float(landing - origin), 0 < segment < last
         column = first_unknown(segment)
-        for first_lane in range(0, POINT if inner and tangent else LANES, LANES):
-            if not seed_segment(flow, problem, grid, unknowns, segment, first_lane):
+        for lane in range(0, POINT if inner and tangent else LANES, LANES):
+            if not seed_segment(flow, problem, grid, unknowns, segment, lane):
                 return False
             if segment == last and goal != LEAST_COST:
                 _add_unit_length(flow, defects, jacobian, tangent)
-            start, end = problem.duration * grid[origin], problem.duration * grid[landing]
-            if not (fly(flow, start, end, tangent) and flow.bundle[MASS] > 0.0):
+            span, duration, first = (grid[origin], grid[landing]), problem.duration, column + lane
+            if len(schedule):
+                columns = range(first, first + LANES * tangent)
+                flown = _fly_schedule(flow, duration, schedule, span, columns, defects, jacobian)
+            else:
+                flown = fly(flow, duration * span[0], duration * span[1], tangent)
+            if not (flown and flow.bundle[MASS] > 0.0):
                 return False
             if tangent:
-                _add_tangent(
-                    jacobian, POINT * (landing - 1), column + first_lane, sign, flow.bundle
-                )
+                _add_tangent(jacobian, POINT * (landing - 1), first, LANES, sign, flow.bundle)
         for slot in range(POINT):
             defects[POINT * (landing - 1) + slot] += sign * flow.bundle[slot]
             if inner:
                 defects[POINT * (origin - 1) + slot] -= sign * unknowns[column + slot]
                 if tangent:
                     jacobian[POINT * (origin - 1) + slot, column + slot] -= sign
+        if tangent and not _add_switch_columns(
+            flow, problem, grid, unknowns, segment, defects, jacobian
+        ):
+            return False
+    complete_equations(schedule, len(unknowns) - len(schedule), defects, jacobian, tangent)
     return True
 
 

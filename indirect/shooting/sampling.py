@@ -1,13 +1,14 @@
 """Read points, and what the control does at them, off a solved problem."""
 
-from costates.jit import compiled
+from costates.jit import compiled, internal
 from costates.lanes import call
 from costates.layout import POINT
-from indirect.shooting.defects import load_problem, seed_segment, segment_ends
+from indirect.shooting.defects import first_switch, load_problem, seed_segment, segment_ends
 from indirect.shooting.flow import propagate, start_flow
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import copy
 from indirect.shooting.problem import LEAST_COST, Problem
+from indirect.shooting.schedule import arc_at, enter_arc
 from indirect.shooting.types import Floats
 
 DEPARTURE_POINT, ARRIVAL_POINT = range(2)
@@ -27,6 +28,29 @@ def end_points(
     copy(points[ARRIVAL_POINT], flow.bundle)
 
 
+@internal
+def _sample_schedule(
+    flow: Flow,
+    duration: float,
+    schedule: Floats,
+    span: tuple[float, float],
+    times: Floats,
+    points: Floats,
+) -> bool:
+    arc, last_arc = arc_at(schedule, span[0]), arc_at(schedule, span[1])
+    start, way, done = duration * span[0], 1 if span[1] > span[0] else -1, 0
+    while arc != last_arc:
+        end, within = duration * schedule[min(arc, arc + way)], done
+        while within < len(times) and way * (times[within] - end) <= 0.0:
+            within += 1
+        enter_arc(flow, arc)
+        if not propagate(flow, start, end, False, False, times[done:within], points[done:]):
+            return False
+        start, arc, done = end, arc + way, within
+    enter_arc(flow, arc)
+    return propagate(flow, start, duration * span[1], False, False, times[done:], points[done:])
+
+
 @compiled
 def sample_segment(
     flow: Flow,
@@ -42,6 +66,10 @@ def sample_segment(
     if not seed_segment(flow, problem, grid, unknowns, segment, 0):
         return False
     origin, landing = segment_ends(grid, segment)
+    schedule = unknowns[first_switch(grid, unknowns) :]
+    if len(schedule):
+        span = grid[origin], grid[landing]
+        return _sample_schedule(flow, problem.duration, schedule, span, times, points)
     start_flow(flow)
     start, end = problem.duration * grid[origin], problem.duration * grid[landing]
     return propagate(flow, start, end, False, flow.field != flow.smoothed, times, points)

@@ -9,6 +9,7 @@ import numpy as np
 
 from costates.layout import COSTATE, MASS, POINT, SLOTS, SMOOTHING, SWITCHING
 from costates.model import Model
+from indirect.shooting.burn_structure import mended_schedule
 from indirect.shooting.defects import even_grid, linearise, shoot
 from indirect.shooting.flow_state import Flow, new_flow
 from indirect.shooting.homotopy import PATH_TOLERANCE, follow
@@ -110,6 +111,12 @@ class Shot:
         return self.unknowns[end - SLOTS : end]
 
     @property
+    def schedule(self) -> Floats:
+        """The unknowns that are the starts and ends of burns, as rows; often there are none."""
+        after_nodes = self.unknowns[POINT * (len(self.grid) - 2) :]
+        return after_nodes[: len(after_nodes) // 2 * 2].reshape(-1, 2)
+
+    @property
     def final_mass(self) -> float:
         """The mass at arrival."""
         return float(self.unknowns[POINT * (len(self.grid) - 2) - SLOTS + MASS])
@@ -130,22 +137,42 @@ class Shot:
         return points
 
     def posed(self, problem: Problem) -> Self:
-        """The same unknowns as a guess for another problem."""
-        return type(self)(self.model, problem, self.unknowns, self.grid, self.goal)
+        """The same unknowns as a guess for another problem. A smoothed one has no schedule."""
+        guess = type(self)(self.model, problem, self.unknowns, self.grid, self.goal)
+        return guess.scheduled(np.empty(0)) if guess.smoothing and self.schedule.size else guess
+
+    def scheduled(self, schedule: Floats) -> Self:
+        """The same guess with these burns as unknowns. With none, switches are events."""
+        nodes = self.unknowns[: POINT * (len(self.grid) - 2)]
+        return replace(self, unknowns=np.append(nodes, schedule), residual=math.inf)
 
     def solved(
         self, budget: Budget | None = None, *, tolerance: float = TOLERANCE, jacobians: int = 15
     ) -> Self | None:
-        """The solution that Newton's method reaches from here, if it does."""
+        """The extremal that Newton's method reaches from here, if it does."""
+        root = self.root(budget, tolerance=tolerance, jacobians=jacobians)
+        return None if root is None or (root.schedule.size and root.mended() is not root) else root
+
+    def root(
+        self, budget: Budget | None = None, *, tolerance: float = TOLERANCE, jacobians: int = 15
+    ) -> Self | None:
+        """A root of the shooting equations. With a schedule, it may have the wrong burns."""
         flow, budget = flow_for(self.model, budget), budget or Budget()
         problem, unknowns = copied(self.problem), self.unknowns.copy()
         residual, _ = newton(flow, problem, self.goal, self.grid, unknowns, tolerance, jacobians)
         budget.settle(flow)
         if not residual <= tolerance:
             return None
-        return type(self)(
-            self.model, problem, unknowns, self.grid, self.goal, residual, switches_of(flow)
-        )
+        switches = switches_of(flow)
+        if self.schedule.size:
+            fractions = unknowns[-self.schedule.size :].tolist()
+            switches = tuple(self.duration * each for each in fractions if 0 < each <= 1)
+        return type(self)(self.model, problem, unknowns, self.grid, self.goal, residual, switches)
+
+    def mended(self) -> Self:
+        """A scheduled root if it is an extremal; otherwise a guess with one arc more or fewer."""
+        schedule = mended_schedule(self.schedule, self.duration, self.switching)
+        return self if schedule is None else self.scheduled(schedule)
 
     def followed(
         self, target: Problem, budget: Budget | None = None, *, stride: float = 1.0
@@ -197,6 +224,10 @@ class Shot:
         apply_kernel(flow, int(flow[kernel]), np.ascontiguousarray(points), results)
         return results
 
+    def switching(self, times: Floats) -> Floats:
+        """The switching function at `times`."""
+        return self.evaluate("switching", self.points(times))[:, SWITCHING]
+
     def rejoined(self) -> Self:
         """The same guess, with its two segments meeting far from any switch.
 
@@ -204,8 +235,8 @@ class Shot:
         """
         if len(self.grid) != len(TWO_SEGMENTS):
             return self
-        switching = self.evaluate("switching", self.points(self.duration * _JUNCTIONS))
-        junction = _JUNCTIONS[np.nan_to_num(np.abs(switching[:, SWITCHING])).argmax()]
+        switching = self.switching(self.duration * _JUNCTIONS)
+        junction = _JUNCTIONS[np.nan_to_num(np.abs(switching)).argmax()]
         return replace(self, grid=np.array([0.0, junction, 1.0]))
 
     def regridded(self, segments: int) -> Self:

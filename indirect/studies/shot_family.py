@@ -65,7 +65,7 @@ class ShotFamily(Family):
         old, budget = near.solution.shot, _budget(near)
         guess = old.posed(self.pose(values, old))
         older = before.solution.shot if before else None
-        if older and older.model is old.model and len(older.grid) == len(old.grid):
+        if older and older.model is old.model and older.unknowns.shape == old.unknowns.shape:
             guess = replace(guess, unknowns=2 * old.unknowns - older.unknowns)
         shot = guess.solved(budget.share(0.2)) or moved(old, guess.problem, budget)
         return self.member(values, shot if shot and shot.smoothing == 0 else None)
@@ -85,21 +85,23 @@ class ShotFamily(Family):
     def record(self, member: Member) -> Record:
         """States and costates at both ends and where the other segments start."""
         shot = member.solution.shot
-        inner = shot.unknowns[SLOTS:-SLOTS].reshape(-1, POINT)
+        inner = shot.scheduled(np.empty(0)).unknowns[SLOTS:-SLOTS].reshape(-1, POINT)
         return {
             "ends": shot.end_points().tolist(),
             "inner": inner.tolist(),
             "grid": shot.grid.tolist(),
+            "schedule": shot.schedule.tolist(),
         }
 
     def restored(self, values: Values, record: Mapping[str, Any]) -> Member | None:
         """The recorded extremal, corrected."""
-        (model, problem), ends = self.blank(record), np.array(record["ends"])
+        (model, problem), ends = self.blank(record), np.array(record["ends"], dtype=float)
         for end, point in zip(ENDS, ends, strict=True):
             problem[end]["state"] = point[:SLOTS]
         guess = through_points(model, self.pose(values, Shot(model, problem, ends[0])), ends)
         unknowns = np.insert(guess.unknowns, SLOTS, np.ravel(record["inner"]))
-        guess = replace(guess, unknowns=unknowns, grid=np.array(record["grid"]))
+        guess = replace(guess, unknowns=unknowns, grid=np.array(record["grid"], dtype=float))
+        guess = guess.scheduled(np.array(record.get("schedule", ())))
         return self.member(values, guess.solved(tolerance=10 * TOLERANCE))
 
     def headed(self, member: Member, course: Course, sense: float = 1.0) -> Member:

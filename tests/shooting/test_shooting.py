@@ -11,6 +11,7 @@ from costates.layout import SWITCHING
 from indirect import solve_leg
 from indirect.legs.ladder import climb, new_search
 from indirect.legs.posing import at_rest, pose, pose_leg
+from indirect.shooting.arcs import burns_of, from_burns
 from indirect.shooting.defects import linearise
 from indirect.shooting.problem import changed
 from indirect.shooting.shot import Budget, flow_for
@@ -31,13 +32,15 @@ def defects_and_jacobian(shot, unknowns):
 
 
 @pytest.mark.parametrize("segments", [1, 2, 5])
-@pytest.mark.parametrize("case", ["hop", "earth_mars", "excess", "smoothed and soft"])
+@pytest.mark.parametrize("case", ["hop", "earth_mars", "excess", "smoothed and soft", "scheduled"])
 def test_sensitivities_match_finite_differences_across_switches(case, segments, hop, earth_mars):
     excess = replace(earth_mars, vinf_depart_km_s=1.0, vinf_arrive_km_s=0.5)
     shot = shot_of({"hop": hop, "earth_mars": earth_mars}.get(case, excess))
     assert len(shot.switch_times) >= 2
     if case == "smoothed and soft":
         shot = shot.posed(changed(shot.problem, smoothing=0.05, softness=0.01))
+    if case == "scheduled":
+        shot = shot.scheduled(burns_of(shot) + 1e-3)
     shot = shot.regridded(segments)
     _, jacobian = defects_and_jacobian(shot, shot.unknowns)
     differences = [
@@ -46,6 +49,24 @@ def test_sensitivities_match_finite_differences_across_switches(case, segments, 
         for nudge in 1e-7 * np.eye(len(shot.unknowns))
     ]
     np.testing.assert_allclose(jacobian, np.transpose(differences) / 2e-7, rtol=1e-4, atol=2e-5)
+
+
+def test_a_schedule_gives_the_same_extremal_as_events(earth_mars):
+    shot = shot_of(earth_mars)
+    scheduled = shot.scheduled(burns_of(shot) + 5e-3).solved()
+    assert scheduled.switch_times == pytest.approx(shot.switch_times, abs=1e-7)
+    times = np.linspace(0, shot.duration, 50)
+    np.testing.assert_allclose(scheduled.points(times), shot.points(times), atol=1e-7)
+
+
+def test_a_schedule_that_lacks_a_burn_is_no_extremal_until_it_is_mended(earth_mars):
+    shot = shot_of(replace(earth_mars, thrust_n=0.45))
+    burns = burns_of(shot).reshape(-1, 2)
+    merged = shot.scheduled(np.delete(burns.ravel(), [1, 2]))
+    assert merged.root() is not None
+    assert merged.solved() is None
+    mended = from_burns(merged, shot.problem, Budget())
+    assert mended.switch_times == pytest.approx(shot.switch_times, abs=1e-6)
 
 
 def test_a_flight_and_its_switches_agree_with_scipy(earth_mars):
