@@ -6,8 +6,8 @@ from .campaigns.fleet import Fleet as Fleet
 from .campaigns.fleet import choose_fleet as choose_fleet
 from .campaigns.legs import solve_legs as solve_legs
 from .campaigns.search import search_ships as search_ships
-from .campaigns.store import StoredShip as StoredShip
 from .campaigns.store import load_ships as load_ships
+from .campaigns.stored_ship import StoredShip as StoredShip
 from .errors import InputError as InputError
 from .legs.leg import Leg as Leg
 from .legs.result import LegResult as LegResult

@@ -1,5 +1,6 @@
 """A catalogue of asteroids, held as columns."""
 
+import hashlib
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -88,3 +89,9 @@ def catalog_of(bodies: Sequence[Body], source: str) -> Catalog:
         masses_kg=np.array([body.mass_kg for body in bodies], dtype=float),
         **{name: np.array([getattr(body, name) for body in bodies]) for name in ELEMENTS},
     )
+
+
+def fingerprint(catalog: Catalog, *more_columns: str) -> str:
+    """A name for a catalogue's IDs and elements. Stored files hold these, so it must not change."""
+    columns = (getattr(catalog, name).tobytes() for name in ("ids", *ELEMENTS, *more_columns))
+    return hashlib.sha256(b"".join(columns)).hexdigest()[:16]

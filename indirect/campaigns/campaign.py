@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from costates.cache import source_stamp
 from indirect.astro.catalog import Catalog, catalog_of
 from indirect.astro.catalog_file import load_catalog
-from indirect.campaigns.store import StoredShip, elements_of, open_store
+from indirect.campaigns.store import open_store
+from indirect.campaigns.stored_ship import StoredShip, elements_of
 from indirect.campaigns.workers import batched, crew
 from indirect.errors import InputError
 from indirect.files.json_text import json_digest
@@ -49,26 +51,31 @@ def run_campaign(
     catalog, rules = load_catalog(catalog), rules_named(rules).name
     counts: Counter[str] = Counter()
     skipped = 0
-    with crew(jobs, scheduler) as workers, open_store(out, writing=True) as store:
-        mistakes = store.invalid_keys()
+    files = listed if isinstance(listed, list) else ()
+    with open_store(out, catalog.source, *files) as store, crew(jobs, scheduler) as workers:
         for wave in batched(enumerate(listed, start=1), _WAVE * workers.count):
+            ships = [_read(source, number, catalog, rules, free_epochs) for number, source in wave]
+            paths = (None if isinstance(each, Sequence) else Path(each) for _, each in wave)
+            store.ask_for(zip(ships, paths, strict=True))
             waiting = []
-            for number, source in wave:
-                ship = _read(source, number, catalog, rules, free_epochs)
-                if mistakes.get(ship.name, ship.key) != ship.key:  # its file has been edited
-                    store.remove(mistakes.pop(ship.name))
-                if status := store.status_of(ship.key):
+            for ship in ships:
+                if status := store.status_of(ship.key, solver_stamp()):
                     counts[status.value] += 1
                     skipped += 1
                 else:
                     waiting.append(ship)
             size = 1 if free_epochs else min(_QUICK_A_TASK, 1 + len(waiting) // (4 * workers.count))
             for _, flown in workers.finish(_fly_all, [*batched(waiting, size)]):
-                store.add(flown)
+                store.add(flown, solver_stamp())
                 counts.update(ship.status.value for ship in flown)
                 if progress:
                     progress(counts.total(), total)
     return {**{status.value: counts[status.value] for status in Status}, "skipped": skipped}
+
+
+def solver_stamp() -> str:
+    """A name for the code that flies ships. Failures are tried again when it changes."""
+    return source_stamp(fly_ship.__module__)
 
 
 def _expanded(sources: Iterable[Source]) -> Iterator[Source]:

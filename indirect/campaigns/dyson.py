@@ -1,5 +1,6 @@
 """The steps of a GTOC11 solution. Each keeps its result in one folder, and is not done twice."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from functools import cached_property, partial
@@ -7,27 +8,35 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from msgspec.structs import astuple
 
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import Catalog
+from indirect.campaigns.dyson_files import ASSIGNMENT, RING, SHIPS_FILE, TIMETABLES, StepFiles
 from indirect.campaigns.workers import map_in_order, worker_count
 from indirect.errors import InputError
-from indirect.files.atomic import write_text
-from indirect.files.json_text import json_digest, parse_versioned, write_versioned
-from indirect.files.text import read_lines
+from indirect.files.atomic import atomic_path, write_text
+from indirect.files.folder import Folder
+from indirect.files.json_text import json_digest
 from indirect.missions.gtoc11 import constants
 from indirect.missions.gtoc11.assignment import MARGIN_DAYS, Windows, assign, choose_windows
 from indirect.missions.gtoc11.mothership import Mothership, motherships_of, sequence_of
-from indirect.missions.gtoc11.ring import Ring
+from indirect.missions.gtoc11.ring import Ring, arrival_kg
 from indirect.missions.gtoc11.ring_choice import RingTrial, trial_rings, try_ring
-from indirect.missions.gtoc11.timetable import CHANCE, Timetable, chances, tabulate, take_chance
+from indirect.missions.gtoc11.timetable import (
+    CHANCE,
+    Timetable,
+    chances,
+    suits,
+    tabulate,
+    take_chance,
+)
 from indirect.missions.gtoc11.tour_search import TourSearch
 from indirect.missions.gtoc11.transfers import RingTransfer
 from indirect.ships.sequence_file import format_sequence, read_sequence
 
 Progress = Callable[[str, int, int], None]
-VERSION = 1
-_SHIPS_FILE = "motherships.seq"
+_SAME_MASS = 1e-9
 _TABLES_A_SAVE, _ANNEALINGS, _REPAIRS = 40, 6, 4
 
 
@@ -35,20 +44,21 @@ class DysonWork:
     """Each property is a step. It reads its file if that fits its inputs, and else computes it."""
 
     def __init__(
-        self, out: Path, catalog: Catalog, width: int, jobs: int, progress: Progress | None
+        self, folder: Folder, catalog: Catalog, width: int, jobs: int, progress: Progress | None
     ) -> None:
         if width < 1:
             raise InputError(f"the width is {width}", "give a positive number")
-        self.out, self.catalog, self._width, self._jobs = out, catalog, width, worker_count(jobs)
+        self.catalog, self._width, self._jobs = catalog, width, worker_count(jobs)
+        self.folder, self._files = folder, StepFiles(folder, catalog)
         self._progress = progress or (lambda *_: None)
 
     @cached_property
     def ring_trials(self) -> list[RingTrial]:
         """The merit of each ring of a grid."""
-        if saved := self._load("ring"):
-            return [RingTrial(Ring(**t["ring"]), t["merit_kg_au2"]) for t in saved["trials"]]
+        if saved := self._files.load(RING):
+            return saved
         trials = [*self._map("Trying rings", try_ring, trial_rings(self.catalog))]
-        self._save("ring", "", trials=[asdict(trial) for trial in trials])
+        self._files.save(RING, "", [asdict(trial) for trial in trials])
         return trials
 
     @property
@@ -59,7 +69,7 @@ class DysonWork:
     @cached_property
     def ships(self) -> list[Mothership]:
         """The mother ships, re-timed."""
-        path = self.out / _SHIPS_FILE
+        path = self.folder.path / SHIPS_FILE
         ships = motherships_of(read_sequence(path), self.catalog) if path.exists() else []
         if len(ships) > constants.SHIPS:
             raise InputError(f"there are {len(ships)} ships", f"keep {constants.SHIPS}", path=path)
@@ -69,6 +79,8 @@ class DysonWork:
             taken = {body.id for ship in ships for body in ship.bodies}
             if (ship := search.best_ship(taken, self._width, self._jobs)) is None:
                 break
+            self._files.outdate()
+            _keep_if_edited(path, ships)
             ships.append(ship.retimed())
             write_text(path, format_sequence(sequence_of(ships)))
         return ships
@@ -82,30 +94,35 @@ class DysonWork:
     def timetables(self) -> dict[int, Timetable]:
         """Departure against arrival phase, for each asteroid that is flown by."""
         inputs = _digest(asdict(self.ring))
-        rows = (self._load("timetables", inputs) or {"tables": []})["tables"]
-        columns = ("depart_mjd", "days", "longitudes")
         tables = {
-            r["asteroid"]: Timetable(r["asteroid"], *(np.array(r[c], float) for c in columns))
-            for r in rows
+            saved.asteroid: Timetable(saved.asteroid, *np.array(astuple(saved)[1:], float))
+            for saved in self._files.load(TIMETABLES, inputs) or ()
         }
+        for body in self._flybys_mjd:
+            if body.id in tables and not suits(tables[body.id], body, self.ring):
+                raise self._files.other_catalog(TIMETABLES)
         missing = [body for body in self._flybys_mjd if body.id not in tables]
         for done, table in enumerate(
             self._map("Tabulating", partial(tabulate, ring=self.ring), missing), 1
         ):
             tables[table.asteroid] = table
             if done % _TABLES_A_SAVE == 0 or done == len(missing):
-                self._save("timetables", inputs, tables=[asdict(each) for each in tables.values()])
+                self._files.save(TIMETABLES, inputs, [asdict(each) for each in tables.values()])
         return tables
 
     @cached_property
     def assignment(self) -> np.ndarray:
         """The chances that are taken, each confirmed by an exact rendezvous."""
         inputs = _digest(asdict(self.ring), [(b.id, mjd) for b, mjd in self._flybys_mjd.items()])
-        if saved := self._load("assignment", inputs):
-            return np.array(
-                [tuple(row[name] for name in CHANCE.fields or ()) for row in saved["transfers"]],
-                CHANCE,
-            )
+        if (saved := self._files.load(ASSIGNMENT, inputs)) is not None:
+            masses_kg = {body.id: body.mass_kg or 0.0 for body in self._flybys_mjd}
+            for each in saved:
+                kg = arrival_kg(
+                    masses_kg.pop(each.asteroid, 0.0), each.arrive_mjd - each.depart_mjd
+                )
+                if not math.isclose(each.mass_kg, kg, rel_tol=_SAME_MASS):
+                    raise self._files.other_catalog(ASSIGNMENT)
+            return np.array([*map(astuple, saved)], CHANCE)
         found = [
             chances(self.timetables[b.id], b, self.ring, mjd) for b, mjd in self._flybys_mjd.items()
         ]
@@ -117,7 +134,7 @@ class DysonWork:
             taken = self._confirmed(every, max(annealed, key=lambda each: each.lightest_kg))
         taken = np.sort(taken, order="arrive_mjd")
         rows = [dict(zip(CHANCE.fields or (), row, strict=True)) for row in taken.tolist()]
-        self._save("assignment", inputs, transfers=rows)
+        self._files.save(ASSIGNMENT, inputs, rows)
         return taken
 
     def _confirmed(self, every: np.ndarray, windows: Windows) -> np.ndarray:
@@ -153,19 +170,12 @@ class DysonWork:
             self._progress(activity, done, len(tasks))
             yield result
 
-    def _load(self, step: str, inputs: str = "") -> dict[str, Any] | None:
-        if not (path := self.out / f"{step}.json").exists():
-            return None
-        saved = parse_versioned("".join(read_lines(path)), f"indirect-dyson-{step}", VERSION, path)
-        return saved if saved["inputs"] == inputs else None
 
-    def _save(self, step: str, inputs: str, **content: Any) -> None:
-        write_versioned(
-            self.out / f"{step}.json",
-            f"indirect-dyson-{step}",
-            VERSION,
-            {"inputs": inputs, **content},
-        )
+def _keep_if_edited(path: Path, ships: list[Mothership]) -> None:
+    """Keep a copy of ships that a user wrote, before their file is extended."""
+    if ships and (given := path.read_bytes()) != format_sequence(sequence_of(ships)).encode():
+        with atomic_path(path.with_stem(f"{path.stem}-given")) as draft:
+            draft.write_bytes(given)
 
 
 def _take(task: tuple[Body, Ring, int, float, float]) -> RingTransfer | None:

@@ -8,7 +8,7 @@ from costates.stopwatch import Stopwatch
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import catalog_of
 from indirect.campaigns.campaign import unflown, with_result
-from indirect.campaigns.store import StoredShip
+from indirect.campaigns.stored_ship import StoredShip
 from indirect.legs.result import Status
 from indirect.missions.fly import ShipResult
 from indirect.missions.gtoc12.prospect import propose, sequence_of

@@ -2,14 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import ELEMENTS, Catalog, catalog_of
 from indirect.astro.catalog_file import load_catalog
-from indirect.campaigns.store import StoredShip, load_ships
+from indirect.campaigns.store import NAME, load_ships
+from indirect.campaigns.stored_ship import StoredShip
 from indirect.errors import InputError
 from indirect.legs.result import Status
 from indirect.missions.gtoc12 import constants
@@ -104,6 +105,8 @@ class Fleet:
     is_optimal: bool
     _catalog: Catalog = field(repr=False)
     _bonus: BonusTable | None = field(repr=False)
+    _candidates: tuple[StoredShip, ...] = field(repr=False)
+    _inputs: tuple[object, ...] = field(repr=False)
 
 
 def choose_fleet(
@@ -119,23 +122,37 @@ def choose_fleet(
         bonus: The file of GTOC12's bonus coefficients.
     """
     table = None if bonus is None else read_bonus(bonus)
-    pool, given = Pool(table), None if catalog is None else load_catalog(catalog)
+    given, candidates = None if catalog is None else load_catalog(catalog), []
     orbits: dict[int, dict[tuple[float, ...], Body]] = defaultdict(dict)
     for directory in [directories] if isinstance(directories, str | Path) else directories:
         for ship in load_ships(directory):
-            for body in (
-                ship.asteroids if ship.status is Status.OK and ship.rules == Gtoc12.name else ()
-            ):
+            if ship.status is not Status.OK or ship.rules != Gtoc12.name:
+                continue
+            for body in ship.asteroids:
                 for each in (body, given[body.id]) if given else (body,):
                     orbits[body.id][tuple(getattr(each, name) for name in ELEMENTS)] = each
                 if len(orbits[body.id]) > 1:
                     cause = f"{ship.name} was flown with other elements for asteroid {body.id}"
-                    raise InputError(
-                        cause, "use one catalogue for all ships and the fleet", path=directory
-                    )
-            pool.add([ship])
+                    remedy = "use one catalogue for all ships and the fleet"
+                    raise InputError(cause, remedy, path=Path(directory, NAME))
+            candidates.append(ship)
+    inputs = (given and given.source, bonus, *(ship.name for ship in candidates))
+    return _best_of(candidates, table, inputs)
+
+
+def revised(fleet: Fleet, corrections: Mapping[str, StoredShip | None]) -> Fleet:
+    """Choose again, with some candidates replaced or, for None, dropped. Both are by key."""
+    kept = (corrections.get(ship.key, ship) for ship in fleet._candidates)
+    return _best_of([ship for ship in kept if ship], fleet._bonus, fleet._inputs)
+
+
+def _best_of(
+    candidates: list[StoredShip], bonus: BonusTable | None, inputs: tuple[object, ...]
+) -> Fleet:
+    pool = Pool(bonus)
+    pool.add(candidates)
     groups, is_proved = pool.best_fleet()
     own = catalog_of([body for group in groups for body in group.asteroids], "the fleet")
     mined_kg = sum(group.objective or 0.0 for group in groups)
-    score_kg = sum(map(pool.score_kg, groups))
-    return Fleet(tuple(groups), sum(map(_size, groups)), mined_kg, score_kg, is_proved, own, table)
+    figures = (sum(map(_size, groups)), mined_kg, sum(map(pool.score_kg, groups)), is_proved)
+    return Fleet(tuple(groups), *figures, own, bonus, tuple(candidates), inputs)

@@ -1,6 +1,5 @@
 """Fill a store with good GTOC12 ships, round by round."""
 
-import hashlib
 import math
 import time
 from collections.abc import Callable
@@ -8,8 +7,9 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from indirect.astro.catalog import ELEMENTS, Catalog
+from indirect.astro.catalog import Catalog, fingerprint
 from indirect.astro.catalog_file import load_catalog
+from indirect.campaigns.campaign import solver_stamp
 from indirect.campaigns.expedition import explore
 from indirect.campaigns.fleet import Pool
 from indirect.campaigns.steering import TASKS_A_ROUND, Steering
@@ -65,12 +65,12 @@ def search_ships(
     seconds = 60 * minutes if minutes else math.inf if tasks else 300.0
     deadline = began + max(seconds - _WINDING_DOWN_SECONDS, seconds / 2)
     catalog = load_catalog(catalog)
-    steering, name = Steering(catalog, seed), f"{_fingerprint(catalog)} {seed}"
+    steering, name = Steering(catalog, seed), f"{fingerprint(catalog)} {seed}"
 
     def is_late() -> bool:
         return bool(done) and time.monotonic() > deadline
 
-    with crew(jobs, scheduler) as workers, open_store(out, writing=True) as store:
+    with open_store(out, catalog.source) as store, crew(jobs, scheduler) as workers:
         done, known = store.tasks_done(name), -1
         for number in count():
             size = min(TASKS_A_ROUND, (tasks or math.inf) - number * TASKS_A_ROUND)
@@ -78,10 +78,10 @@ def search_ships(
                 break
             if not (left := [task for task in range(int(size)) if (number, task) not in done]):
                 continue
-            steering.learn(store.ships(range(known, number)))
+            steering.learn(store.ships(range(known, number), records=False))
             plan, known = steering.plan(number), number
             for index, ships in workers.finish(explore, [plan[task] for task in left], is_late):
-                store.add(ships, (name, number, left[index]))
+                store.add(ships, solver_stamp(), (name, number, left[index]))
                 done.add((number, left[index]))
                 if progress:
                     progress(
@@ -92,11 +92,6 @@ def search_ships(
                         )
                     )
         pool = Pool()
-        pool.add(store.ships())
+        pool.add(store.ships(records=False))
     ships = pool.ships()
     return SearchResult(max(map(Pool.kg_a_ship, ships), default=0.0), len(ships), len(done))
-
-
-def _fingerprint(catalog: Catalog) -> str:
-    columns = (getattr(catalog, name).tobytes() for name in ("ids", *ELEMENTS))
-    return hashlib.sha256(b"".join(columns)).hexdigest()[:16]

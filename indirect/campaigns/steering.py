@@ -8,7 +8,7 @@ import numpy as np
 from indirect.astro.catalog import Catalog
 from indirect.campaigns.expedition import Expedition
 from indirect.campaigns.fleet import Pool
-from indirect.campaigns.store import StoredShip
+from indirect.campaigns.stored_ship import StoredShip
 from indirect.missions.gtoc12.survey import handicap, neighbours_in
 from indirect.search.tables import MOST_BODIES
 from indirect.shooting.types import Floats, Integers

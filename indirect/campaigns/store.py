@@ -1,184 +1,265 @@
-"""The SQLite file in which a campaign or a search keeps its results."""
+"""The SQLite file in which a campaign or a search keeps its results.
 
-import json
+Its SQL is kept to what SQLite 3.8 knows, because clusters run old systems.
+"""
+
+import os
 import sqlite3
-from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from indirect.astro.bodies import Body
+import msgspec
+
+from indirect.campaigns.stored_ship import COLUMNS, StoredShip, row_of, ship_of
+from indirect.campaigns.workers import batched
 from indirect.errors import InputError
+from indirect.files.folder import Input, claim
+from indirect.files.json_text import json_digest
+from indirect.files.stored import blaming
 from indirect.legs.result import Status
-from indirect.ships.sequence import Sequence, sequence_from, visits_of
+from indirect.ships.sequence import visits_of
 
-NAME, VERSION = "ships.sqlite", 1
+NAME, TABLE = "ships.sqlite", "ships.csv"
 _APPLICATION = 0x696E6469  # "indi"
-_SCHEMA = f"""
-BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS results (
-    key TEXT PRIMARY KEY, name TEXT, status TEXT, reason TEXT, rules TEXT, free_epochs INTEGER,
-    objective REAL, final_mass_kg REAL, solve_seconds REAL, visits TEXT, asteroids TEXT,
-    search_round INTEGER
-);
-CREATE TABLE IF NOT EXISTS search_tasks (
-    search TEXT, search_round INTEGER, task INTEGER, PRIMARY KEY (search, search_round, task)
-);
-PRAGMA application_id = {_APPLICATION};
-PRAGMA user_version = {VERSION};
-COMMIT;
-"""
-
-
-@dataclass(frozen=True)
-class StoredShip:
-    """The result of one sequence: a ship, or several that cooperate.
-
-    Attributes:
-        key: A digest of the sequence as given, its bodies' elements, the rules and the settings.
-        objective: The contest's score; None unless the status is ok.
-        sequence: With the epochs that were flown; None if its file could not be read.
-        asteroids: The elements that it was flown with.
+_MIGRATIONS = (
+    f"""
+    CREATE TABLE results (
+        key TEXT PRIMARY KEY, name TEXT, status TEXT, reason TEXT, rules TEXT, free_epochs INTEGER,
+        objective REAL, final_mass_kg REAL, solve_seconds REAL, visits TEXT, asteroids TEXT,
+        search_round INTEGER
+    );
+    CREATE TABLE search_tasks (
+        search TEXT, search_round INTEGER, task INTEGER, PRIMARY KEY (search, search_round, task)
+    );
+    PRAGMA application_id = {_APPLICATION};
+    """,
+    # A result counts while some source asks for it. `file` is empty for a sequence that had none,
+    # and NULL where version 1 kept only its name. `visits` is a digest, and empty for bad input.
     """
+    ALTER TABLE results ADD COLUMN record TEXT;
+    ALTER TABLE results ADD COLUMN solver TEXT;
+    CREATE TABLE sources (
+        key TEXT, file TEXT, name TEXT, visits TEXT, settings TEXT, PRIMARY KEY (key, file)
+    );
+    CREATE INDEX sources_by_file ON sources (file);
+    CREATE INDEX sources_by_name ON sources (name);
+    INSERT INTO sources SELECT
+        key, NULL, name, CASE visits WHEN 'null' THEN '' END, rules || free_epochs FROM results;
+    """,
+)
+VERSION = len(_MIGRATIONS)
+_NEWER_COLUMNS = {
+    1: {"record": "NULL"},
+    2: {"name": "(SELECT name FROM sources WHERE key = results.key ORDER BY rowid LIMIT 1)"},
+}
+_FORGET_OLD_SOURCE = """
+    DELETE FROM sources WHERE (name = :name AND visits = '' AND key != :key) OR (
+        :file != '' AND (file = :file OR (name = :name AND file IS NULL))
+        AND (key != :key OR file IS NULL) AND (visits != :visits OR settings = :settings)
+    )
+"""
+_ROWS_A_READ = 200
+_BUSY_SECONDS = 60
 
-    key: str
-    name: str
-    status: Status
-    reason: str
-    rules: str
-    free_epochs: bool
-    objective: float | None = None
-    final_mass_kg: float | None = None
-    solve_seconds: float = 0.0
-    sequence: Sequence | None = field(default=None, repr=False)
-    asteroids: tuple[Body, ...] = field(default=(), repr=False)
+# Checking reads every row, which a script that adds one ship at a time should not pay each time.
+_sound: dict[Path, tuple[int, ...]] = {}
 
 
 class Store:
     """An open store. Whatever `add` has returned from survives the death of the process."""
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
+        self._connection, self._path = connection, path
+        self.before_change: Callable[[], None] = lambda: None
+        application, self._version = map(self._pragma, ("application_id", "user_version"))
+        is_new = not self._all("SELECT 1 FROM sqlite_master") and not self._version
+        if not is_new and (application != _APPLICATION or self._version < 1):
+            cause, remedy = "this database is not a store of ships", "choose another folder"
+            raise InputError(cause, remedy, path=path)
+        if self._version > VERSION:
+            cause = f"the store has format version {self._version}"
+            raise InputError(cause, "upgrade indirect", path=path)
 
-    def add(self, ships: Iterable[StoredShip], task: tuple[str, int, int] | None = None) -> None:
-        """Keep results, and that a search's task is done, all or nothing."""
-        rows = [(*_row(ship), task[1] if task else -1) for ship in ships]
-        with self._connection:
-            self._connection.executemany(
-                f"INSERT INTO results VALUES ({', '.join('?' * 12)}) ON CONFLICT DO UPDATE "
-                "SET search_round = min(search_round, excluded.search_round)",
-                rows,
-            )
-            if task:
-                self._connection.execute(
-                    "INSERT OR IGNORE INTO search_tasks VALUES (?, ?, ?)", task
+    def check_pages(self) -> None:
+        """Raise `InputError` unless SQLite finds its own structures sound."""
+        with blaming(self._path):
+            if (fault := self._pragma("integrity_check")) != "ok":
+                raise ValueError(" ".join(str(fault).split()))
+
+    def check(self) -> None:
+        """Raise `InputError` if any of the file is damaged."""
+        self.check_pages()
+        with blaming(self._path):
+            if self._version:
+                tasks = self._all("SELECT search, search_round, task FROM search_tasks")
+                msgspec.convert(tasks, list[tuple[str, int, int]])
+                msgspec.convert(self._all("SELECT search_round FROM results"), list[tuple[int]])
+            if self._version > 1:
+                self._all("SELECT key, file, name, visits, settings FROM sources")
+                self._all("SELECT solver FROM results")
+        for _ in self.ships():
+            pass
+
+    def upgrade(self) -> None:
+        """Bring the file to this release's format, all or nothing."""
+        if steps := "".join(_MIGRATIONS[self._version :]):
+            script = f"BEGIN IMMEDIATE; {steps} PRAGMA user_version = {VERSION}; COMMIT;"
+            self._connection.executescript(script)
+            self._version = VERSION
+
+    def ask_for(self, wanted: Iterable[tuple[StoredShip, Path | None]]) -> None:
+        """Note that each sequence is wanted, in place of any that its file held before."""
+        with self._changing():
+            for ship, file in wanted:
+                self._ask_for(ship, file)
+
+    def add(
+        self, ships: Iterable[StoredShip], solver: str, task: tuple[str, int, int] | None = None
+    ) -> None:
+        """Keep results in place of earlier failures, and that a search's task is done."""
+        execute, search_round = self._connection.execute, task[1] if task else -1
+        names = ", ".join(columns := (*COLUMNS, "solver", "search_round"))
+        with self._changing():
+            for ship in ships:
+                execute("DELETE FROM results WHERE key = ? AND status != 'ok'", (ship.key,))
+                execute(
+                    f"INSERT OR IGNORE INTO results ({names}) VALUES (?{', ?' * len(columns[1:])})",
+                    (*row_of(ship), solver, search_round),
                 )
+                execute(
+                    "UPDATE results SET search_round = min(search_round, ?) WHERE key = ?",
+                    (search_round, ship.key),
+                )
+                if task:
+                    self._ask_for(ship, None)
+            if task:
+                execute("INSERT OR IGNORE INTO search_tasks VALUES (?, ?, ?)", task)
 
-    def invalid_keys(self) -> dict[str, str]:
-        """By name, the keys of the sequences that were bad input."""
-        query = "SELECT name, key FROM results WHERE status = ?"
-        return dict(self._connection.execute(query, (Status.INVALID.value,)))
+    def status_of(self, key: str, solver: str) -> Status | None:
+        """The status of a result, unless there is none, or it is another solver's failure."""
+        query = "SELECT status FROM results WHERE key = ? AND (status = 'ok' OR solver = ?)"
+        with blaming(self._path):
+            return next((Status(status) for (status,) in self._all(query, key, solver)), None)
 
-    def remove(self, key: str) -> None:
-        """Forget a result."""
-        with self._connection:
-            self._connection.execute("DELETE FROM results WHERE key = ?", (key,))
+    def ships(self, rounds: range | None = None, *, records: bool = True) -> Iterator[StoredShip]:
+        """The results, the best first. A campaign's count as round -1 of any search.
 
-    def status_of(self, key: str) -> Status | None:
-        """The status of a result, if there is one."""
-        row = self._connection.execute(
-            "SELECT status FROM results WHERE key = ?", (key,)
-        ).fetchone()
-        return Status(row[0]) if row else None
+        No query stays open while the caller has a ship, for that would block a writer.
+        """
+        if not self._version:
+            return
+        given = _NEWER_COLUMNS[self._version] | ({} if records else {"record": "NULL"})
+        columns = ", ".join(given.get(column, column) for column in COLUMNS)
+        wanted = "key IN (SELECT key FROM sources)" if self._version > 1 else "1"
+        if rounds:
+            wanted += f" AND search_round BETWEEN {rounds.start} AND {rounds.stop - 1}"
+        order = "ORDER BY objective DESC, key"
+        listed = self._all(f"SELECT key FROM results WHERE {wanted} {order}")
+        for keys in batched((key for (key,) in listed), _ROWS_A_READ):
+            among = f"key IN (?{', ?' * len(keys[1:])})"
+            query = f"SELECT {columns} FROM results WHERE {among} AND {wanted} {order}"
+            with blaming(self._path):
+                ships = [*map(ship_of, self._all(query, *keys))]
+            yield from ships
 
-    def ships(self, rounds: range | None = None) -> Iterator[StoredShip]:
-        """The results, the best first. A campaign's count as round -1 of any search."""
-        where = f"WHERE search_round BETWEEN {rounds.start} AND {rounds.stop - 1}" if rounds else ""
-        rows = self._connection.execute(
-            f"SELECT * FROM results {where} ORDER BY objective DESC, key"
-        )
-        return map(_ship, rows)
+    def names(self) -> list[str]:
+        """The name of every result."""
+        table = "sources" if self._version > 1 else "results"
+        return [name for (name,) in self._all(f"SELECT name FROM {table}")] if self._version else []
 
     def tasks_done(self, search: str) -> set[tuple[int, int]]:
         """The round and number of each finished task of a search."""
-        query = "SELECT search_round, task FROM search_tasks WHERE search = ?"
-        return set(self._connection.execute(query, (search,)))
+        return set(
+            self._all("SELECT search_round, task FROM search_tasks WHERE search = ?", search)
+        )
+
+    def _ask_for(self, ship: StoredShip, file: Path | None) -> None:
+        source = {
+            "key": ship.key,
+            "file": _relative(file, self._path.parent) if file else "",
+            "name": ship.name,
+            "visits": json_digest(visits_of(ship.sequence))[:16] if ship.sequence else "",
+            "settings": f"{ship.rules}{ship.free_epochs:d}",
+        }
+        self._connection.execute(_FORGET_OLD_SOURCE, source)
+        self._connection.execute(
+            "INSERT OR IGNORE INTO sources VALUES (:key, :file, :name, :visits, :settings)", source
+        )
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        with self._connection:
+            before = self._connection.total_changes
+            yield
+            if self._connection.total_changes > before:
+                self.before_change()
+
+    def _all(self, query: str, *values: object) -> list[tuple]:
+        return self._connection.execute(query, values).fetchall()
+
+    def _pragma(self, name: str) -> Any:
+        return self._all(f"PRAGMA {name}")[0][0]
+
+
+def _relative(file: Path, folder: Path) -> str:
+    """A name for a file that holds from any working folder, and if both are moved together."""
+    name = str(file.resolve())
+    with suppress(ValueError):  # on another drive
+        name = os.path.relpath(name, folder.resolve())
+    return ascii(Path(name).as_posix())
 
 
 @contextmanager
-def open_store(directory: str | Path, *, writing: bool) -> Iterator[Store]:
-    """Open the store of a folder. To write, it is made if need be."""
-    path = Path(directory, NAME)
-    if not writing and not path.is_file():
-        raise InputError(
-            f"there is no {NAME} here", "name the --out of a campaign or search", path=directory
-        )
+def _opened(path: Path) -> Iterator[Store]:
     try:
-        if writing:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        with closing(sqlite3.connect(path, timeout=60)) as connection:
-            _check_format(connection, path)
-            if writing:
-                connection.executescript(_SCHEMA)
-            yield Store(connection)
+        with closing(sqlite3.connect(path, timeout=_BUSY_SECONDS)) as connection:
+            try:
+                store = Store(connection, path)
+            except UnicodeDecodeError as error:  # from a message that quotes a damaged schema
+                raise sqlite3.DatabaseError("its schema is not text") from error
+            yield store
     except sqlite3.Error as error:
         remedy = "check the file and the free space on its disk, then run it again"
         raise InputError(f"the store cannot be used ({error})", remedy, path=path) from error
 
 
-def _check_format(connection: sqlite3.Connection, path: Path) -> None:
-    application, version, tables = (
-        connection.execute(query).fetchone()[0]
-        for query in (
-            "PRAGMA application_id",
-            "PRAGMA user_version",
-            "SELECT count(*) FROM sqlite_master",
-        )
-    )
-    if tables and application != _APPLICATION:
+@contextmanager
+def open_store(directory: str | Path, *inputs: Input) -> Iterator[Store]:
+    """Claim a folder and open its store to write, making it if need be."""
+    path = Path(directory, NAME)
+    with claim(directory, *inputs) as folder, _opened(path) as store:
+        if _sound.pop(path.resolve(), None) != _stamp(path):
+            store.check()
+        store.upgrade()
+        store.before_change = partial(folder.discard, TABLE)
+        yield store
+        _sound[path.resolve()] = _stamp(path)
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _to_read(directory: str | Path) -> AbstractContextManager[Store]:
+    if not (path := Path(directory, NAME)).is_file():
         raise InputError(
-            "this database is not a store of ships", "choose another folder", path=path
+            f"there is no {NAME} here", "name the --out of a campaign or search", path=directory
         )
-    if version > VERSION:
-        raise InputError(f"the store has format version {version}", "upgrade indirect", path=path)
+    return _opened(path)
 
 
 def load_ships(directory: str | Path) -> Iterator[StoredShip]:
     """Yield every result that a campaign or search has kept in a folder, the best first."""
-    with open_store(directory, writing=False) as store:
+    with _to_read(directory) as store:
+        store.check_pages()
         yield from store.ships()
 
 
-def elements_of(asteroids: Iterable[Body]) -> list[dict[str, Any]]:
-    """Bodies as plain data."""
-    return [{each.name: getattr(body, each.name) for each in fields(Body)} for body in asteroids]
-
-
-def _row(ship: StoredShip) -> tuple[Any, ...]:
-    return (
-        *(ship.key, ship.name, ship.status.value, ship.reason, ship.rules, ship.free_epochs),
-        *(ship.objective, ship.final_mass_kg, ship.solve_seconds),
-        json.dumps(visits_of(ship.sequence) if ship.sequence else None),
-        json.dumps(elements_of(ship.asteroids)),
-    )
-
-
-def _ship(row: tuple[Any, ...]) -> StoredShip:
-    key, name, status, reason, rules, free, objective, mass, seconds, visits, asteroids, _ = row
-    ships = json.loads(visits)
-    bodies = tuple(Body(**body) for body in json.loads(asteroids))
-    sequence = sequence_from(ships) if ships else None
-    return StoredShip(
-        key,
-        name,
-        Status(status),
-        reason,
-        rules,
-        bool(free),
-        objective,
-        mass,
-        seconds,
-        sequence,
-        bodies,
-    )
+def stored_names(directory: str | Path) -> list[str]:
+    """The names in a folder's store. Those of a campaign are its input files."""
+    with _to_read(directory) as store:
+        return store.names()

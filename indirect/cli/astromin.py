@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from indirect.cli.options import CatalogOption, JsonOption, OutOption
-from indirect.cli.output import ExitStatus, print_json, print_text, progress_bar
+from indirect.cli.output import ExitStatus, print_json, print_notes, print_text, progress_bar
 
 HELP = "ASTROMIN: impulsive missions to asteroids."
 
@@ -39,6 +39,7 @@ def _design(
     out = out or Path("out", mission)
     with progress_bar("Searching, then refining") as progress:
         summary = design_astromin(mission, out, catalog, progress=progress, **options)
+    print_notes(summary)
     if as_json:
         print_json(summary)
     elif summary["status"] == "ok":

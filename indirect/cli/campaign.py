@@ -14,6 +14,7 @@ from indirect.cli.options import (
     RulesOption,
     SchedulerOption,
     StoreOption,
+    claim_out,
 )
 from indirect.cli.output import ExitStatus, print_json, print_note, print_text, progress_bar
 
@@ -38,7 +39,7 @@ def campaign(
     from indirect.campaigns.store import load_ships
     from indirect.reports.campaign import export_ships
 
-    with progress_bar("Flying") as progress:
+    with claim_out(out), progress_bar("Flying") as progress:
         counts = run_campaign(
             sequences,
             out,
@@ -49,7 +50,7 @@ def campaign(
             scheduler=scheduler,
             progress=progress,
         )
-    table = export_ships(out)
+        table = export_ships(out)
     if counts["invalid"]:
         for ship in islice((s for s in load_ships(out) if s.status == "invalid"), _SHOWN_ERRORS):
             print_note(f"error: {ship.reason}")

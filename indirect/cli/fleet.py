@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from indirect.cli.options import BonusOption, JsonOption, OutOption
-from indirect.cli.output import ExitStatus, cell, print_json, print_table, print_text
+from indirect.cli.options import BonusOption, JsonOption, OutOption, claim_out
+from indirect.cli.output import ExitStatus, cell, print_json, print_notes, print_table, print_text
 
 
 def fleet(
@@ -26,7 +26,9 @@ def fleet(
     from indirect.reports.fleet import save_fleet
 
     out = out or Path("out", "fleet")
-    summary = save_fleet(choose_fleet(stores, catalog, bonus=bonus), out)
+    with claim_out(out):
+        summary = save_fleet(choose_fleet(stores, catalog, bonus=bonus), out)
+    print_notes(summary)
     if as_json:
         print_json(summary)
     elif summary["status"] != "ok":

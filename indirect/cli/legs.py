@@ -7,7 +7,14 @@ from typing import Annotated, Any, TextIO
 
 import typer
 
-from indirect.cli.options import CatalogOption, JobsOption, JsonOption, OutOption, default_out
+from indirect.cli.options import (
+    CatalogOption,
+    JobsOption,
+    JsonOption,
+    OutOption,
+    claim_out,
+    default_out,
+)
 from indirect.cli.output import ExitStatus, cell, print_note, print_table, print_text, progress_bar
 from indirect.files.csv_text import csv_rows
 from indirect.files.json_text import json_text
@@ -40,14 +47,15 @@ def legs(
     from indirect.legs.result import SUMMARY_KEYS
     from indirect.legs.solve import Objective
 
-    path = (out or default_out(table)) / "legs.csv"
-    if path.resolve() == table.resolve():
-        path = path.with_name("legs-solved.csv")
     results = solve_legs(table, cast(Objective, objective), catalog=catalog, jobs=jobs)
     counts: Counter[str] = Counter()
     shown = []
     # The JSON waits on disk, so that a fault late in the table cannot leave half an object.
-    with tempfile.TemporaryFile("w+") as spool:
+    with (
+        claim_out(out or default_out(table), table, catalog) as folder,
+        tempfile.TemporaryFile("w+", encoding="utf-8") as spool,
+    ):
+        path = folder.path / folder.free_name("legs.csv")
         with csv_rows(path, SUMMARY_KEYS) as append, progress_bar("Solving legs") as progress:
             for done, result in enumerate(results, start=1):
                 append(row := result.summary())

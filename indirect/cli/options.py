@@ -1,9 +1,13 @@
 """Options that mean the same in every command that has them."""
 
+import os
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from indirect.files.folder import Folder, claim
 
 CatalogOption = Annotated[
     Path | None,
@@ -45,6 +49,13 @@ SchedulerOption = Annotated[
 StoreOption = Annotated[
     Path, typer.Option("--out", metavar="DIR", help="The folder that keeps the results.")
 ]
+
+
+def claim_out(out: Path, *inputs: Path | None) -> AbstractContextManager[Folder]:
+    """Hold the folder of results for a whole command. The user's catalogue counts as an input."""
+    from indirect.astro.catalog import CATALOG_VARIABLE
+
+    return claim(out, *inputs, os.environ.get(CATALOG_VARIABLE))
 
 
 def default_out(source: Path) -> Path:

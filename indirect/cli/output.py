@@ -36,6 +36,12 @@ def print_note(text: str) -> None:
     _write(sys.stderr, text)
 
 
+def print_notes(summary: Mapping[str, Any]) -> None:
+    """Print what a summary has to say besides its result."""
+    for note in summary.get("notes", ()):
+        print_note(f"note: {note}")
+
+
 def print_json(report: Mapping[str, Any]) -> None:
     """Print one JSON object. Arrays become lists, and NaN and infinities become null."""
     print_text(json_text(report))
@@ -70,12 +76,13 @@ def print_table(
 
 def print_summary(summary: Mapping[str, Any], *, as_json: bool) -> ExitStatus:
     """Print a flat summary, one key a line unless `as_json`, and return what its status means."""
+    print_notes(summary)
     if as_json:
         print_json(summary)
     else:
         width = max(map(len, summary))
-        for key, value in summary.items():
-            print_text(f"{key:{width}}  {_plain(value)}")
+        for key in (key for key in summary if key != "notes"):
+            print_text(f"{key:{width}}  {_plain(summary[key])}")
     return ExitStatus.YES if summary["status"] == "ok" else ExitStatus.NO
 
 

@@ -5,7 +5,14 @@ from typing import Annotated
 
 import typer
 
-from indirect.cli.options import CatalogOption, JobsOption, JsonOption, SchedulerOption, StoreOption
+from indirect.cli.options import (
+    CatalogOption,
+    JobsOption,
+    JsonOption,
+    SchedulerOption,
+    StoreOption,
+    claim_out,
+)
 from indirect.cli.output import ExitStatus, print_json, print_text, progress_bar
 
 
@@ -30,7 +37,7 @@ def search(
     from indirect.campaigns.search import search_ships
     from indirect.reports.campaign import export_ships
 
-    with progress_bar("Searching") as progress:
+    with claim_out(out), progress_bar("Searching") as progress:
         found = search_ships(
             out,
             catalog,
@@ -41,7 +48,7 @@ def search(
             scheduler=scheduler,
             progress=progress,
         )
-    table = export_ships(out)
+        table = export_ships(out)
     if as_json:
         print_json({"status": "ok" if found.pool_size else "not-converged", **asdict(found)})
     elif found.pool_size:

@@ -11,9 +11,10 @@ from indirect.cli.options import (
     JsonOption,
     OutOption,
     RulesOption,
+    claim_out,
     default_out,
 )
-from indirect.cli.output import ExitStatus, cell, print_json, print_table, print_text
+from indirect.cli.output import ExitStatus, cell, print_json, print_notes, print_table, print_text
 
 _COLUMNS = {
     "From": ("from", "d"),
@@ -42,7 +43,9 @@ def ship(
     from indirect.reports.ship import save_ship
 
     out = out or default_out(sequence)
-    summary = save_ship(fly_ship(sequence, catalog, rules=rules, free_epochs=free_epochs), out)
+    with claim_out(out):
+        summary = save_ship(fly_ship(sequence, catalog, rules=rules, free_epochs=free_epochs), out)
+    print_notes(summary)
     if as_json:
         print_json(summary)
     else:

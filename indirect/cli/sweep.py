@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from indirect.cli.options import JobsOption, JsonOption, OutOption, default_out
+from indirect.cli.options import JobsOption, JsonOption, OutOption, claim_out, default_out
 from indirect.cli.output import (
     ExitStatus,
     cell,
@@ -30,14 +30,15 @@ def sweep(
     from indirect.studies.sweep import sweep as run
 
     out = out or default_out(study)
-    try:
-        with progress_bar("Sweeping") as progress:
-            summary = save_study(run(study, out=out, jobs=jobs, progress=progress), out)
-    except KeyboardInterrupt:
-        if (out / journal.NAME).exists():
-            save_study(load_study(out), out)
-            print_note(f"Interrupted. The finished points are in {out}; run it again to go on.")
-        raise
+    with claim_out(out):
+        try:
+            with progress_bar("Sweeping") as progress:
+                summary = save_study(run(study, out=out, jobs=jobs, progress=progress), out)
+        except KeyboardInterrupt:
+            if (out / journal.NAME).exists():
+                save_study(load_study(out), out)
+                print_note(f"Interrupted. The finished points are in {out}; run it again to go on.")
+            raise
     if as_json:
         print_json(summary)
     else:

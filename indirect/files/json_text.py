@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from indirect.errors import InputError
 from indirect.files.atomic import write_text
 
 
@@ -25,27 +24,6 @@ def json_digest(data: object) -> str:
 def write_json(path: Path, report: Mapping[str, Any]) -> None:
     """Write `json_text` to a file, whole or not at all."""
     write_text(path, json_text(report) + "\n")
-
-
-def write_versioned(path: Path, kind: str, version: int, content: Mapping[str, Any]) -> None:
-    """Write a JSON file that says what it is."""
-    write_json(path, {"format": kind, "version": version, **content})
-
-
-def parse_versioned(text: str, kind: str, version: int, path: Path) -> dict[str, Any]:
-    """The JSON object of a file of some kind, at a format version up to `version`."""
-    try:
-        content = json.loads(text)
-        is_known, is_later = content["format"] == kind, content["version"] > version
-    except (ValueError, KeyError, TypeError, RecursionError):
-        is_known = is_later = False
-    if not is_known:
-        raise InputError(f"this is not a whole {kind} file", "restore it, or delete it", path=path)
-    if is_later:
-        raise InputError(
-            f"its format is version {content['version']}", "upgrade indirect", path=path
-        )
-    return dict(content)
 
 
 def _jsonable(value: Any) -> Any:

@@ -1,20 +1,26 @@
 """A solved heliocentric leg, in physical units."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from costates.layout import CARTESIAN, COSTATE, MASS, MASS_COSTATE, VELOCITY
+from costates.layout import CARTESIAN, COSTATE, MASS, MASS_COSTATE, POINT, SLOTS, VELOCITY
+from costates.two_body import cartesian
 from indirect.astro import units
 from indirect.errors import InputError
 from indirect.legs.extremal import Evidence, Extremal
-from indirect.legs.posing import THRUST
+from indirect.legs.posing import THRUST, through_points
+from indirect.legs.revolutions import LONGITUDE
+from indirect.shooting.problem import Problem
 from indirect.shooting.sampling import DEPARTURE_POINT
+from indirect.shooting.shot import Shot
 from indirect.shooting.types import Floats
 
 _Y_COMPONENTS = [first + 1 for first in (0, VELOCITY, COSTATE, COSTATE + VELOCITY)]
 _COSTATES = [*range(COSTATE, COSTATE + CARTESIAN), MASS_COSTATE]
+_IN_USE = [*range(CARTESIAN), MASS, *_COSTATES]
 
 
 @dataclass(frozen=True)
@@ -108,3 +114,29 @@ class Trajectory:
             switching=controls.switching,
             costates=self._physical_costates(points),
         )
+
+
+def shooting_nodes(trajectory: Trajectory) -> tuple[Floats, Floats, Floats]:
+    """A grid, the Cartesian points that start its segments in physical units, and any schedule."""
+    shot = trajectory._extremal.shot
+    if shot.model.angles:  # Cartesian segments must be short
+        turns = np.ptp(shot.end_points()[:, LONGITUDE]) / math.tau
+        shot = shot.regridded(2 * math.ceil(turns + 1e-3))
+    inner = shot.unknowns[SLOTS : POINT * (len(shot.grid) - 2) - SLOTS].reshape(-1, POINT)
+    points = trajectory._cartesian(np.insert(shot.end_points(), 1, inner, axis=0))
+    return shot.grid, points[:, _IN_USE] * _point_units(trajectory._mass_unit_kg), shot.schedule
+
+
+def guess_from_nodes(
+    problem: Problem, mass_unit_kg: float, grid: Floats, nodes: Floats, schedule: Floats
+) -> Shot:
+    """What `shooting_nodes` gave, as a guess for a Cartesian problem."""
+    points = np.zeros((len(nodes), POINT))
+    points[:, _IN_USE] = nodes / _point_units(mass_unit_kg)
+    guess = through_points(cartesian(), problem, points[[0, -1]])
+    unknowns = np.insert(guess.unknowns, SLOTS, points[1:-1].ravel())
+    return replace(guess, unknowns=unknowns, grid=grid).scheduled(schedule)
+
+
+def _point_units(mass_unit_kg: float) -> Floats:
+    return np.concatenate([units.STATE, [mass_unit_kg], mass_unit_kg / units.STATE, [1.0]])

@@ -1,6 +1,7 @@
 """Fly a sequence under a contest's rules."""
 
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -8,17 +9,23 @@ from typing import Any
 from costates.stopwatch import Stopwatch
 from indirect.astro.catalog import Catalog
 from indirect.astro.catalog_file import load_catalog
+from indirect.astro.constants import YEAR_DAYS
+from indirect.astro.epochs import format_date
 from indirect.errors import InputError
 from indirect.legs.result import LegResult, Status
 from indirect.missions.gtoc2.rules import Gtoc2
 from indirect.missions.gtoc12.rules import Gtoc12
 from indirect.missions.mission import Rules
 from indirect.ships.flight import Flight, Price
+from indirect.ships.itinerary import Itinerary
 from indirect.ships.planner import plan_flight
-from indirect.ships.sequence import Sequence
+from indirect.ships.reproduction import record_of
+from indirect.ships.sequence import Sequence, record_in, with_record
 from indirect.ships.sequence_file import read_sequence
 
 RULES: dict[str, Rules] = {rules.name: rules for rules in (Gtoc12(), Gtoc2())}
+
+_ROUGHEST_EPOCH_YEARS = 2.0  # outside the window; free epochs can mend less than that
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +41,7 @@ class ShipResult:
     _catalog: Catalog = field(repr=False)
     _free_epochs: bool
     solve_seconds: float
+    _source: Path | None = field(default=None, repr=False)
 
     @property
     def status(self) -> Status:
@@ -50,14 +58,15 @@ class ShipResult:
         """The legs of every ship in order. After a fault they may stop short."""
         return self._flight.legs
 
-    @property
+    @cached_property
     def sequence(self) -> Sequence:
-        """The sequence with the epochs that were flown."""
+        """The sequence with the epochs that were flown. Flying it gives this solution again."""
         itinerary, epochs = self._flight.itinerary, self._flight.epochs_mjd.tolist()
         visits = [
             replace(stop.visit, mjd=mjd) for stop, mjd in zip(itinerary.stops, epochs, strict=True)
         ]
-        return Sequence(tuple(tuple(visits[ship.start : ship.stop]) for ship in itinerary.ships))
+        flown = Sequence(tuple(tuple(visits[ship.start : ship.stop]) for ship in itinerary.ships))
+        return with_record(flown, record_of(self._flight) if self.status is Status.OK else None)
 
     @property
     def objective(self) -> float | None:
@@ -92,6 +101,7 @@ class ShipResult:
             "residual": flight.residual,
             "prices": [asdict(price) for price in self.prices],
             "solve_seconds": self.solve_seconds,
+            "notes": [flight.note] if flight.note else [],
             "legs": [self._leg_summary(index) for index in range(len(self.legs))],
         }
 
@@ -140,8 +150,26 @@ def fly_ship(
     catalog = load_catalog(catalog)
     chosen, stopwatch = rules_named(rules), Stopwatch()
     try:
-        flight = plan_flight(chosen.itinerary(sequence, catalog), free_epochs=free_epochs)
+        itinerary = chosen.itinerary(sequence, catalog)
+        _check_era(itinerary, chosen)
+        flight = plan_flight(itinerary, record_in(sequence), free_epochs=free_epochs)
     except InputError as error:
         raise error.at(sequence.path, error.line) from None
     is_undated = any(visit.mjd is None for ship in sequence.ships for visit in ship)
-    return ShipResult(flight, chosen, catalog, free_epochs or is_undated, stopwatch.seconds)
+    is_free, seconds = free_epochs or is_undated, stopwatch.seconds
+    return ShipResult(flight, chosen, catalog, is_free, seconds, sequence.path)
+
+
+def _check_era(itinerary: Itinerary, rules: Rules) -> None:
+    """Refuse dates so far outside a contest's window that they belong to another mission."""
+    opens, closes = itinerary.window_mjd
+    for visit in (stop.visit for stop in itinerary.stops if stop.visit.mjd is not None):
+        mjd = visit.mjd or 0.0
+        if (years := max(opens - mjd, mjd - closes) / YEAR_DAYS) > _ROUGHEST_EPOCH_YEARS:
+            date, first, last = (format_date(x).partition("T")[0] for x in (mjd, opens, closes))
+            raise InputError(
+                f"{date} is {years:.1f} years outside {rules.name.upper()}'s window, "
+                f"{first} to {last}",
+                "move the dates into it, or check --rules; `indirect mission` flies other missions",
+                line=visit.line,
+            )

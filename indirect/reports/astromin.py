@@ -11,7 +11,7 @@ from indirect.astro.catalog_file import load_catalog
 from indirect.astro.epochs import format_date
 from indirect.errors import InputError, check_name
 from indirect.files.atomic import write_text
-from indirect.files.json_text import write_json
+from indirect.files.folder import claim
 from indirect.legs.result import Status
 from indirect.missions.astromin.design import best_sample_return, best_tours
 from indirect.missions.astromin.events import audit, events_of, launch_excess_km_s
@@ -19,7 +19,6 @@ from indirect.missions.astromin.gmat import gmat_script
 from indirect.missions.astromin.voyage import Voyage
 from indirect.plots.astromin import voyage_figure
 from indirect.plots.canvas import save
-from indirect.reports.ship import SUMMARY
 
 _TEXT, _FIGURE, _SCRIPT = "summary.txt", "trajectory.pdf", "mission.script"
 _METHOD = """\
@@ -58,26 +57,21 @@ def design_astromin(
         "reason": "the search found no voyage",
     }
     summary |= {"objective": None, "objective_unit": "1/yr" if is_tour else "kg/yr"}
-    if is_tour:
-        found = best_tours(catalog, progress)
-        summary["objective_by_asteroids"] = {str(len(v.bodies) - 1): v.score for v in found}
-        voyage = max(
-            (v for v in found if len(v.bodies) > at_least), key=lambda v: v.score, default=None
-        )
-    else:
-        voyage = best_sample_return(catalog, return_km_s, progress)
-    summary |= _summary(voyage) if voyage else {}
-    if voyage and summary["status"] == Status.OK:
-        write_text(out / _TEXT, "\n".join(_text(summary)))
-        write_text(out / _SCRIPT, gmat_script(launch_excess_km_s(voyage), events_of(voyage)))
-        save(voyage_figure(voyage), out / _FIGURE)
-        summary["files"] = [_TEXT, _FIGURE, _SCRIPT, SUMMARY]
-    else:
-        summary["files"] = [SUMMARY]
-        for stale in (_TEXT, _FIGURE, _SCRIPT):
-            (out / stale).unlink(missing_ok=True)
-    write_json(out / SUMMARY, summary)
-    return summary
+    with claim(out, catalog.source) as folder, folder.replacing(_TEXT, _FIGURE, _SCRIPT) as drafts:
+        if is_tour:
+            found = best_tours(catalog, progress)
+            summary["objective_by_asteroids"] = {str(len(v.bodies) - 1): v.score for v in found}
+            long_enough = (voyage for voyage in found if len(voyage.bodies) > at_least)
+            voyage = max(long_enough, key=lambda each: each.score, default=None)
+        else:
+            voyage = best_sample_return(catalog, return_km_s, progress)
+        summary |= _summary(voyage) if voyage else {}
+        if voyage and summary["status"] == Status.OK:
+            write_text(drafts.path(_TEXT), "\n".join(_text(summary)))
+            save(voyage_figure(voyage), drafts.path(_FIGURE))
+            script = gmat_script(launch_excess_km_s(voyage), events_of(voyage))
+            write_text(drafts.path(_SCRIPT), script)
+        return drafts.summarise(summary)
 
 
 def _summary(voyage: Voyage) -> dict[str, Any]:

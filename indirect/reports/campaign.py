@@ -2,16 +2,21 @@
 
 from pathlib import Path
 
-from indirect.campaigns.store import load_ships
+from indirect.campaigns.store import TABLE, load_ships, stored_names
 from indirect.files.csv_text import csv_rows
+from indirect.files.folder import unclaimed
 
 _PLAIN = ("name", "status", "objective", "final_mass_kg", "rules", "free_epochs", "solve_seconds")
 _COLUMNS = (*_PLAIN, "ships", "bodies", "epochs_mjd", "reason", "key")
 
 
 def export_ships(directory: str | Path) -> Path:
-    """Write every result in a folder's store to `ships.csv` there, and return that path."""
-    path = Path(directory, "ships.csv")
+    """Write every result in a folder's store to `ships.csv` there, and return that path.
+
+    A campaign may be running meanwhile.
+    """
+    folder = unclaimed(directory, *stored_names(directory))
+    path = folder.path / folder.free_name(TABLE)
     with csv_rows(path, _COLUMNS) as append:
         for ship in load_ships(directory):
             ships = ship.sequence.ships if ship.sequence else ()

@@ -12,8 +12,9 @@ from indirect.astro.catalog import Catalog
 from indirect.astro.catalog_file import load_catalog
 from indirect.astro.epochs import parse_epoch
 from indirect.campaigns.dyson import DysonWork
+from indirect.campaigns.dyson_files import RING_FIGURE, STATIONS_FIGURE
 from indirect.errors import InputError, check_name
-from indirect.files.json_text import write_json
+from indirect.files.folder import claim
 from indirect.legs.result import Status
 from indirect.missions.gtoc11 import constants
 from indirect.missions.gtoc11.mothership import motherships_of
@@ -24,7 +25,7 @@ from indirect.missions.gtoc11.verify import verify_gtoc11
 from indirect.missions.submission import write_verified
 from indirect.plots.canvas import save
 from indirect.plots.dyson import ring_figure, stations_figure
-from indirect.reports.ship import SOLUTION, SUMMARY, verification_summary
+from indirect.reports.ship import SOLUTION, verification_summary
 from indirect.ships.sequence import Sequence
 from indirect.ships.sequence_file import read_sequence
 
@@ -49,11 +50,13 @@ def build_dyson(
         progress: Called with an activity, the work done and its total.
     """
     summarise = _STEPS[check_name(step, _STEPS, "step")]
-    work = DysonWork(Path(out), load_catalog(catalog), width, jobs, progress)
-    if step == "ring" or not (work.out / "ring.png").exists():
-        trials = work.ring_trials
-        save(ring_figure(trials), work.out / "ring.png")
-    return {"status": Status.OK.value, **asdict(work.ring), **summarise(work)}
+    catalog = load_catalog(catalog)
+    with claim(out, catalog.source) as folder:
+        work = DysonWork(folder, catalog, width, jobs, progress)
+        summary = {"status": Status.OK.value, **asdict(work.ring), **summarise(work)}
+        if step == "ring" or not (folder.path / RING_FIGURE).exists():
+            save(ring_figure(work.ring_trials), folder.path / folder.free_name(RING_FIGURE))
+    return summary
 
 
 def _ships(work: DysonWork) -> Summary:
@@ -70,7 +73,7 @@ def _stations(work: DysonWork) -> Summary:
     taken = work.assignment
     masses = np.bincount(taken["station"], taken["mass_kg"], constants.STATIONS + 1)[1:]
     if len(taken):
-        save(stations_figure(taken), work.out / "stations.png")
+        save(stations_figure(taken), work.folder.path / work.folder.free_name(STATIONS_FIGURE))
     return {"asteroids": len(taken), "stations_kg": masses.tolist()}
 
 
@@ -87,21 +90,18 @@ def _solution(work: DysonWork) -> Summary:
     summary["stations_kg"] = np.bincount(np.array(stations, int), masses, constants.STATIONS + 1)[
         1:
     ].tolist()
-    if lost := len(work.transfers) - len(transfers):
-        reason = f"{lost} rendezvous did not converge; delete assignment.json to assign again"
-        summary |= {"status": Status.NOT_CONVERGED.value, "reason": reason}
-    else:
-        lines = solution_lines(work.ships, work.ring, transfers)
-        verdict = write_verified(
-            work.out / SOLUTION, lines, lambda draft: verify_gtoc11(draft, work.catalog, None)
-        )
-        summary |= verification_summary(verdict) | {
-            "score": verdict.score if verdict.valid else None
-        }
-    if summary["score"] is None:
-        (work.out / SOLUTION).unlink(missing_ok=True)
-    write_json(work.out / SUMMARY, summary)
-    return summary
+    with work.folder.replacing(SOLUTION) as drafts:
+        if lost := len(work.transfers) - len(transfers):
+            reason = f"{lost} rendezvous did not converge; delete assignment.json to assign again"
+            summary |= {"status": Status.NOT_CONVERGED.value, "reason": reason}
+        else:
+            lines = solution_lines(work.ships, work.ring, transfers)
+            verdict = write_verified(
+                drafts.path(SOLUTION), lines, lambda draft: verify_gtoc11(draft, work.catalog, None)
+            )
+            summary |= verification_summary(verdict)
+            summary["score"] = verdict.score if verdict.valid else None
+        return drafts.summarise(summary)
 
 
 _STEPS: dict[str, Callable[[DysonWork], Summary]] = {

@@ -7,29 +7,30 @@ from typing import Any
 import numpy as np
 
 from indirect.files.csv_text import csv_rows
+from indirect.files.folder import claim
 from indirect.plots.canvas import save
 from indirect.plots.study import study_figure
+from indirect.studies.journal import FIGURE, TABLE
 from indirect.studies.study import Study
-
-_TABLE, _FIGURE = "study.csv", "study.png"
 
 
 def save_study(study: Study, directory: str | Path) -> dict[str, Any]:
     """Write `study.csv`, and `study.png` if any point is solved. Return a summary."""
-    directory, names = Path(directory), [axis.parameter for axis in study.axes]
+    names, counts = [axis.parameter for axis in study.axes], Counter[str]()
     slopes = [f"d_{study.cost_name}_d_{name}" for name in names]
-    columns = [*names, "status", study.cost_name, *slopes, "burns", "event"]
-    events = []
-    with csv_rows(directory / _TABLE, columns) as append:
-        for point in study.points:
-            numbers = dict(zip([*names, *slopes], point.values + point.derivatives, strict=False))
-            row = {**numbers, study.cost_name: point.cost, "event": point.event}
-            append(row | {"status": point.status.value, "burns": np.ravel(point.burns).tolist()})
-            events += [row] * bool(point.event and (len(names) == 1))
-    counts, files = Counter(point.status.value for point in study.points), [_TABLE]
-    if counts["ok"]:
-        save(study_figure(study), directory / _FIGURE)
-        files.append(_FIGURE)
+    columns, events = [*names, "status", study.cost_name, *slopes, "burns", "event"], []
+    with claim(directory, *study._inputs) as folder, folder.replacing(TABLE, FIGURE) as drafts:
+        with csv_rows(drafts.path(TABLE), columns) as append:
+            for point in study.points:
+                numbers = zip([*names, *slopes], point.values + point.derivatives, strict=False)
+                row = {**dict(numbers), study.cost_name: point.cost, "event": point.event}
+                burns = np.ravel(point.burns).tolist()
+                append(row | {"status": point.status.value, "burns": burns})
+                events += [row] * bool(point.event and (len(names) == 1))
+                counts[point.status.value] += 1
+        if counts["ok"]:
+            save(study_figure(study), drafts.path(FIGURE))
+        files = [*map(str, drafts.written)]
     status = "ok" if counts["ok"] or not counts else counts.most_common(1)[0][0]
     return {
         "status": status,

@@ -14,6 +14,7 @@ _LEGS_A_TYPICAL_STEP = 30  # changes of duration add up along a ship, so a long 
 _MOST_SHORTENING = 0.4  # of a leg, in one step
 _NOISE = 3e-9  # in the merit
 _GREATEST_DAMPING = 1e12
+_JUDGING = 1e-2  # a damping above the error of the Hessian
 
 
 @dataclass(frozen=True)
@@ -63,9 +64,9 @@ def descend(
             break
         try:
             trial = _moved(flown, step)
-            if (gained := value - merit(trial) + _NOISE) < 0.1 * promised:
+            if (gained := _gain(merit, value, model, trial, promised)) < 0.1 * promised:
                 trial = _corrected(merit, trial, damping)
-                gained = value - merit(trial) + _NOISE
+                gained = _gain(merit, value, model, trial, promised)
         except LegFailedError:
             gained, failures = -np.inf, failures + 1
             if failures > _FAILURES:
@@ -77,6 +78,18 @@ def descend(
         else:
             damping = max(4 * damping, 2 * promised / float(step @ step))
     return flown, damping, model.slope
+
+
+def _gain(merit: Merit, value: float, model: Quadratic, trial: Flown, promised: float) -> float:
+    """What a step takes off the merit.
+
+    Where noise would hide that, the step counts in full if less is then left to gain. Otherwise a
+    model that is slightly wrong could carry the ship to and fro for ever.
+    """
+    gained = value - merit(trial) + _NOISE
+    if promised > _NOISE or gained < 0:
+        return gained
+    return promised if merit.model(trial).promise(_JUDGING) < model.promise(_JUDGING) else 0.0
 
 
 def _corrected(merit: Merit, trial: Flown, damping: float) -> Flown:

@@ -23,6 +23,7 @@ class Flight:
     Attributes:
         faulty_leg: Index of the leg that `reason` is about, if it is about one.
         residual: Largest error in the multipoint conditions, if they were solved.
+        note: What a user should know about a flight that is ok.
         state: What the optimiser needs to go on from here.
     """
 
@@ -34,6 +35,7 @@ class Flight:
     faulty_leg: int | None = None
     residual: float | None = None
     prices: tuple[Price, ...] = ()
+    note: str = ""
     state: object = field(default=None, repr=False)
 
     def final_masses_kg(self) -> list[float]:

@@ -31,6 +31,7 @@ _FIRST_SMOOTHING, _SHARPENING, _LEAST_SMOOTHING = 0.05, 5.0, 1e-4
 _FIRST_PENALTY, _LEAST_PENALTY = 0.1, 1e-5
 _FIRST_PRICE = 0.15  # of propellant, in score
 _BOUNTY_ENDS, _SCARCE, _DEAREST_MISS = 4e-6, 0.01, 0.3
+_RESTART_SOFTNESS, _RESTART_SMOOTHING, _RESTART_PRICE = 4e-4, 0.01, 3e-3  # as after a round or two
 _ROUNDS = 30
 _NEGLIGIBLE_MISS = 3e-7
 _STALLED_ROUNDS = 3
@@ -73,8 +74,11 @@ class Iterate:
         return bool(self.bounty > 30 * _BOUNTY_ENDS or self.flown.springs.smoothing.any())
 
 
-def first_iterate(conditions: Conditions, values: Floats) -> Iterate:
-    """Solve the legs with no guess, on springs soft enough that no miss costs most of the mass."""
+def first_iterate(conditions: Conditions, values: Floats, *, is_rough: bool = True) -> Iterate:
+    """Solve the legs with no guess, on springs soft enough that no miss costs most of the mass.
+
+    A start that is not rough can be flown as it is, and so needs little bounty.
+    """
     chain, estimates = conditions.chain, np.zeros(conditions.count)
     softness = np.where(chain.meets_flyby, _FLYBY_SOFTNESS, _FIRST_SOFTNESS)
     springs = Springs(
@@ -83,7 +87,7 @@ def first_iterate(conditions: Conditions, values: Floats) -> Iterate:
         np.zeros((len(softness), CARTESIAN)),
         1e-7,
     )
-    bounty = _FIRST_PRICE if conditions.least_bounty else 0.0
+    bounty = (_FIRST_PRICE if is_rough else _RESTART_PRICE) if conditions.least_bounty else 0.0
     while True:
         try:
             flown = Flown(chain, values, springs, None)
@@ -100,6 +104,20 @@ def first_iterate(conditions: Conditions, values: Floats) -> Iterate:
 def resumed(conditions: Conditions, values: Floats, near: Iterate) -> Iterate:
     """Start from the solution for a slightly different itinerary with the same stops."""
     return replace(near, flown=Flown(conditions.chain, values, near.flown.springs, near.flown))
+
+
+def relaxed(conditions: Conditions, lost: Iterate) -> Iterate:
+    """Go on from where an optimisation was lost, on soft springs again.
+
+    Stiff ones allow only short steps, so they stall a ship that still has far to go.
+    """
+    flown, chain = lost.flown, conditions.chain
+    softness = np.maximum(flown.springs.softness, _RESTART_SOFTNESS)
+    smoothing = _RESTART_SMOOTHING * _is_delicate(chain, flown.values)
+    springs = Springs(softness, smoothing, np.zeros_like(flown.costates), 1e-7)
+    penalty = Penalty(lost.penalty.estimates, _FIRST_PENALTY)
+    bounty = min(lost.bounty, _RESTART_PRICE)
+    return Iterate(Flown(chain, flown.values, springs, None), penalty, bounty)
 
 
 def _is_delicate(chain: Chain, values: Floats) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Optimise an itinerary from given epochs, and read the outcome as a flight."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -22,14 +23,19 @@ from indirect.ships.multipoint import (
     first_iterate,
     infeasibility,
     optimise,
+    relaxed,
 )
 from indirect.ships.unknowns import Layout
-from indirect.shooting.shot import TOLERANCE
+from indirect.shooting.arcs import from_burns
+from indirect.shooting.shot import TOLERANCE, Budget
 from indirect.shooting.types import Floats
 
 _MOST_PROPELLANT = Score("kg", per_final_kg=1.0)
 _STAYS_SOFT = "its end could not be made hard"
 _NEGLIGIBLE = 1e-7
+# Of the greatest launch mass. Legs that only a light ship can fly give a heavy one no first guess.
+_LAUNCH_SHARES = (1.0, 0.55, 0.3)
+_RESTARTS = 2
 
 
 def flyby_starts(chain: Chain, values: Floats) -> list[Floats]:
@@ -66,22 +72,47 @@ def optimal_flight(
     to_beat: float = -np.inf,
     rescues: float = np.inf,
 ) -> Flight:
-    """The best flight near these epochs; if they are fixed, the one that spares most propellant."""
+    """The best flight near these epochs; if they are fixed, the one that spares most propellant.
+
+    `rescues` limits the slow solves of legs whose warm start fails. Where it, or a score to beat,
+    shows that this is one start among many, a failure is not tried again with lighter launches.
+    """
     chain = Chain(Layout(itinerary, free_epochs=free_epochs), rescues)
-    flights = []
-    for values in flyby_starts(chain, chain.layout.start(epochs_mjd)):
-        conditions = conditions_of(chain, values)
-        try:
-            start = first_iterate(conditions, values)
-            flight = flight_from(conditions, start, to_beat=to_beat)
-        except LegFailedError as failure:
-            reason = "no strategy converged; try other epochs"
-            flight = Flight(itinerary, epochs_mjd, ())
-            flight = leg_fault(flight, failure.leg, Status.NOT_CONVERGED, reason)
-        flights.append(flight if free_epochs else replace(flight, epochs_mjd=epochs_mjd, prices=()))
-        if flight.status is Status.OK:
+    layout, flights = chain.layout, []
+    is_only_start = rescues == np.inf and to_beat == -np.inf
+    can_lighten = is_only_start and layout.is_free[layout.launch_masses].any()
+    for share in _LAUNCH_SHARES if can_lighten else _LAUNCH_SHARES[:1]:
+        for values in flyby_starts(chain, layout.start(epochs_mjd)):
+            values[layout.launch_masses] = max(share, itinerary.min_launch_kg / layout.mass_unit_kg)
+            flight = flight_near(chain, values, to_beat=to_beat)
+            if not free_epochs:
+                flight = replace(flight, epochs_mjd=epochs_mjd, prices=())
+            if flight.status is Status.OK:
+                return flight
+            flights.append(flight)
+        if flights[-1].status is Status.INFEASIBLE or layout.flybys:
             break
-    return best_flight(flights)
+    return flights[-1] if flights[-1].status is Status.INFEASIBLE else flights[0]
+
+
+def flight_near(
+    chain: Chain, values: Floats, *, to_beat: float = -np.inf, is_rough: bool = True
+) -> Flight:
+    """Optimise from some unknowns, with no guess for the legs."""
+    conditions, layout = conditions_of(chain, values), chain.layout
+    try:
+        start = first_iterate(conditions, values, is_rough=is_rough)
+    except LegFailedError as failure:
+        flight = Flight(layout.itinerary, layout.epochs_mjd(values), ())
+        reason = "no strategy converged; try other epochs"
+        return leg_fault(flight, failure.leg, Status.NOT_CONVERGED, reason)
+    iterate, verdict = optimise(conditions, start, to_beat=to_beat)
+    with suppress(LegFailedError):
+        for _ in range(_RESTARTS):
+            if verdict is Verdict.LOST and chain.rescues_left == np.inf:
+                start = relaxed(conditions, iterate)
+                iterate, verdict = optimise(conditions, start, to_beat=to_beat)
+    return _finished(conditions, iterate, verdict, TOLERANCE)
 
 
 def conditions_of(chain: Chain, values: Floats) -> Conditions:
@@ -100,11 +131,14 @@ def best_flight(flights: list[Flight]) -> Flight:
     )
 
 
-def flight_from(
-    conditions: Conditions, start: Iterate, accuracy: float = TOLERANCE, to_beat: float = -np.inf
-) -> Flight:
+def flight_from(conditions: Conditions, start: Iterate, accuracy: float = TOLERANCE) -> Flight:
     """Optimise from an iterate. The flight's `state` is the last one."""
-    iterate, verdict = optimise(conditions, start, accuracy, to_beat)
+    return _finished(conditions, *optimise(conditions, start, accuracy), accuracy)
+
+
+def _finished(
+    conditions: Conditions, iterate: Iterate, verdict: Verdict, accuracy: float
+) -> Flight:
     flight = _read_flight(conditions, iterate, verdict)
     # A leg that only coasts or only thrusts cannot correct its own miss, so that must shrink.
     while flight.reason.endswith(_STAYS_SOFT) and accuracy > TOLERANCE / 50:
@@ -134,7 +168,10 @@ def _read_flight(conditions: Conditions, iterate: Iterate, verdict: Verdict) -> 
             if legs[-1].status is not Status.OK:
                 return leg_fault(flight, index, legs[-1].status, legs[-1].reason)
             continue
-        shot = soft.posed(problems[index]).solved()
+        hard = soft.posed(problems[index])
+        # Newton's first, loose flight can spoil a guess that is a solution already.
+        shot = hard.solved() or hard.solved(jacobians=0)
+        shot = shot or from_burns(soft, problems[index], Budget())
         if shot is None:
             return leg_fault(flight, index, Status.NOT_CONVERGED, _STAYS_SOFT)
         if not keeps_clear(shot, itinerary.min_sun_distance_au):

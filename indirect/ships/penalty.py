@@ -49,6 +49,11 @@ class Quadratic:
         forces = self.penalty.multipliers(self.slacks)
         return float(np.abs(self.gradient - forces @ self.jacobian).max(initial=0))
 
+    def promise(self, damping: float) -> float:
+        """What the best step would take off the merit."""
+        step = self.minimum(damping)
+        return np.inf if step is None else self(0 * step) - self(step, damping)
+
     def minimum(self, damping: float) -> Floats | None:
         """The best step when its squared length costs `damping / 2`; None if there is none."""
         step, identity = np.zeros_like(self.gradient), np.eye(len(self.gradient))

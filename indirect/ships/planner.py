@@ -1,33 +1,72 @@
 """Choose how to fly an itinerary."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from indirect.errors import InputError
 from indirect.legs.result import Status
+from indirect.ships.chain import Chain
 from indirect.ships.epoch_scan import scan_epochs
 from indirect.ships.fixed_epochs import fly_in_turn
 from indirect.ships.flight import Flight
 from indirect.ships.itinerary import Itinerary, Kind
-from indirect.ships.optimum import best_flight, optimal_flight
+from indirect.ships.optimum import best_flight, flight_near, optimal_flight
+from indirect.ships.record import FlightRecord
+from indirect.ships.reproduction import record_of, recorded_values, reproduced
+from indirect.ships.unknowns import Layout
 from indirect.shooting.types import Floats
 
 _SCANNED_STARTS = 8
 _KICKS = (-0.45, -0.2, 0.2, 0.45)  # shares of the adjoining leg's duration
 _KICKING_ROUNDS = 3
+_SAME_SCORE = 1e-6  # the optimiser's margins inside the limits cost less than this
 
 
-def plan_flight(itinerary: Itinerary, *, free_epochs: bool) -> Flight:
+def plan_flight(
+    itinerary: Itinerary, record: FlightRecord | None = None, *, free_epochs: bool
+) -> Flight:
     """Fly an itinerary at the epochs of its visits, or at the best near them.
 
-    If a visit has no epoch, all are free, and start from the best of a scan.
+    If a visit has no epoch, all are free, and start from the best of a scan. `record` is of an
+    earlier flight at these epochs, if one is known.
     """
     epochs = np.array([stop.visit.mjd for stop in itinerary.stops], dtype=float)
     if np.isnan(epochs).any():
         return _from_scan(itinerary, epochs)
     if free_epochs:
-        return optimal_flight(itinerary, epochs, free_epochs=True)
-
+        return _improved(itinerary, epochs, record)
     _check_limits(itinerary, epochs)
+    return _at_epochs(itinerary, epochs, record)
+
+
+def _improved(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None) -> Flight:
+    """The best flight near these epochs, and never a worse one than they give themselves."""
+
+    def reaches(flight: Flight, score: float) -> bool:
+        return flight.status is Status.OK and flight.score >= score - _SAME_SCORE
+
+    best = optimal_flight(itinerary, epochs, free_epochs=True)
+    # This spares most ships the flight at their first epochs.
+    score_bound = itinerary.score(epochs, itinerary.max_launch_kg * len(itinerary.ships))
+    if reaches(best, score_bound) or itinerary.broken_limit(epochs):
+        return best
+    start = _at_epochs(itinerary, epochs, record)
+    if start.status is not Status.OK or reaches(best, start.score):
+        return best
+    chain = Chain(Layout(itinerary, free_epochs=True))
+    best = flight_near(chain, recorded_values(chain.layout, record_of(start)), is_rough=False)
+    if reaches(best, start.score):
+        return best
+    note = (
+        "the optimiser found no better epochs, nor showed these to be the best: they are as given"
+    )
+    return replace(start, residual=None, note=note)
+
+
+def _at_epochs(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None) -> Flight:
+    if record and (flight := reproduced(itinerary, epochs, record)):
+        return flight
     if any(stop.kind is Kind.FLYBY for stop in itinerary.stops):
         return optimal_flight(itinerary, epochs, free_epochs=False)
     flight = fly_in_turn(itinerary, epochs)

@@ -1,10 +1,12 @@
 """Which bodies each ship visits, in what order and when."""
 
+import copy
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from indirect.astro.epochs import check_mjd
 from indirect.errors import InputError
+from indirect.ships.record import FlightRecord
 
 # Bodies are numbered as in GTOC12 solution files, where an asteroid has its positive ID.
 LAUNCH = 0
@@ -32,6 +34,8 @@ class Sequence:
 
     ships: tuple[tuple[Visit, ...], ...]
     path: Path | None = field(default=None, compare=False)
+    # Not an argument, so that `dataclasses.replace` leaves it behind.
+    _record: FlightRecord | None = field(default=None, init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "ships", tuple(map(tuple, self.ships)))
@@ -83,6 +87,18 @@ class Sequence:
                     "put the visits in order of time, and start any new ship with body 0",
                 )
             latest = visit.mjd
+
+
+def with_record(sequence: Sequence, record: FlightRecord | None) -> Sequence:
+    """The same sequence, carrying the record of a flight at its epochs."""
+    sequence = copy.copy(sequence)
+    object.__setattr__(sequence, "_record", record)
+    return sequence
+
+
+def record_in(sequence: Sequence) -> FlightRecord | None:
+    """The record that a sequence carries."""
+    return sequence._record
 
 
 def visits_of(sequence: Sequence) -> list[list[tuple[int, float | None]]]:

@@ -11,7 +11,8 @@ from indirect.files.columns import MAX_TITLE_LINES
 from indirect.files.header import Column, Header, match_header
 from indirect.files.numbers import parse_number
 from indirect.files.rows import Row, excerpt, read_rows
-from indirect.ships.sequence import EARTH, LAUNCH, MARS, VENUS, Sequence, Visit
+from indirect.ships.record import record_beside
+from indirect.ships.sequence import EARTH, LAUNCH, MARS, VENUS, Sequence, Visit, with_record
 
 MAX_VISITS = 100_000
 
@@ -56,7 +57,7 @@ def read_sequence(path: str | Path) -> Sequence:
         if visit.body == LAUNCH or not ships:
             ships.append([])
         ships[-1].append(visit)
-    return Sequence(tuple(map(tuple, ships)), path)
+    return with_record(Sequence(tuple(map(tuple, ships)), path), record_beside(path))
 
 
 def format_sequence(sequence: Sequence) -> str:

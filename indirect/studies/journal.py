@@ -2,16 +2,61 @@
 
 import json
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from indirect.errors import InputError
-from indirect.files.atomic import write_text
-from indirect.files.json_text import json_text, parse_versioned
+import msgspec
+import numpy as np
+
+from costates.layout import POINT
+from indirect.files.atomic import write_text, writing
+from indirect.files.json_text import json_text
+from indirect.files.stored import Number, blaming, parse_versioned, read_stored
 from indirect.legs.result import Status
-from indirect.studies.points import Point
+from indirect.studies.points import Axis, Point
 
 NAME, FORMAT, VERSION = "study.jsonl", "indirect-study", 1
+TABLE, FIGURE = "study.csv", "study.png"  # which are made from it
+
+_Node = Annotated[list[Number], msgspec.Meta(min_length=POINT, max_length=POINT)]
+
+
+class _Header(msgspec.Struct):
+    kind: Literal["leg", "transfer", "ship"]
+    subject: dict[str, Any]
+    axes: Annotated[list[dict[str, str | Number]], msgspec.Meta(min_length=1, max_length=2)]
+    cost_name: Annotated[str, msgspec.Meta(pattern=r"^\w+$")]
+    time_name: Annotated[str, msgspec.Meta(pattern=r"^\w+$")]
+
+
+class _Point(msgspec.Struct):
+    values: tuple[Number, ...]
+    status: Status
+    cost: Number | None
+    derivatives: tuple[Number | None, ...]
+    burns: tuple[tuple[Number, Number], ...]
+    event: str
+    record: dict[str, Any]
+
+
+class _ShotRecord(msgspec.Struct):
+    ends: tuple[_Node, _Node]
+    inner: list[_Node]
+    grid: list[Annotated[float, msgspec.Meta(ge=0, le=1)]]
+    rising: bool | None
+    schedule: tuple[tuple[Number, Number], ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.grid) != len(self.inner) + 3:
+            raise ValueError("the segments do not fit the grid")
+
+
+class _ShipRecord(msgspec.Struct):
+    epochs_mjd: list[Number]
+    launch_kg: list[Number]
+    flybys_km_s: list[Number]
+    rising: bool | None
 
 
 def begin(path: Path, header: dict[str, Any], points: Sequence[Point]) -> None:
@@ -22,25 +67,25 @@ def begin(path: Path, header: dict[str, Any], points: Sequence[Point]) -> None:
 
 def append(path: Path, points: Sequence[Point]) -> None:
     """Add points. If this is cut short, they are all dropped on reading."""
-    with path.open("a", encoding="utf-8") as stream:
+    with writing(path), path.open("a", encoding="utf-8", newline="") as stream:
         stream.write(_line(points))
 
 
-def read(path: Path) -> tuple[dict[str, Any], list[Point]]:
-    """The description and the finished points."""
-    try:
-        *lines, unfinished = path.read_text(encoding="utf-8-sig", errors="replace").split("\n")
-    except OSError as error:
-        remedy = "name the folder that a sweep wrote"
-        raise InputError(f"cannot be read ({error.strerror})", remedy, path=path) from error
+def read(path: Path) -> tuple[dict[str, Any], tuple[Axis, ...], list[Point]]:
+    """The description, its axes, and the finished points."""
+    *lines, unfinished = read_stored(path).split(b"\n")
     header, points = parse_versioned(lines[0] if lines else unfinished, FORMAT, VERSION, path), []
+    with blaming(path, 1):
+        msgspec.convert(header, _Header)
+        axes = tuple(Axis(**axis | {"start": axis["start"] + 0}) for axis in header["axes"])
     for number, line in enumerate(lines[1:], start=2):
-        try:
-            points += [_point(each) for each in json.loads(line)["points"]]
-        except (ValueError, KeyError, TypeError) as error:
-            remedy = "delete it and the lines after it"
-            raise InputError("the line is damaged", remedy, path=path, line=number) from error
-    return header, points
+        with blaming(path, number):
+            rows = msgspec.convert(json.loads(line)["points"], list[_Point])
+            points += [_point(row, header["kind"], len(axes)) for row in rows]
+    if len(axes) > 1:
+        with blaming(path):
+            _check_grid(axes, points)
+    return header, axes, points
 
 
 def _line(points: Sequence[Point]) -> str:
@@ -48,9 +93,19 @@ def _line(points: Sequence[Point]) -> str:
     return json_text({"points": rows}, indent=None) + "\n"
 
 
-def _point(row: dict[str, Any]) -> Point:
-    values, derivatives = tuple(row["values"]), tuple(row["derivatives"])
-    burns = tuple((on, off) for on, off in row["burns"])
-    return Point(
-        values, Status(row["status"]), row["cost"], derivatives, burns, row["event"], row["record"]
-    )
+def _point(row: _Point, kind: str, axes: int) -> Point:
+    is_ok = row.status is Status.OK
+    if (len(row.values), len(row.derivatives), row.cost is None) != (axes, axes * is_ok, not is_ok):
+        raise ValueError("a point lacks a number, or has one too many")
+    if is_ok:
+        msgspec.convert(row.record, _ShipRecord if kind == "ship" else _ShotRecord)
+    derivatives = tuple(np.nan if each is None else each for each in row.derivatives)
+    return Point(row.values, row.status, row.cost, derivatives, row.burns, row.event, row.record)
+
+
+def _check_grid(axes: Sequence[Axis], points: Sequence[Point]) -> None:
+    cells = product(*(np.linspace(a.start or 0.0, a.stop, a.points).tolist() for a in axes))
+    expected = [cell for cell, _ in zip(cells, points, strict=False)]
+    is_whole = len(expected) == len(points) and len(points) % axes[1].points == 0
+    if not (is_whole and np.allclose(expected, [point.values for point in points], rtol=1e-12)):
+        raise ValueError("the points are not whole rows of the grid")

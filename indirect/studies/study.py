@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
+
+import msgspec
 
 from costates.model import Model
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import catalog_of
 from indirect.errors import InputError
+from indirect.files.stored import Number, blaming
 from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult, Status
 from indirect.legs.transfer import Transfer, TransferResult
@@ -36,6 +39,8 @@ class Study:
     cost_name: str
     time_name: str
     _make_family: Callable[[], Family] = field(repr=False)
+    _journal: Path | None = field(default=None, repr=False)
+    _inputs: tuple[object, ...] = field(default=(), repr=False)
 
     @property
     def events(self) -> tuple[Point, ...]:
@@ -54,10 +59,14 @@ class Study:
         values = {axis.parameter: x for axis, x in zip(self.axes, point.values, strict=True)}
         if point.status is not Status.OK:
             raise InputError(f"the point at {values} is {point.status}", "choose one that is ok")
-        if (member := self._family.restored(values, point._record)) is None:
+        family = self._family
+        with blaming(self._journal):
+            member = family.restored(values, point._record)
+        if member is None:
             raise InputError(
                 f"the saved solution at {values} does not solve its problem",
                 "choose a neighbouring point, or give the model that the study was made with",
+                path=self._journal,
             )
         return member
 
@@ -67,24 +76,42 @@ def load_study(directory: str | Path, model: Model | None = None) -> Study:
 
     Only `Study.solution` and continuing need the `model` of a `Transfer`.
     """
-    header, points = journal.read(Path(directory, journal.NAME))
-    axes = tuple(Axis(**axis) for axis in header["axes"])
+    header, axes, points = journal.read(path := Path(directory, journal.NAME))
+    with blaming(path, 1):
+        make_family = _family_maker(header["kind"], header["subject"], model, path)
     names = header["cost_name"], header["time_name"]
-    return Study(
-        axes, tuple(points), *names, lambda: _family(header["kind"], header["subject"], model)
-    )
+    return Study(axes, tuple(points), *names, make_family, path)
 
 
-def _family(kind: str, subject: dict[str, Any], model: Model | None) -> Family:
+def _family_maker(
+    kind: str, subject: dict[str, Any], model: Model | None, path: Path
+) -> Callable[[], Family]:
+    """Read a subject now, but leave what is slow, or needs the model, until it is wanted."""
     if kind == LegFamily.kind:
-        return LegFamily(Leg(**subject))
+        return partial(LegFamily, Leg(**subject))
     if kind == TransferFamily.kind:
-        if model is None or [str(state) for state in model.states] != subject["states"]:
-            cause = f"the study is in a model with the states {', '.join(subject['states'])}"
-            raise InputError(cause, "pass that model to load_study")
+        states = msgspec.convert(subject["states"], list[str])
         numbers = {name: value for name, value in subject.items() if name != "states"}
-        return TransferFamily(Transfer(model, **numbers))
+        return partial(_transfer_family, model, states, numbers, path)
     sequence = sequence_from(subject["ships"])
-    catalog = catalog_of([Body(**body) for body in subject["asteroids"]], "the saved study")
-    rules = replace(RULES[subject["rules"]], **subject["numbers"])  # type: ignore[type-var]
-    return ShipFamily(fly_ship(sequence, catalog, rules=rules, free_epochs=subject["free_epochs"]))
+    bodies = msgspec.convert(subject["asteroids"], list[Body])
+    rules = RULES[subject["rules"]]
+    rules = replace(rules, **msgspec.convert(subject["numbers"], dict[str, Number]))  # type: ignore[type-var]
+    catalog, free_epochs = catalog_of(bodies, "the saved study"), subject["free_epochs"]
+
+    def ship_family() -> Family:
+        with blaming(path, 1):
+            ship = fly_ship(sequence, catalog, rules=rules, free_epochs=free_epochs)
+        return ShipFamily(ship)
+
+    return ship_family
+
+
+def _transfer_family(
+    model: Model | None, states: list[str], numbers: dict[str, Any], path: Path
+) -> Family:
+    if model is None or [str(state) for state in model.states] != states:
+        cause = f"the study is in a model with the states {', '.join(states)}"
+        raise InputError(cause, "pass that model to load_study", path=path)
+    with blaming(path, 1):
+        return TransferFamily(Transfer(model, **numbers))

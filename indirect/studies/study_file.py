@@ -42,8 +42,8 @@ _WORDS = {
 }
 
 
-def read_study(path: str | Path) -> tuple[Leg | ShipResult, list[Axis]]:
-    """A study's subject and axes. Files that it names are relative to it."""
+def read_study(path: str | Path) -> tuple[Leg | ShipResult, list[Axis], list[str | Path]]:
+    """A study's subject, its axes, and the files that it names, which are relative to it."""
     path = Path(path)
     lines = [line.rstrip("\r\n") for line in read_lines(path)]
     try:
@@ -54,9 +54,10 @@ def read_study(path: str | Path) -> tuple[Leg | ShipResult, list[Axis]]:
         axes = [Axis(**_checked(table, "sweep", "parameter", "stop")) for table in tables]
         catalog = load_catalog(path.parent / study["catalog"] if "catalog" in study else None)
         if "leg" in study:
-            return _leg(_checked(study["leg"], "leg", *_CRAFT), catalog), axes
+            return _leg(_checked(study["leg"], "leg", *_CRAFT), catalog), axes, [catalog.source]
         ship = _checked(study["ship"], "ship", "sequence")
-        return fly_ship(path.parent / ship.pop("sequence"), catalog, **ship), axes
+        sequence = path.parent / ship.pop("sequence")
+        return fly_ship(sequence, catalog, **ship), axes, [catalog.source, sequence]
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"this is not TOML: {error}", "correct its syntax", path=path) from None
     except InputError as error:

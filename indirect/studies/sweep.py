@@ -2,8 +2,10 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ import numpy as np
 
 from indirect.campaigns.workers import map_in_order, worker_count
 from indirect.errors import InputError, check_name
+from indirect.files.folder import Folder, claim
 from indirect.files.json_text import json_text
 from indirect.legs.leg import Leg
 from indirect.legs.transfer import Transfer
@@ -25,6 +28,9 @@ from indirect.studies.ship_family import ShipFamily
 from indirect.studies.study import Study
 from indirect.studies.study_file import read_study
 from indirect.studies.tracking import ENDING, track
+
+Batches = Iterator[tuple[list[Point], float]]
+"""New points, each time with the share of the work that is done."""
 
 _FAMILIES: dict[type, Callable[[Any], Family]] = {
     Leg: LegFamily,
@@ -55,11 +61,13 @@ def sweep(
     if not all(isinstance(axis, Axis) for axis in axes):
         raise InputError("an axis is not an Axis", "pass one or two, each as its own argument")
     if isinstance(subject, str | Path):
-        source, (subject, own_axes) = subject, read_study(subject)
+        source, (subject, own_axes, inputs) = subject, read_study(subject)
         try:
-            return sweep(subject, *(axes or own_axes), out=out, jobs=jobs, progress=progress)
+            with claim(out, source, *inputs) if out else nullcontext():
+                study = sweep(subject, *(axes or own_axes), out=out, jobs=jobs, progress=progress)
         except InputError as error:
             raise error if error.path else error.at(source) from None
+        return replace(study, _inputs=(source, *inputs))
     if type(subject) not in _FAMILIES:
         raise InputError(
             f"a {type(subject).__name__} cannot be swept", "give a Leg, Transfer or ShipResult"
@@ -68,20 +76,30 @@ def sweep(
     if isinstance(subject, Study):
         axes, points = _extended(subject, axes), list(subject.points)
     axes = _checked(family, axes)
-    header = _header(family, axes)
-    path = None if out is None else Path(out, journal.NAME)
-    if path:
-        points = max(points, _saved_points(path, header), key=len)
-        journal.begin(path, header, points)
-
-    study = Study(axes, tuple(points), family.cost_name, family.time_name, partial(_same, family))
-    for batch, done in _along(study) if len(axes) == 1 else _across(study, jobs):
-        points += batch
-        if path:
-            journal.append(path, batch)
-        if progress:
-            progress(round(100 * done), 100)
+    names = family.cost_name, family.time_name
+    study = Study(axes, tuple(points), *names, partial(_same, family))
+    with nullcontext() if out is None else claim(out) as folder:
+        if folder:
+            study = _with_saved_points(study, folder.path / journal.NAME)
+        batches = _along(study) if len(axes) == 1 else _across(study, jobs)
+        points = list(study.points)
+        for batch, done in _journalled(batches, study, folder) if folder else batches:
+            points += batch
+            if progress:
+                progress(round(100 * done), 100)
     return replace(study, points=tuple(points))
+
+
+def _journalled(batches: Batches, study: Study, folder: Folder) -> Batches:
+    """Keep each batch. Nothing is rewritten until the study has shown that it can go on."""
+    first, path = [*islice(batches, 1)], folder.path / journal.NAME
+    saved = journal.read(path)[2] if path.exists() else []
+    if first or saved != list(study.points):
+        folder.discard(journal.TABLE, journal.FIGURE)
+    journal.begin(path, _header(study._family, study.axes), study.points)
+    for batch, done in chain(first, batches):
+        journal.append(path, batch)
+        yield batch, done
 
 
 def _same(family: Family) -> Family:
@@ -135,10 +153,10 @@ def _header(family: Family, axes: Sequence[Axis]) -> dict[str, Any]:
     return dict(json.loads(json_text(header)))
 
 
-def _saved_points(path: Path, header: dict[str, Any]) -> list[Point]:
+def _with_saved_points(study: Study, path: Path) -> Study:
     if not path.exists():
-        return []
-    saved, points = journal.read(path)
+        return study
+    (saved, _, points), header = journal.read(path), _header(study._family, study.axes)
     old, new = saved["axes"], header["axes"]
     if len(old) == len(new) == 1 and _same_way(
         old[0], new[0]
@@ -148,7 +166,8 @@ def _saved_points(path: Path, header: dict[str, Any]) -> list[Point]:
         raise InputError(
             "a different study is saved here", "choose another folder, or delete it", path=path
         )
-    return points
+    is_longer = len(points) > len(study.points)
+    return replace(study, points=tuple(points), _journal=path) if is_longer else study
 
 
 def _alike(first: Any, second: Any) -> bool:
@@ -162,7 +181,7 @@ def _alike(first: Any, second: Any) -> bool:
     return bool(first == second)
 
 
-def _along(study: Study) -> Iterator[tuple[list[Point], float]]:
+def _along(study: Study) -> Batches:
     family, (axis,), last = study._family, study.axes, study.points[-1:]
     start = axis.start or 0.0
     course, sense = Course(axis.parameter, axis.stop - start), 1
@@ -186,7 +205,7 @@ def _along(study: Study) -> Iterator[tuple[list[Point], float]]:
         yield [point], max((point.values[0] - start) / course.span, 0.0)
 
 
-def _across(study: Study, jobs: int) -> Iterator[tuple[list[Point], float]]:
+def _across(study: Study, jobs: int) -> Batches:
     outer, inner = (np.linspace(a.start or 0.0, a.stop, a.points).tolist() for a in study.axes)
     first, second = (axis.parameter for axis in study.axes)
     done = len(study.points) // len(inner)

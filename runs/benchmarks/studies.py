@@ -42,7 +42,7 @@ def report() -> None:
             if isinstance(found, Member):
                 family.point(found)
                 reporting.append(stopwatch.seconds - cold[-1])
-        subject, axes = read_study(path)
+        subject, axes, _ = read_study(path)
         stopwatch = Stopwatch()
         in_cold = sweep_timing_cold_solves(type(family), subject, axes)
         overall = stopwatch.seconds / len(solved) - mean(reporting)

@@ -1,6 +1,8 @@
 """GTOC11: transfers, mother ships, the whole pipeline on a small list, and the verifier."""
 
 import shutil
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -87,6 +89,32 @@ def test_the_ring_step_prefers_the_asteroids_plane(built, tmp_path):
     summary = build_dyson(tmp_path, catalog_of([*built[1]][:6], "the test"), step="ring", jobs=1)
     assert 1.0 <= summary["radius_au"] <= 1.6
     assert (tmp_path / "ring.png").exists()
+
+
+def reshaped(catalog):
+    return catalog_of([replace(body, e=body.e + 0.01) for body in catalog], "another")
+
+
+def test_a_ring_is_chosen_again_for_another_catalogue(built, tmp_path):
+    few = catalog_of([*built[1]][:3], "the test")
+    build_dyson(tmp_path, few, step="ring", jobs=1)
+    before = (tmp_path / "ring.json").read_text()
+    build_dyson(tmp_path, reshaped(few), step="ring", jobs=1)
+    assert (tmp_path / "ring.json").read_text() != before
+
+
+@pytest.mark.parametrize("step", ["tables", "solution"])
+def test_steps_are_not_reused_for_another_catalogue(built, step):
+    with pytest.raises(InputError, match="another catalogue"):
+        build_dyson(built[0], reshaped(built[1]), step=step, width=200, jobs=1)
+
+
+def test_nor_are_timetables_that_do_not_name_their_catalogue(tmp_path):
+    stored = Path(__file__).parents[1] / "interface/stored/dyson_v1"
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    other = reshaped(load_catalog(stored / "asteroids.txt"))
+    with pytest.raises(InputError, match=r"timetables\.json.*another catalogue"):
+        build_dyson(tmp_path, other, step="tables", jobs=1)
 
 
 @pytest.fixture(scope="module")

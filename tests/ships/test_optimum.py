@@ -63,13 +63,8 @@ def test_the_organisers_accept_it(saved, organisers_verifier):
     assert "Check successfully!" in organisers_verifier(saved[0] / "Result.txt", EXAMPLE_CATALOG)
 
 
-def test_the_flown_sequence_flies_again_at_fixed_epochs(optimum, saved):
+def test_the_flown_sequence_flies_again_at_fixed_epochs(saved):
     again = fly_ship(saved[0] / "flown.seq")
-    if optimum[0] == "venus_earth" and again.status != "ok":
-        # A sequence holds no flyby directions, and these flybys have several optima.
-        assert again.status == "not-converged"
-        assert "flyby directions" in again.reason
-        return
     assert again.status == "ok", again.reason
     assert again.objective == pytest.approx(saved[1]["objective"], abs=1e-6)
 

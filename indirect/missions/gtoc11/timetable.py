@@ -24,6 +24,7 @@ CHANCE = np.dtype(
 """A departure from which the quickest way to the ring ends at a station."""
 
 _NODES, _COLD_EVERY = 96, 8
+_SAME_DAYS = 1e-3
 _JUMP_DAYS, _JUMP_RAD = 25.0, 0.5  # between neighbours that lie on different families
 
 
@@ -49,7 +50,7 @@ def period_days(asteroid: Body) -> float:
 
 def tabulate(asteroid: Body, ring: Ring) -> Timetable:
     """Continue along the departure epoch, forward and back, keeping the quicker of two families."""
-    epochs = constants.START_MJD + period_days(asteroid) * np.arange(_NODES + 1) / _NODES
+    epochs = _departures_mjd(asteroid)
     found: list[RingTransfer | None] = []
     for index, mjd in enumerate(epochs.tolist()):
         warm = delayed(last, mjd) if found and (last := found[-1]) else None
@@ -65,8 +66,25 @@ def tabulate(asteroid: Body, ring: Ring) -> Timetable:
     return Timetable(asteroid.id, epochs, days, longitudes % math.tau)
 
 
+def suits(table: Timetable, asteroid: Body, ring: Ring) -> bool:
+    """Whether a table is this asteroid's: it has its epochs, and a fresh solve agrees with it."""
+    epochs = _departures_mjd(asteroid)
+    if table.depart_mjd.shape != epochs.shape or np.abs(table.depart_mjd - epochs).max() > 1e-6:
+        return False
+    # At any one departure, the table may hold a quicker family than a fresh solve finds.
+    fresh = (
+        (n, free_phase(asteroid, ring, float(epochs[n]))) for n in range(0, _NODES, _COLD_EVERY)
+    )
+    agrees = (t is not None and abs(t.days - table.days[n]) < _SAME_DAYS for n, t in fresh)
+    return bool(np.isnan(table.days).all()) or any(agrees)
+
+
+def _departures_mjd(asteroid: Body) -> Floats:
+    return constants.START_MJD + period_days(asteroid) * np.arange(_NODES + 1) / _NODES
+
+
 def _quicker(first: RingTransfer | None, second: RingTransfer | None) -> RingTransfer | None:
-    return second if first is None or (second and second.days < first.days - 1e-3) else first
+    return second if first is None or (second and second.days < first.days - _SAME_DAYS) else first
 
 
 def _wrapped(angles: Floats | float) -> Floats | float:

@@ -8,6 +8,7 @@ import numpy as np
 from indirect.astro.bodies import Planet
 from indirect.astro.catalog import Catalog
 from indirect.missions.gtoc12.bonus import BonusTable
+from indirect.missions.gtoc12.constants import ASTEROID_COUNT
 from indirect.missions.gtoc12.solution import BurnArc, Event, ShipRecord, State
 from indirect.missions.gtoc12.solution_file import format_solution, with_idle_arcs
 from indirect.missions.gtoc12.thrust_arcs import thrust_arcs
@@ -21,6 +22,14 @@ from indirect.shooting.types import Floats
 # The rules' inequalities have no tolerance, so what is printed stays just inside them.
 _SPEED_MARGIN = 1 - 2e-10
 _MASS_MARGIN_KG = 1e-9
+
+
+def unwritable(flight: Flight) -> str:
+    """Why a solution file cannot hold a flight; nothing if it can."""
+    bodies = sorted({stop.visit.body for stop in flight.itinerary.stops})
+    if listed := ", ".join(str(body) for body in bodies if body > ASTEROID_COUNT):
+        return f"GTOC12's solution file cannot hold asteroid IDs above {ASTEROID_COUNT}: {listed}"
+    return ""
 
 
 def write_solution(
