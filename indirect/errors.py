@@ -1,10 +1,15 @@
-"""The error that every kind of bad input raises."""
+"""The error that every kind of bad input raises, and the warning for doubtful input."""
 
+import warnings
 from collections.abc import Collection
 from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+
+class InputWarning(UserWarning):
+    """Input that was used, though perhaps not as its author meant."""
 
 
 class InputError(ValueError):
@@ -30,6 +35,11 @@ class InputError(ValueError):
     def at(self, path: str | Path | None, line: int | None = None) -> "InputError":
         """Return the same error, placed in a file by a caller that knows where the value was."""
         return InputError(self.cause, self.remedy, path=path, line=line)
+
+    def warn(self) -> None:
+        """Issue this as an `InputWarning`, for a doubt that need not stop the work."""
+        # Issued from this one line, a repeated message is shown once wherever it arises.
+        warnings.warn(str(self), InputWarning, stacklevel=1)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Errors cross process boundaries, and the default pickle drops keyword arguments.

@@ -7,8 +7,10 @@ numerical code inside its body, so that `indirect --help` loads none of it.
 import gc
 import os
 import sys
-from collections.abc import Sequence
-from typing import Annotated
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
 
 import typer
 
@@ -16,12 +18,12 @@ from indirect.cli import astromin, dyson
 from indirect.cli.campaign import campaign
 from indirect.cli.fleet import fleet
 from indirect.cli.legs import legs
-from indirect.cli.output import ExitStatus, print_failure, print_text
+from indirect.cli.output import ExitStatus, print_failure, print_note, print_text
 from indirect.cli.search import search
 from indirect.cli.ship import example, ship
 from indirect.cli.sweep import sweep
 from indirect.cli.verify import verify
-from indirect.errors import InputError
+from indirect.errors import InputError, InputWarning
 
 COMMANDS = (example, ship, verify, legs, sweep, campaign, search, fleet)
 _GROUPS = {"dyson": dyson, "astromin": astromin}
@@ -35,7 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(200_000)
     arguments = list(sys.argv[1:] if argv is None else argv)
     try:
-        return int(_build_app()(arguments or ["--help"], "indirect", standalone_mode=False))
+        with _printing_warnings():
+            return int(_build_app()(arguments or ["--help"], "indirect", standalone_mode=False))
     except (KeyboardInterrupt, typer.Abort):
         return ExitStatus.INTERRUPTED
     except InputError as error:
@@ -55,6 +58,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The arguments may be what failed to parse, so look for the flag directly.
     print_failure(status, failure, as_json="--json" in arguments)
     return status
+
+
+@contextmanager
+def _printing_warnings() -> Iterator[None]:
+    """Print each distinct `InputWarning` as one line, whatever filters the user has set."""
+    shown, show_other = set[str](), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_other(message, category, *place, **more)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            print_note(f"warning: {message}")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
 
 
 def _build_app() -> typer.Typer:
