@@ -55,6 +55,17 @@ def hop() -> Leg:
     return Leg.between(origin, target, 64983.0, 65148.0, mass_kg=2436.2, thrust_n=0.6, isp_s=4000.0)
 
 
+@pytest.fixture
+def written(tmp_path) -> Callable[..., Path]:
+    """A function that saves some text, and returns the file."""
+
+    def write(text: str, name: str = "input.csv") -> Path:
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return write
+
+
 _UNVISITED_ORBIT = (64328.0, 3.0, 0.1, 1.0, 0.0, 0.0, 0.0)
 
 

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from indirect.astro.arguments import JULIAN_DATES_FROM, as_mjd, as_mjds, as_number
 from indirect.astro.constants import AU_KM, DAY_S, MU_SUN_KM3_S2
 from indirect.errors import InputError
 
+_ELEMENTS = ("a_au", "e", "i_deg", "node_deg", "periapsis_deg", "mean_anomaly_deg")
 _MAX_A_AU = 1e5
 _KEPLER_ITERATIONS = 100
 # Newton's error is about the square of its last step, so this leaves only rounding.
@@ -22,7 +24,7 @@ class Body:
     """A body's osculating elements at `epoch_mjd`, in the J2000 heliocentric ecliptic frame.
 
     `periapsis_deg` is the argument of periapsis. `group` and `mass_kg` are there when the
-    catalogue gives them.
+    catalogue gives them. An epoch is an MJD or a date.
     """
 
     id: int
@@ -38,6 +40,10 @@ class Body:
     mass_kg: float | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "epoch_mjd", as_mjd(self.epoch_mjd, "epoch_mjd"))
+        for element in _ELEMENTS:
+            if not isinstance(value := getattr(self, element), float):
+                object.__setattr__(self, element, as_number(value, element))
         check_orbit(self.a_au, self.e, self.i_deg)
         for element in ("epoch_mjd", "node_deg", "periapsis_deg", "mean_anomaly_deg"):
             if not math.isfinite(value := getattr(self, element)):
@@ -45,11 +51,13 @@ class Body:
 
     def state(self, mjd: ArrayLike) -> NDArray[np.float64]:
         """Return position (km) and velocity (km/s): shape (6,) for one epoch, (n, 6) for n."""
-        if isinstance(mjd, (float, int)):
+        if isinstance(mjd, float) and mjd < JULIAN_DATES_FROM:
             # For one epoch, plain floats are ten times faster than numpy.
             anomaly = _eccentric_anomaly(self._mean_anomaly(float(mjd)), self.e)
             return np.array(self._cartesian(math.cos(anomaly), math.sin(anomaly)))
-        anomalies = _eccentric_anomalies(self._mean_anomaly(np.asarray(mjd, dtype=float)), self.e)
+        if type(mjd) is int:
+            return self.state(float(mjd))
+        anomalies = _eccentric_anomalies(self._mean_anomaly(as_mjds(mjd, "the epoch")), self.e)
         return np.stack(self._cartesian(np.cos(anomalies), np.sin(anomalies)), axis=-1)
 
     def _mean_anomaly(self, mjd: Any) -> Any:

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indirect.astro.bodies import Body
+from indirect.astro.designations import name_key, name_keys
 from indirect.errors import InputError
+from indirect.files.rows import listed
 
 ELEMENTS = ("epoch_mjd", "a_au", "e", "i_deg", "node_deg", "periapsis_deg", "mean_anomaly_deg")
 CATALOG_VARIABLE = "INDIRECT_CATALOG"
@@ -20,6 +22,8 @@ CATALOG_VARIABLE = "INDIRECT_CATALOG"
 @dataclass(frozen=True, eq=False, repr=False)
 class Catalog:
     """Asteroids in the order of their file, looked up by ID: ``catalog[25279]`` is a `Body`.
+
+    So is ``catalog["Ceres"]`` or ``catalog["2019 AB1"]``, where the file gives names.
 
     The element columns have the names and units of the fields of `Body`. Where the file gives no
     value, `names` holds "", `groups` 0 and `masses_kg` NaN.
@@ -43,13 +47,22 @@ class Catalog:
         return len(self.ids)
 
     def __contains__(self, asteroid_id: object) -> bool:
+        if isinstance(asteroid_id, str):
+            return bool(self._ids_named(asteroid_id))
         return asteroid_id in self._rows
 
     def __iter__(self) -> Iterator[Body]:
         return (self[asteroid_id] for asteroid_id in self._rows)
 
-    def __getitem__(self, asteroid_id: int) -> Body:
-        row = self._rows.get(asteroid_id)
+    def __getitem__(self, asteroid_id: int | str) -> Body:
+        if isinstance(asteroid_id, str) and (ids := self._ids_named(asteroid_id)):
+            if len(ids) > 1:
+                raise InputError(
+                    f"{len(ids)} bodies in {self.source} are named {asteroid_id}",
+                    f"give one of the IDs {listed(list(map(str, ids)))}",
+                )
+            return self[ids[0]]
+        row = None if isinstance(asteroid_id, str) else self._rows.get(asteroid_id)
         if row is None:
             raise InputError(
                 f"asteroid {asteroid_id} is not among the {len(self):,} in {self.source}",
@@ -73,6 +86,19 @@ class Catalog:
 
     def __repr__(self) -> str:
         return f"<Catalog of {len(self):,} asteroids from {self.source}>"
+
+    def _ids_named(self, name: str) -> list[int]:
+        if name.strip().isdecimal():
+            return [int(name)] if int(name) in self._rows else []
+        return self._ids_by_name.get(name_key(name), [])
+
+    @cached_property
+    def _ids_by_name(self) -> dict[str, list[int]]:
+        ids: dict[str, list[int]] = {}
+        for asteroid_id, name in zip(self._rows, self.names, strict=True):
+            for key in name_keys(name):
+                ids.setdefault(key, []).append(asteroid_id)
+        return ids
 
     @cached_property
     def _rows(self) -> dict[int, int]:

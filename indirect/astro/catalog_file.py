@@ -12,47 +12,71 @@ from numpy.typing import NDArray
 
 from indirect.astro.bodies import check_orbit
 from indirect.astro.catalog import CATALOG_VARIABLE, Catalog
-from indirect.astro.epochs import JD_AT_MJD_0, MAX_MJD, check_mjd, read_epoch
+from indirect.astro.designations import bare_name, id_of_name, is_designation, number_in
+from indirect.astro.epochs import MAX_MJD, check_mjd, epoch_column, read_epoch
 from indirect.errors import InputError
 from indirect.files.columns import Column, Record, read_table
+from indirect.files.header import Header
+from indirect.files.headings import Place, plain
 from indirect.files.numbers import parse_number
 from indirect.files.rows import Row, excerpt
+from indirect.files.units import JD_AT_MJD_0, NUMBER
 
 EXAMPLE_CATALOG = Path(__file__).with_name("example_asteroids.txt")
 
 _ELEMENTS = ("a_au", "e", "i_deg", "node_deg", "periapsis_deg", "mean_anomaly_deg")
+_ANGLES = _ELEMENTS[2:]
 _COLUMNS = (
     # JPL's own `id` column is not a number, so the other identifiers take precedence.
-    Column("spkid", ("pdes", "id", "asteroid id", "asteroid", "number", "no"), required=False),
+    Column(
+        "spkid",
+        required=False,
+        fallbacks=("pdes", "id", "asteroid id", "asteroid", "number", "no"),
+    ),
     Column("name", ("full name", "asteroid name", "designation"), required=False),
-    Column("epoch_mjd", ("epoch", "mjd", "t0"), "MJD"),
-    Column("a_au", ("a", "sma", "semi-major axis"), "AU"),
-    Column("e", ("ecc", "eccentricity")),
-    Column("i_deg", ("i", "inc", "incl", "inclination"), "deg"),
+    Column("epoch_mjd", ("mjd", "t0", "jd", "mjd2000"), "MJD"),
+    Column("a_au", ("sma", "semi-major axis"), "AU"),
+    Column("e", ("ecc", "eccentricity"), NUMBER),
+    Column("i_deg", ("inc", "incl", "inclination"), "deg"),
     Column(
         "node_deg",
-        ("node", "lan", "raan", "om", "Omega", "Ω", "longitude of ascending node"),
+        (
+            *("lan", "raan", "om", "Omega", "Ω", "asc node", "ascending node"),
+            "longitude of ascending node",
+        ),
         "deg",
     ),
     Column(
         "periapsis_deg",
         (
-            *("periapsis", "argperi", "argp", "peri", "aop", "w", "omega", "ω"),
-            *("argument of periapsis", "argument of perihelion"),
+            *("argperi", "argp", "peri", "aop", "w", "omega", "ω", "arg periapsis"),
+            *("arg perihelion", "argument of periapsis", "argument of perihelion"),
         ),
         "deg",
     ),
-    Column("mean_anomaly_deg", ("mean anomaly", "ma", "M", "M0"), "deg"),
+    Column("mean_anomaly_deg", ("mean anom", "ma", "M", "M0"), "deg"),
     Column("group", required=False),
-    Column("mass_kg", ("mass",), "kg", required=False),
+    Column("mass_kg", unit="kg", required=False),
+    Column("equinox", required=False),
+    Column("frame", ("reference frame", "ref frame", "reference plane"), required=False),
+    Column("centre", ("center", "central body"), required=False),
 )
+# Other names, physical data, and what follows from the elements, as in JPL's export.
+_HARMLESS = (
+    "id|pdes|prefix|class|neo|pha|sats|h|g|[mk][12]|pc|diameter|extent"
+    "|albedo|rotper|gm|bv|ub|ir|spec[bt]|.*sigma.*|orbitid|epochcal|q|ad|n|tp|tpcal|per|pery|period"
+    "|moid.*|tjup|producer|dataarc|(?:first|last)obs|n.*obsused|conditioncode|rms|twobody|a[123]|dt"
+)
+_OUR_FRAME = re.compile(
+    "(?:j?20000?|ecl(?:ip(?:tic)?)?|mean|iau76|sun|helio(?:centric)?|and|equinox|of)*"
+)
+_FRAME_COLUMNS = ("equinox", "frame", "centre")
 
 _GTOC2_EARTH = (1, 5)
 """The ID and group under which the GTOC2 list appends Earth, which is not a target."""
 _LARGEST_ANGLE_DEG = 720.0
 _ROWS_TO_JUDGE_UNITS = 10
 _MJD_1950 = 33282.0
-_NUMBERED_NAME = re.compile(r"\(?(\d{1,15})\)?(?:\s+(?![A-Z]{2}\d*$).*)?")
 _EXPONENT = re.compile(r"[eEdD][-+]\d\d$")
 
 
@@ -78,17 +102,23 @@ def read_catalog(path: str | Path) -> Catalog:
     names: list[str] = []
     groups, values = array("q"), array("d")
     previous = None
-    for record in read_table(path, _COLUMNS, layout=_contest_layout):
+    for record in read_table(path, _COLUMNS, layout=_contest_layout, harmless=_HARMLESS):
         elements = record.numbers(_ELEMENTS)
-        asteroid_id = _read_id(record)
-        present = record.header.positions
+        asteroid_id, name = _read_identity(record)
+        present = record.header.places
+        if previous is None or record.header is not previous.header:
+            _warn_of_mixed_angles(record.header, record.row.path)
+            frame_columns = [column for column in _FRAME_COLUMNS if column in present]
+        for column in frame_columns:
+            _check_frame(record, column)
         group = record.integer("group") if "group" in present and record.has("group") else 0
         mass_kg = _read_mass(record) if "mass_kg" in present else math.nan
-        if (asteroid_id, group) == _GTOC2_EARTH:
+        if (asteroid_id, group) == _GTOC2_EARTH and _is_earths_orbit(*elements[:3]):
             continue
         if asteroid_id in lines:
+            label = name if is_designation(name) else asteroid_id
             raise record.error(
-                f"asteroid {asteroid_id} is already on line {lines[asteroid_id]}",
+                f"asteroid {label} is already on line {lines[asteroid_id]}",
                 "keep one row for each asteroid",
             )
         try:
@@ -99,7 +129,7 @@ def read_catalog(path: str | Path) -> Catalog:
             _refuse_cut_number(record.row, previous.row)
         previous = record
         lines[asteroid_id] = record.row.line
-        names.append(" ".join(record.text("name").split()) if "name" in present else "")
+        names.append(name)
         groups.append(group)
         values.extend((_read_epoch(record), *elements, mass_kg))
     if not lines:
@@ -138,42 +168,84 @@ def _contest_layout(first: Row) -> tuple[str, ...]:
     )
 
 
-def _read_id(record: Record) -> int:
-    text = record.text("spkid") or record.text("name")
+def _is_earths_orbit(a_au: float, e: float, i_deg: float) -> bool:
+    return abs(a_au - 1.0) < 0.01 and e < 0.03 and i_deg < 0.01
+
+
+def _read_identity(record: Record) -> tuple[int, str]:
+    """Return the ID and the name. A body that has no number gets its ID from its name."""
+    text, present = record.text("spkid"), record.header.places
+    name = " ".join(record.text("name").split()) if "name" in present else ""
     if text.isdecimal() and len(text) <= 15:
         asteroid_id = int(text)
-    elif "spkid" in record.header.positions:
-        asteroid_id = record.row.integer(record.index("spkid"), "the asteroid ID")
-    elif numbered := _NUMBERED_NAME.fullmatch(text):
-        asteroid_id = int(numbered[1])
     else:
-        raise record.error(
-            f"the asteroid {excerpt(text)} has no number" if text else "the table has no IDs",
-            "add a column named id (in a JPL export, include spkid)",
+        # JPL's `name` lacks the number that its `full_name` has.
+        names = (record.row.fields[place.field] for place in present.get("name", ()))
+        text = " ".join(
+            (text if record.has("spkid") else next(filter(number_in, names), name)).split()
         )
+        if (number := number_in(text)) is not None:
+            asteroid_id, name = number, name or text
+        # In a column of IDs, any other word is more likely a slip than a name.
+        elif is_designation(text) or ("spkid" not in present and record.has("name")):
+            return id_of_name(text), bare_name(name or text)
+        elif "spkid" in present:
+            asteroid_id = record.row.integer(present["spkid"][0].field, "the asteroid ID")
+        else:
+            raise record.error(
+                "the asteroid has neither an ID nor a name",
+                "add a column named id (in a JPL export, include spkid)",
+            )
     if asteroid_id < 1:
         raise record.error(
             f"the asteroid ID is {asteroid_id}",
             "number asteroids from 1, since 0 and below stand for the launch and the planets",
         )
-    return asteroid_id
+    return asteroid_id, name
 
 
 def _read_epoch(record: Record) -> float:
-    index = record.index("epoch_mjd")
-    try:
-        epoch = float(record.row.fields[index])
-    except ValueError:
-        is_date = parse_number(record.row.fields[index]) is None
-        epoch = read_epoch(record.row, index) if is_date else record.number("epoch_mjd")
-    # A few lost asteroids have very old epochs, so `_check_units` judges early ones as a whole.
-    if abs(epoch) <= MAX_MJD:
-        return epoch
-    headings = [heading.casefold() for heading in record.header.headings]
-    # JPL's export, known by its headings, defines a plain `epoch` as a Julian date.
-    if headings[index] == "epoch" and "ma" in headings and abs(epoch - JD_AT_MJD_0) <= MAX_MJD:
-        return epoch - JD_AT_MJD_0
-    return read_epoch(record.row, index)
+    if (field := record.header.as_written.get("epoch_mjd")) is not None:
+        try:
+            if abs(epoch := float(record.row.fields[field])) <= MAX_MJD:
+                return epoch
+        except ValueError:
+            pass
+    return epoch_column(record, "epoch_mjd", lambda place: _epoch_at(record, place))
+
+
+def _epoch_at(record: Record, place: Place) -> float:
+    if parse_number(record.row.fields[place.field]) is not None:
+        # A few lost asteroids have very old epochs, so `_check_units` judges early ones as a whole.
+        if abs(epoch := place.convert(record.row.number(place.field, "epoch_mjd"))) <= MAX_MJD:
+            return epoch
+        headings = [heading.casefold() for heading in record.header.headings]
+        # JPL's export, known by its headings, defines a plain `epoch` as a Julian date.
+        is_jpl = place.unit is None and headings[place.field] == "epoch" and "ma" in headings
+        if is_jpl and abs(epoch - JD_AT_MJD_0) <= MAX_MJD:
+            return epoch - JD_AT_MJD_0
+    return read_epoch(record.row, place.field, to_mjd=place.convert)
+
+
+def _check_frame(record: Record, column: str) -> None:
+    for place in record.header.places[column]:
+        text = record.row.fields[place.field]
+        if not _OUR_FRAME.fullmatch(plain(text).casefold()):
+            raise record.error(
+                f"the {column} is {excerpt(text)}",
+                "give elements about the Sun, in the ecliptic frame of J2000",
+            )
+
+
+def _warn_of_mixed_angles(header: Header, path: Path) -> None:
+    angles = [header.places[name][0] for name in _ANGLES]
+    unstated = [header.headings[place.field] for place in angles if place.unit is None]
+    if unstated and any(place.converts for place in angles):
+        InputError(
+            f"some angles are not in degrees, but those with no unit are: {', '.join(unstated)}",
+            "state the unit of each angle",
+            path=path,
+        ).warn()
 
 
 def _read_mass(record: Record) -> float:

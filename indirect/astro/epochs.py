@@ -1,18 +1,23 @@
 """Epochs as modified Julian dates (MJD), read from numbers or ISO dates."""
 
+import math
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 
 from indirect.errors import InputError
+from indirect.files.headings import Place
 from indirect.files.numbers import parse_number
+from indirect.files.record import Record
 from indirect.files.rows import Row, excerpt
+from indirect.files.units import JD_AT_MJD_0, MJD_AT_MJD2000_0
 
-JD_AT_MJD_0 = 2400000.5
-MJD_AT_MJD2000_0 = 51544.0
 MIN_MJD = MJD_AT_MJD2000_0
 """1 January 2000. An earlier limit would let in GTOC11's epochs written as MJD2000."""
 MAX_MJD = 161117.0
 """1 January 2300."""
+SAME_EPOCH_DAYS = 1e-3
+"""Two statements of one epoch may differ by this much, for rounding."""
 
 _MJD_ORIGIN = datetime(1858, 11, 17, tzinfo=UTC)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[Tt\s]+(\d.*))?")
@@ -24,18 +29,37 @@ def parse_epoch(text: str) -> float:
     Dates are taken on the time scale of the ephemerides: no leap second is applied.
     """
     value = parse_number(text)
-    return _parse_date(text.strip()) if value is None else check_mjd(value)
+    return _plausible_date(text) if value is None else check_mjd(value)
 
 
-def read_epoch(row: Row, index: int, what: str = "the epoch") -> float:
+def read_epoch(
+    row: Row, index: int, what: str = "the epoch", to_mjd: Callable[[float], float] = float
+) -> float:
     """Return a field of a row as an MJD, like `parse_epoch` but with the line in any error."""
     text = row.field(index, what)
     try:
-        return (
-            _parse_date(text) if parse_number(text) is None else check_mjd(row.number(index, what))
-        )
+        if parse_number(text) is None:
+            return _plausible_date(text)
+        return check_mjd(to_mjd(row.number(index, what)))
     except InputError as error:
         raise error.at(row.path, row.line) from None
+
+
+def epoch_column(record: Record, name: str, read: Callable[[Place], float] | None = None) -> float:
+    """Return a column as an MJD. It may stand twice, say as a number and as a date."""
+
+    def agree(first: float, second: float) -> bool:
+        cells = (record.row.fields[place.field] for place in record.header.places[name])
+        if any((date := _YEAR_FIRST.fullmatch(cell)) and not date[4] for cell in cells):
+            return math.floor(first) == math.floor(second)
+        return abs(first - second) <= SAME_EPOCH_DAYS
+
+    def plausible(place: Place) -> float:
+        return read_epoch(
+            record.row, place.field, record.header.headings[place.field], place.convert
+        )
+
+    return record.read(name, read or plausible, agree)
 
 
 def check_mjd(mjd: float) -> float:
@@ -43,10 +67,7 @@ def check_mjd(mjd: float) -> float:
     if MIN_MJD <= mjd <= MAX_MJD:
         return mjd
     if MIN_MJD <= mjd - JD_AT_MJD_0 <= MAX_MJD:
-        raise InputError(
-            f"the epoch {mjd:.15g} is a Julian date, not an MJD",
-            f"subtract {JD_AT_MJD_0}, which gives {mjd - JD_AT_MJD_0:.12g}",
-        )
+        raise julian_date_error(mjd)
     if MIN_MJD <= mjd + MJD_AT_MJD2000_0 <= MAX_MJD:
         raise InputError(
             f"the epoch {mjd:.15g} is too early: it may be MJD2000 or a spreadsheet date",
@@ -58,12 +79,27 @@ def check_mjd(mjd: float) -> float:
     )
 
 
+def julian_date_error(jd: float) -> InputError:
+    """The error for a Julian date where an MJD belongs."""
+    return InputError(
+        f"the epoch {jd:.15g} is a Julian date, not an MJD",
+        f"subtract {JD_AT_MJD_0}, which gives {jd - JD_AT_MJD_0:.12g}",
+    )
+
+
+def mjd_of(moment: datetime) -> float:
+    """The MJD of a date and time."""
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - _MJD_ORIGIN) / timedelta(days=1)
+
+
 def format_date(mjd: float) -> str:
     """An MJD as a date and time, such as 2035-05-11T06:00."""
     return f"{_MJD_ORIGIN + timedelta(days=mjd):%Y-%m-%dT%H:%M}"
 
 
-def _parse_date(text: str) -> float:
+def parse_date(text: str) -> float:
+    """Return the MJD of a date that starts with its year, whichever year that is."""
+    text = text.strip()
     match = _YEAR_FIRST.fullmatch(text.replace("\N{EN DASH}", "-").replace("\N{MINUS SIGN}", "-"))
     if match is None:
         # Day-first and month-first dates cannot be told apart, so neither is read.
@@ -80,7 +116,10 @@ def _parse_date(text: str) -> float:
             f"the epoch {excerpt(text)} is not a valid date and time",
             "write year, month, day and time like 2035-05-11T06:00",
         ) from None
-    mjd = (moment.replace(tzinfo=moment.tzinfo or UTC) - _MJD_ORIGIN) / timedelta(days=1)
-    if not MIN_MJD <= mjd <= MAX_MJD:
+    return mjd_of(moment)
+
+
+def _plausible_date(text: str) -> float:
+    if not MIN_MJD <= (mjd := parse_date(text)) <= MAX_MJD:
         raise InputError(f"the epoch {excerpt(text)} is outside 2000 to 2300", "check its year")
     return mjd

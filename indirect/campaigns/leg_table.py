@@ -1,39 +1,57 @@
 """Read a table of legs, given by their end states or by bodies and epochs."""
 
 import functools
+import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from indirect.astro.bodies import Body
+from indirect.astro.bodies import Body, Planet
 from indirect.astro.catalog import Catalog
 from indirect.astro.catalog_file import load_catalog
-from indirect.astro.epochs import read_epoch
+from indirect.astro.epochs import SAME_EPOCH_DAYS, check_mjd, epoch_column
 from indirect.errors import InputError
 from indirect.files.columns import Column, Record, read_table
+from indirect.files.headings import Place
+from indirect.files.numbers import parse_number
 from indirect.files.rows import Row
+from indirect.files.units import NUMBER
 from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult, Status
-from indirect.missions.gtoc12.bundled import planet
-from indirect.missions.gtoc12.constants import PLANETS
+from indirect.missions.gtoc12.bundled import OUTSIDE_WINDOW, find_body, is_outside_window
 from indirect.ships.sequence_file import read_body
 
 _CRAFT = ("mass_kg", "thrust_n", "isp_s")
 _STATE = ("x{}_km", "y{}_km", "z{}_km", "vx{}_km_s", "vy{}_km_s", "vz{}_km_s")
-_BY_STATES = ("tof_days", *(name.format(end) for end in "0f" for name in _STATE))
+_DEPARTURE, _ARRIVAL = (tuple(name.format(end) for name in _STATE) for end in "0f")
 _EXCESS = ("vinf_depart_km_s", "vinf_arrive_km_s")
 _OPTIONAL = (*_EXCESS, "min_sun_distance_au")
+_optional = functools.partial(Column, required=False)
 _COLUMNS = (
-    Column("mass_kg", ("mass", "m0"), "kg"),
-    Column("thrust_n", ("thrust",), "n"),
-    Column("isp_s", ("isp",), "s"),
-    *(Column(name, required=False) for name in ("name", *_BY_STATES, *_OPTIONAL, "revolutions")),
-    Column("from", ("from_body", "origin", "depart_body", "departure_body"), required=False),
-    Column("to", ("to_body", "target", "arrive_body", "arrival_body"), required=False),
-    Column("depart_mjd", ("depart", "departure", "t0"), "mjd", required=False),
-    Column("arrive_mjd", ("arrive", "arrival", "tf"), "mjd", required=False),
+    Column("mass_kg", ("m0",), "kg"),
+    Column("thrust_n", unit="N"),
+    Column("isp_s", unit="s"),
+    _optional("name"),
+    _optional("tof_days", ("time of flight", "flight time"), "days"),
+    *(
+        _optional(name, unit="km/s" if name.endswith("_s") else "km")
+        for name in (*_DEPARTURE, *_ARRIVAL, *_EXCESS)
+    ),
+    _optional("c3_km2_s2", ("c3 depart",), "km2/s2"),
+    _optional("min_sun_distance_au", unit="AU"),
+    _optional("revolutions", unit=NUMBER),
+    _optional("from", ("from_body", "origin", "depart_body", "departure_body")),
+    _optional("to", ("to_body", "target", "arrive_body", "arrival_body")),
+    _optional("depart_mjd", ("departure", "t0"), "MJD"),
+    _optional("arrive_mjd", ("arrival", "tf"), "MJD"),
 )
-_WITHOUT_HEADER = ("name", *_CRAFT, *_BY_STATES, *_EXCESS, "reference_propellant_kg")
+_HARMLESS = "id|no|case"
+_WITHOUT_HEADER = (
+    *("name", *_CRAFT, "tof_days", *_DEPARTURE, *_ARRIVAL, *_EXCESS),
+    "reference_propellant_kg",
+)
+# Two statements of one quantity may differ by these fractions of it, for rounding.
+_SAME_STATE, _SAME_SPEED = 1e-5, 1e-3
 
 
 def read_legs(path: str | Path, catalog: Catalog | str | Path | None) -> Iterator[Leg | LegResult]:
@@ -41,10 +59,20 @@ def read_legs(path: str | Path, catalog: Catalog | str | Path | None) -> Iterato
     asteroids = functools.cache(lambda: load_catalog(catalog))
     if catalog is not None:
         asteroids()  # a bad catalogue is a fault of the whole run
-    for record in read_table(path, _COLUMNS, layout=_layout):
+    has_warned = False
+
+    def locate(record: Record, column: str, mjd: float) -> list[float]:
+        nonlocal has_warned
+        body = record.read(column, lambda place: _body(record.row, place, asteroids))
+        if not has_warned and isinstance(body, Planet) and is_outside_window(mjd):
+            has_warned = True
+            OUTSIDE_WINDOW.at(path, record.row.line).warn()
+        return body.state(mjd).tolist()
+
+    for record in read_table(path, _COLUMNS, layout=_layout, harmless=_HARMLESS):
         name = record.text("name") or f"line {record.row.line}"
         try:
-            yield _leg(record, name, asteroids)
+            yield _leg(record, name, locate)
         except InputError as error:
             placed = error if error.path else error.at(record.row.path, record.row.line)
             yield LegResult(name, Status.INVALID, str(placed))
@@ -60,24 +88,90 @@ def _layout(first: Row) -> tuple[str, ...]:
     return _WITHOUT_HEADER[: len(first.fields)]
 
 
-def _leg(record: Record, name: str, asteroids: Callable[[], Catalog]) -> Leg:
+_Locate = Callable[[Record, str, float], list[float]]
+
+
+def _leg(record: Record, name: str, locate: _Locate) -> Leg:
     names = [*_CRAFT, *filter(record.has, _OPTIONAL)]
     options: dict[str, Any] = dict(zip(names, record.numbers(names), strict=True), name=name)
     if record.has("revolutions"):
         options["revolutions"] = record.integer("revolutions")
-    if not record.has("from"):
-        tof_days, *states = record.numbers(_BY_STATES)
-        return Leg(states[: len(_STATE)], states[len(_STATE) :], tof_days=tof_days, **options)
+    if record.has("c3_km2_s2"):
+        options["vinf_depart_km_s"] = _launch_speed(record, options.get("vinf_depart_km_s"))
+    depart_mjd, arrive_mjd, tof_days = _times(record)
+    departure = _end(record, "from", _DEPARTURE, depart_mjd, locate)
+    arrival = _end(record, "to", _ARRIVAL, arrive_mjd, locate)
+    return Leg(departure, arrival, tof_days=tof_days, depart_mjd=depart_mjd, **options)
 
-    def body(column: str) -> Body:
-        if (name := record.text(column)).isalpha() and name.lower() != "launch":
-            return planet(name)
-        number = read_body(record.row, record.index(column))
-        return PLANETS[number] if number in PLANETS else asteroids()[number]
 
-    depart_mjd = read_epoch(record.row, record.index("depart_mjd"), "depart_mjd")
-    if record.has("tof_days") and not record.has("arrive_mjd"):
-        arrive_mjd = depart_mjd + record.number("tof_days")
-    else:
-        arrive_mjd = read_epoch(record.row, record.index("arrive_mjd"), "arrive_mjd")
-    return Leg.between(body("from"), body("to"), depart_mjd, arrive_mjd, **options)
+def _launch_speed(record: Record, stated_km_s: float | None) -> float:
+    if (c3 := record.number("c3_km2_s2")) < 0.0:
+        raise InputError(f"c3_km2_s2 is {c3:g}", "give zero or more")
+    if stated_km_s is None:
+        return math.sqrt(c3)
+    if not math.isclose(stated_km_s, math.sqrt(c3), rel_tol=_SAME_SPEED):
+        raise InputError(
+            f"c3_km2_s2 allows {math.sqrt(c3):.6g} km/s, but vinf_depart_km_s is {stated_km_s:g}",
+            "make them agree, or leave one out",
+        )
+    return stated_km_s
+
+
+def _times(record: Record) -> tuple[float | None, float | None, float]:
+    """The two epochs, if the row fixes them, and the time of flight."""
+    depart, arrive = (
+        epoch_column(record, name) if record.has(name) else None
+        for name in ("depart_mjd", "arrive_mjd")
+    )
+    if depart is None or arrive is None:
+        if not record.has("tof_days"):
+            raise InputError(
+                "the leg has no time of flight", "give tof_days, or depart_mjd and arrive_mjd"
+            )
+        (days,) = record.numbers(["tof_days"])
+        if depart is not None:
+            return depart, depart + days, days
+        return None if arrive is None else arrive - days, arrive, days
+    if arrive <= depart:
+        raise InputError(
+            f"arrival at MJD {arrive:.15g} is not after departure at {depart:.15g}",
+            "put the epochs in order",
+        )
+    days = arrive - depart
+    if abs((stated := record.number("tof_days", days)) - days) > SAME_EPOCH_DAYS:
+        raise InputError(
+            f"tof_days is {stated:.12g}, but arrive_mjd is {days:.12g} days after depart_mjd",
+            "make them agree, or leave one out",
+        )
+    return depart, arrive, days
+
+
+def _end(
+    record: Record, column: str, names: tuple[str, ...], mjd: float | None, locate: _Locate
+) -> list[float]:
+    """The state at one end, from its body or its six columns. If it has both, they must agree."""
+    if not record.has(column):
+        if names[0] not in record.header.places:
+            raise InputError(
+                f"the leg has no body in {column}", f"give one, or {names[0]} to {names[-1]}"
+            )
+        return record.numbers(names)
+    if mjd is None:
+        raise InputError(f"{column} names a body, but the leg has no epoch", "give depart_mjd")
+    state = locate(record, column, check_mjd(mjd))
+    if any(map(record.has, names)):
+        stated = record.numbers(names)
+        for part, unit in ((slice(3), "km"), (slice(3, None), "km/s")):
+            miss = math.dist(stated[part], state[part])
+            if miss > _SAME_STATE * math.hypot(*state[part]):
+                raise InputError(
+                    f"{names[0]} to {names[-1]} are {miss:.4g} {unit} from {record.text(column)}",
+                    "give the body or its state, not both",
+                )
+    return state
+
+
+def _body(row: Row, place: Place, asteroids: Callable[[], Catalog]) -> Body:
+    text = row.field(place.field, "the body")
+    is_name = parse_number(text) is None and text.lower() != "launch"
+    return find_body(text if is_name else read_body(row, place.field), asteroids)

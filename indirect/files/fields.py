@@ -2,15 +2,23 @@
 
 import re
 
+from indirect.files.error_cells import NAMED_ERROR
 from indirect.files.numbers import parse_number
 
 SPACES = " "
 """The delimiter that stands for any run of white space."""
 
 _INVISIBLE = dict.fromkeys(map(ord, "\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}"))
-_COMMENT_LINE = re.compile(r"""\s*"?(?:#(?!N/A)|%|//)[#%/\s]*""")
-# A hash is data inside quotes, in a name such as "leg #2," and in a spreadsheet's "#REF!".
-_QUOTED_OR_COMMENT = re.compile(r'"[^"]*"|(?P<comment>#(?!\d+\s*[,;\t]|[A-Z/0]+[!?]|N/A))')
+_COMMENT_LINE = re.compile(r"""\s*"?(?:#|%|//)[#%/\s]*""")
+# A line that starts with a spreadsheet's error is a row, unless a sentence follows.
+_STARTS_WITH_ERROR = re.compile(
+    rf'\s*"?(?:{NAMED_ERROR}(?:"?[,;\t]|.*\d|[^a-z]*$)|#{{3,}}"?[,;].*[\d#])'
+)
+# A hash is data inside quotes, in a name such as "leg #2," and in a spreadsheet's error.
+_QUOTED_OR_COMMENT = re.compile(
+    rf'"[^"]*"|{NAMED_ERROR}|#\d+\s*[,;\t]|#{{3,}}(?= *[,;])|(?<=[,;])#{{2,}}\s*$'
+    r"|(?<=\s)#{4,}(?=\s*$|\s+-?\d)|(?P<comment>#)"
+)
 _QUOTED = re.compile(r'"[^"]*"')
 _QUOTED_BODY = r'"((?:[^"]|"")*)"'
 _CELL = {
@@ -18,15 +26,18 @@ _CELL = {
     for delimiter in ",;\t"
 }
 # A date keeps its time of day, and a heading its bracketed unit.
-_WORD = re.compile(rf"{_QUOTED_BODY},?|(\S+(?:\s+(?:\d\d?:\d\d\S*|[(\[][^\s\d]*[)\]]))?)")
+_WORD = re.compile(rf"{_QUOTED_BODY},?|(\S+(?:\s+(?:\d\d?:\d\d\S*|[(\[](?!\d)\S*[)\]]))?)")
+
+
+def clean_line(line: str) -> str:
+    """Return a line without its end and its invisible characters."""
+    line = line.rstrip("\r\n\x1a")
+    return line if line.isascii() else line.translate(_INVISIBLE)
 
 
 def split_comment(line: str) -> tuple[str, str]:
-    """Return the data of a line and, if the whole line is a comment, its words."""
-    line = line.rstrip("\r\n\x1a")
-    if not line.isascii():
-        line = line.translate(_INVISIBLE)
-    if marker := _COMMENT_LINE.match(line):
+    """Return the data of a clean line and, if the whole line is a comment, its words."""
+    if (marker := _COMMENT_LINE.match(line)) and not _STARTS_WITH_ERROR.match(line):
         return "", line[marker.end() :]
     if "#" in line:
         for match in _QUOTED_OR_COMMENT.finditer(line):

@@ -1,37 +1,27 @@
-"""Recognise a header, and find the named columns in it."""
+"""Recognise a header, and find the named columns and their units in it."""
 
 import difflib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
+from indirect.errors import InputError
+from indirect.files.fields import SPACES
+from indirect.files.headings import Column, Place, plain, read_heading
 from indirect.files.numbers import parse_number
-from indirect.files.rows import Row, excerpt
+from indirect.files.rows import Row, excerpt, listed
+from indirect.files.units import NUMBER, find_unit
 
-_PUNCTUATION = re.compile(r"[\W_]+")
 _MISSPELLING_SIMILARITY = 0.85
+_REMARK = (
+    r"notes?|comments?|remarks?|description|source|reference.*|kind|label|index|row|unnamed\d+"
+)
+_UNIT_CELL = re.compile(r"[(\[].*?[)\]]|\S+")
+_UTC = re.compile(r"(?<![a-z])utc(?![a-z])", re.IGNORECASE)
 
-
-@dataclass(frozen=True)
-class Column:
-    """A column that a table may have.
-
-    A heading names it by `name` or by one of `aliases`, the latter with or without `unit` after
-    it. Case and punctuation do not count, so ``Column("a_au", ("a",), unit="au")`` is named by
-    ``a``, ``a_au`` and ``A (AU)``, but not by ``a (km)``. When two headings name one column, the
-    earlier spelling wins.
-    """
-
-    name: str
-    aliases: tuple[str, ...] = ()
-    unit: str = ""
-    required: bool = True
-
-    @property
-    def spellings(self) -> list[str]:
-        """Every heading that names this column, without punctuation, the preferred one first."""
-        with_unit = [alias + self.unit for alias in self.aliases]
-        return [_PUNCTUATION.sub("", text) for text in (self.name, *with_unit, *self.aliases)]
+Places = dict[str, list[Place]]
+"""The fields that name each column, the preferred one first."""
 
 
 @dataclass(frozen=True)
@@ -39,75 +29,175 @@ class Header:
     """The place of each named column in the rows of a table."""
 
     headings: tuple[str, ...]
-    positions: dict[str, int]
+    places: Places
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        """The preferred field of each column."""
+        return {name: places[0].field for name, places in self.places.items()}
+
+    @cached_property
+    def as_written(self) -> dict[str, int]:
+        """The positions of the columns that stand once, and need no conversion."""
+        return {
+            name: first.field
+            for name, (first, *others) in self.places.items()
+            if not others and not first.converts
+        }
+
+
+def header_of(names: Sequence[str], columns: Sequence[Column]) -> Header:
+    """Return the header that a table with these columns, in this order, would have."""
+    known = {column.name: column for column in columns}
+    places = {name: [Place(n, known[name], 0)] for n, name in enumerate(names) if name in known}
+    return Header(tuple(names), places)
 
 
 def match_header(row: Row, columns: Sequence[Column]) -> Header | None:
     """Return the header that `row` is, or None unless it names the required columns."""
-    claims = _claims(row, columns)
-    complete = all(column.name in claims for column in columns if column.required)
-    if not complete or len(claims) < min(2, len(columns)):
+    places = find_places(row, columns)
+    if not places or missing_columns(places, columns):
         return None
-    for name, (best, *others) in claims.items():
-        if others and others[0][0] == best[0]:
-            raise row.error(
-                f"fields {best[1] + 1} and {others[0][1] + 1} of the header both name {name}",
-                "remove or rename one of them",
-            )
+    row.refuse_error_cell()
+    for name, (best, *others) in places.items():
+        _refuse_fault(row, best, row.fields[best.field])
+        for other in others:
+            if (other.rank, other.unit) == (best.rank, best.unit) and (
+                plain(row.fields[other.field]).lower() == plain(row.fields[best.field]).lower()
+            ):
+                raise row.error(
+                    f"fields {best.field + 1} and {other.field + 1} of the header both name {name}",
+                    "remove or rename one of them",
+                )
+    header = Header(tuple(row.fields), places)
     # An optional column with a misspelt heading would otherwise take its default unnoticed.
     for column in columns:
-        if column.name not in claims and (heading := _misspelling(row, column, claims)):
+        if column.name not in places and (heading := _misspelling(header, column)):
             raise row.error(
                 f"the heading {excerpt(heading)} is unknown",
                 f"write {column.name} if that is what it holds, or choose a clearly different name",
             )
-    return Header(tuple(row.fields), {name: found[0][1] for name, found in claims.items()})
+    _warn_of_utc(row, row.fields, header)
+    return header
 
 
-def refuse_incomplete_header(row: Row, columns: Sequence[Column]) -> None:
-    """Raise if `row` was meant as a header, since it names half of the required columns."""
-    claims = _claims(row, columns)
-    required = [column.name for column in columns if column.required]
-    missing = [name for name in required if name not in claims]
-    if missing and len(claims) >= 2 and 2 * len(missing) <= len(required):
-        unknown = ", ".join(map(excerpt, _unclaimed(row, claims)[:8]))
+def find_places(row: Row, columns: Sequence[Column]) -> Places:
+    """Return the columns that `row` names, be they all that a header needs or not."""
+    if any(parse_number(field) is not None for field in row.fields):
+        return {}
+    found = (read_heading(text, field, columns) for field, text in enumerate(row.fields))
+    places: Places = {}
+    for place in sorted(filter(None, found), key=_preference):
+        better = places.setdefault(place.column.name, [])
+        if not better or not (place.fault or (place.is_fallback and place.rank != better[0].rank)):
+            better.append(place)
+    return places
+
+
+def missing_columns(places: Places, columns: Sequence[Column]) -> list[str]:
+    """Return the required columns that have no place."""
+    return [column.name for column in columns if column.required and column.name not in places]
+
+
+def incomplete_header(row: Row, columns: Sequence[Column], remedy: str = "") -> InputError:
+    """Return the error for a line that was meant as a header, but lacks required columns."""
+    places = find_places(row, columns)
+    unknown = [text for text in _unclaimed(Header(tuple(row.fields), places)).values() if text]
+    return row.error(
+        f"the header has no column {', '.join(missing_columns(places, columns))}"
+        + (f" (not recognised: {listed(list(map(excerpt, unknown)))})" if unknown else ""),
+        f"add or rename the column{remedy}",
+    )
+
+
+def with_units(header: Header, row: Row) -> Header | None:
+    """Return `header` with the units that `row` gives, or None if it is not a row of units."""
+    cells = _UNIT_CELL.findall(row.text) if row.delimiter == SPACES else row.fields
+    words = [cell for cell in cells if plain(cell) not in ("", NUMBER) or find_unit(cell)]
+    units = [word for word in words if word[0] in "([" or find_unit(word)]
+    is_data = any(parse_number(cell.strip("()")) not in (None, 1.0) for cell in words)
+    if is_data or 2 * len(units) < len(words) or set(units) <= {NUMBER}:
+        return None
+    fields = sorted(p.field for each in header.places.values() for p in each if _has_unit(p))
+    width = len(header.headings)
+    if row.delimiter == SPACES and len(cells) != width:
+        # Between spaces, the columns that have no unit leave no trace.
+        if len(cells) != len(fields):
+            raise row.error(
+                f"there are {len(cells)} units for {width} columns",
+                "give one for each column, with - for none",
+            )
+        stated = dict(zip(fields, cells, strict=True))
+        cells = [stated.get(field, "") for field in range(width)]
+    cells = [*cells, *[""] * width]
+    places = {
+        name: [place.stating(cells[place.field]) for place in each]
+        for name, each in header.places.items()
+    }
+    for place in (place for each in places.values() for place in each):
+        _refuse_fault(row, place, f"{header.headings[place.field]} {cells[place.field]}")
+    _warn_of_utc(row, cells, header)
+    return replace(header, places=places)
+
+
+def warn_of_unused(header: Header, first: Row, harmless: str = "") -> None:
+    """Name the columns that nothing reads, but for remarks and those that match `harmless`.
+
+    `first` is the first row of data. The pattern sees lower case, without punctuation or unit.
+    """
+    quiet = re.compile(f"{_REMARK}|{harmless}" if harmless else _REMARK)
+    unused = [
+        excerpt(text) if text else f"field {field + 1}"
+        for field, text in _unclaimed(header).items()
+        if not quiet.fullmatch(plain(re.split(r"[(\[]", text)[0]).casefold())
+        # A first column with no heading numbers the rows.
+        and (text or (field > 0 and any(first.fields[field : field + 1])))
+    ]
+    if unused:
+        cause = "these columns are" if len(unused) > 1 else "this column is"
+        InputError(
+            f"{cause} not used: {', '.join(unused)}",
+            "the result is what it would be without; correct the heading, or remove the column",
+            path=first.path,
+        ).warn()
+
+
+def _preference(place: Place) -> tuple[bool, int, bool, int]:
+    fallback = place.rank * place.is_fallback
+    return bool(place.fault), fallback, place.unit != place.column.target, place.rank
+
+
+def _has_unit(place: Place) -> bool:
+    return place.column.unit not in ("", NUMBER)
+
+
+def _refuse_fault(row: Row, place: Place, heading: str) -> None:
+    if place.fault:
+        unit = f"in {place.column.unit}" if _has_unit(place) else "as plain numbers"
         raise row.error(
-            f"the header has no column {', '.join(missing)}"
-            + (f" (not recognised: {unknown})" if unknown else ""),
-            "add or rename the column, with its values in the unit that the name gives",
+            f"the heading {excerpt(heading)} states {place.fault}",
+            f"give the values {unit}, under the heading {place.column.name}",
         )
 
 
-# For each column that a row names: (rank of the spelling, field index), the best first.
-_Claims = dict[str, list[tuple[int, int]]]
+def _warn_of_utc(row: Row, cells: Sequence[str], header: Header) -> None:
+    if any(_UTC.search(cells[field]) for field in header.positions.values()):
+        row.error(
+            "epochs in UTC are read as TDB, which is about 69 s ahead", "give TDB if that matters"
+        ).warn()
 
 
-def _claims(row: Row, columns: Sequence[Column]) -> _Claims:
-    if any(parse_number(field) is not None for field in row.fields):
-        return {}
-    exact: dict[str, tuple[str, int]] = {}
-    for column in columns:
-        for rank, spelling in enumerate(column.spellings):
-            exact.setdefault(spelling, (column.name, rank))
-    folded = {spelling.casefold(): claim for spelling, claim in exact.items()}
-    claims: _Claims = {}
-    for index, field in enumerate(row.fields):
-        heading = _PUNCTUATION.sub("", field)
-        # Case is tried first because it alone tells Omega from omega.
-        if claim := exact.get(heading) or folded.get(heading.casefold()):
-            claims.setdefault(claim[0], []).append((claim[1], index))
-    return {name: sorted(found) for name, found in claims.items()}
+def _unclaimed(header: Header) -> dict[int, str]:
+    claimed = {place.field for places in header.places.values() for place in places}
+    return {field: text for field, text in enumerate(header.headings) if field not in claimed}
 
 
-def _unclaimed(row: Row, claims: _Claims) -> list[str]:
-    claimed = {index for found in claims.values() for _, index in found}
-    return [field for index, field in enumerate(row.fields) if field and index not in claimed]
-
-
-def _misspelling(row: Row, column: Column, claims: _Claims) -> str | None:
-    spellings = [spelling.casefold() for spelling in column.spellings]
-    for field in _unclaimed(row, claims):
-        heading = _PUNCTUATION.sub("", field).casefold()
-        if difflib.get_close_matches(heading, spellings, cutoff=_MISSPELLING_SIMILARITY):
-            return field
+def _misspelling(header: Header, column: Column) -> str | None:
+    spellings = [
+        (stem + end).casefold() for stem in column.stems for end in ("", plain(column.unit))
+    ]
+    for heading in _unclaimed(header).values():
+        word = plain(heading).casefold()
+        if difflib.get_close_matches(word, spellings, cutoff=_MISSPELLING_SIMILARITY):
+            return heading
     return None

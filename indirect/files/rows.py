@@ -1,14 +1,17 @@
-"""The tolerant reader under all tabular input: a file as rows that know where they came from."""
+"""The fields of one line, which know where they came from."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from indirect.errors import InputError
-from indirect.files.fields import SPACES, detect_delimiter, split_comment, split_fields
+from indirect.files.error_cells import is_error_cell
+from indirect.files.fields import SPACES, clean_line, detect_delimiter, split_comment, split_fields
 from indirect.files.numbers import is_ambiguous, parse_number
-from indirect.files.text import read_lines
+
+MAX_TITLE_LINES = 200
+MOST_LISTED = 20
 
 _LARGEST_EXACT_INTEGER = 2**53
 
@@ -26,12 +29,39 @@ class Row:
     delimiter: str = SPACES
     terminated: bool = True
     """False for a last line with no line end, which may have been cut short."""
+    whole: str = ""
+    """The line with its comment."""
+
+    @property
+    def is_comment(self) -> bool:
+        """Whether the whole line is a comment."""
+        return not self.text and bool(self.whole)
+
+    @property
+    def cells(self) -> list[str]:
+        """The fields with every empty cell in its place, even if `fields` has dropped them."""
+        return split_fields(self.text, self.delimiter)
 
     @property
     def is_numeric(self) -> bool:
         """Whether most fields are numbers, which sets data apart from titles and headers."""
         filled = [field for field in self.fields if field]
         return 2 * sum(parse_number(field) is not None for field in filled) > len(filled)
+
+    def uncommented(self) -> "Row":
+        """Return the row that this would be without a comment mark at its start."""
+        words = split_comment(self.whole)[1]
+        return parse_row(self.path, self.line, words + "\n") if words else self
+
+    def refuse_error_cell(self) -> None:
+        """Raise if a spreadsheet saved an error in place of any field."""
+        if "#" in self.text or ":" in self.text:
+            for number, field in enumerate(self.fields, start=1):
+                if is_error_cell(field):
+                    raise self.error(
+                        f"field {number} is the spreadsheet error {excerpt(field)}",
+                        "mend the cell's formula or widen its column, and save the file again",
+                    )
 
     def field(self, index: int, what: str) -> str:
         """Return a field that must be present."""
@@ -98,29 +128,13 @@ class Row:
         )
 
 
-def read_rows(path: str | Path) -> Iterator[Row]:
-    """Yield the rows of a file in constant memory, skipping blank lines and comments.
-
-    Each line is cut at its own delimiter, and the empty cells that pad it are dropped. Titles and
-    headers are rows like any other; `indirect.files.columns` interprets them.
-    """
-    path = Path(path)
-    found = False
-    for number, line in enumerate(read_lines(path), start=1):
-        row = parse_row(path, number, line)
-        row.fields = drop_padding(row)
-        if row.fields:
-            found = True
-            yield row
-    if not found:
-        raise InputError("the file has only blank lines and comments", "add its data", path=path)
-
-
 def parse_row(path: Path, number: int, line: str, delimiter: str | None = None) -> Row:
     """Cut a line into a row, at `delimiter` if it is known. Empty cells are kept."""
-    text, _ = split_comment(line)
+    whole = clean_line(line)
+    text, _ = split_comment(whole)
     delimiter = delimiter or detect_delimiter(text)
-    return Row(path, number, split_fields(text, delimiter), text, delimiter, line[-1] in "\r\n")
+    fields = split_fields(text, delimiter)
+    return Row(path, number, fields, text, delimiter, line[-1] in "\r\n", whole)
 
 
 def drop_padding(row: Row) -> list[str]:
@@ -131,6 +145,12 @@ def drop_padding(row: Row) -> list[str]:
     if row.delimiter == "\t" or not filled:
         return [row.fields[index] for index in filled]
     return row.fields[filled[0] : filled[-1] + 1]
+
+
+def listed(items: Sequence[str], count: int = 0) -> str:
+    """Join the first of `count` items for a message."""
+    more = max(count, len(items)) - MOST_LISTED
+    return ", ".join(items[:MOST_LISTED]) + f" and {more:,} more" * (more > 0)
 
 
 def excerpt(text: str) -> str:

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
+from indirect.astro.arguments import as_days, as_mjd, as_number, plausible_mjd
 from indirect.astro.bodies import Body
 from indirect.astro.constants import AU_KM
-from indirect.astro.epochs import check_mjd, parse_epoch
 from indirect.errors import InputError
 
 # Outside these ranges a value is far more likely in the wrong unit than meant.
 _DISTANCE_KM = (7e5, 200 * AU_KM)
 _MAX_SPEED_KM_S = 650.0
 _MAX_TOF_DAYS = 1e5
+_ZERO_OR_MORE = ("vinf_depart_km_s", "vinf_arrive_km_s", "min_sun_distance_au")
+_NUMBERS = ("mass_kg", "thrust_n", "isp_s", *_ZERO_OR_MORE)
 
 
 @dataclass(frozen=True)
@@ -58,17 +60,15 @@ class Leg:
     ) -> Self:
         """The leg from one body to another; `options` are the other attributes.
 
-        An epoch is an MJD, or a date such as "2035-05-11".
+        An epoch is an MJD, a date such as "2035-05-11", a `datetime` or a `datetime64`.
         """
         for body in (origin, target):
             if not isinstance(body, Body):
                 raise InputError(
                     f"{body!r} is not a Body", "use indirect.planet(name) or catalog[id]"
                 )
-        depart_mjd, arrive_mjd = (
-            parse_epoch(x) if isinstance(x, str) else check_mjd(float(x))
-            for x in (depart_mjd, arrive_mjd)
-        )
+        depart_mjd = plausible_mjd(depart_mjd, "depart_mjd")
+        arrive_mjd = plausible_mjd(arrive_mjd, "arrive_mjd")
         if arrive_mjd <= depart_mjd:
             raise InputError(
                 f"arrival at MJD {arrive_mjd:.15g} is not after departure at {depart_mjd:.15g}",
@@ -80,23 +80,32 @@ class Leg:
     def __post_init__(self) -> None:
         object.__setattr__(self, "departure", _checked_state("departure", self.departure))
         object.__setattr__(self, "arrival", _checked_state("arrival", self.arrival))
+        object.__setattr__(self, "tof_days", as_days(self.tof_days, "tof_days"))
+        if self.depart_mjd is not None:
+            object.__setattr__(self, "depart_mjd", as_mjd(self.depart_mjd, "depart_mjd"))
+            if not math.isfinite(self.depart_mjd):
+                raise InputError(f"depart_mjd is {self.depart_mjd}", "give an MJD or a date")
+        for name in _NUMBERS:
+            if not isinstance(value := getattr(self, name), float):
+                object.__setattr__(self, name, as_number(value, name))
         for name in ("tof_days", "mass_kg", "thrust_n", "isp_s"):
             if not 0.0 < (value := getattr(self, name)) < math.inf:
                 raise InputError(f"{name} is {value}", "give a positive number")
-        for name in ("vinf_depart_km_s", "vinf_arrive_km_s", "min_sun_distance_au"):
+        for name in _ZERO_OR_MORE:
             if not 0.0 <= (value := getattr(self, name)) < _MAX_SPEED_KM_S:
                 raise InputError(
                     f"{name} is {value}", "give zero or more, in the unit that it names"
                 )
         if self.tof_days > _MAX_TOF_DAYS:
             raise InputError(f"tof_days is {self.tof_days:g}", "give days, not seconds")
-        if self.revolutions is not None and (self.revolutions < 0 or self.revolutions % 1):
+        turns = 0 if self.revolutions is None else as_number(self.revolutions, "revolutions")
+        if turns < 0 or turns % 1:
             raise InputError(f"revolutions is {self.revolutions}", "give a whole number from 0")
 
 
 def _checked_state(name: str, values: Sequence[float]) -> tuple[float, ...]:
     try:
-        x, y, z, vx, vy, vz = state = tuple(map(float, values))
+        x, y, z, vx, vy, vz = state = tuple([float(as_number(each, name)) for each in values])
     except (TypeError, ValueError):
         raise InputError(
             f"the {name} is not six numbers", "give a position (km), then a velocity (km/s)"

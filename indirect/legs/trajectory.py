@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from costates.layout import CARTESIAN, COSTATE, MASS, MASS_COSTATE, POINT, SLOTS, VELOCITY
 from costates.two_body import cartesian
 from indirect.astro import units
+from indirect.astro.arguments import as_day_counts
 from indirect.errors import InputError
 from indirect.legs.extremal import Evidence, Extremal
 from indirect.legs.posing import THRUST, through_points
@@ -90,8 +91,8 @@ class Trajectory:
         return points[..., _COSTATES] * np.append(self._mass_unit_kg / units.STATE, 1.0)
 
     def sample(self, days: ArrayLike) -> Samples:
-        """The trajectory at one or more times, in days since departure."""
-        days, shot = np.atleast_1d(np.asarray(days, dtype=float)).ravel(), self._extremal.shot
+        """The trajectory at one or more times, in days or as time spans since departure."""
+        days, shot = as_day_counts(days, "the time since departure").ravel(), self._extremal.shot
         if not np.all((days >= -1e-6) & (days <= self.tof_days + 1e-6)):
             raise InputError(
                 f"cannot sample from {days.min():g} to {days.max():g} days",

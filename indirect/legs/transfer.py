@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from costates.layout import COSTATE, MASS, MASS_COSTATE
 from costates.model import Model
 from costates.stopwatch import Stopwatch
+from indirect.astro.arguments import as_number, as_numbers
 from indirect.errors import InputError, check_name
 from indirect.legs import frontier
 from indirect.legs.extremal import Evidence, Extremal
@@ -49,10 +50,12 @@ class Transfer:
     def __post_init__(self) -> None:
         values = {str(symbol): value for symbol, value in self.model.parameters.items()}
         for name, value in self.parameters.items():
-            values[check_name(str(name), values, "parameter")] = float(value)
+            values[check_name(str(name), values, "parameter")] = float(as_number(value, str(name)))
         object.__setattr__(self, "parameters", values)
         for end in ("departure", "arrival"):
-            state = tuple(None if x is None else float(x) for x in getattr(self, end))
+            state = tuple(
+                None if x is None else float(as_number(x, end)) for x in getattr(self, end)
+            )
             given = [x for x in state if x is not None or end == "departure"]
             if (
                 len(state) != len(self.model.states)
@@ -64,7 +67,7 @@ class Transfer:
                 )
             object.__setattr__(self, end, state)
         for name in ("duration", "mass"):
-            if not 0.0 < (value := getattr(self, name)) < math.inf:
+            if not 0.0 < (value := as_number(getattr(self, name), name)) < math.inf:
                 raise InputError(f"{name} is {value}", "give a positive number")
 
 
@@ -102,7 +105,10 @@ class TransferResult:
         """The solution at one or more times since departure."""
         if self._extremal is None:
             raise InputError(f"the transfer is {self.status}", "sample only one that is ok")
-        times, shot = np.atleast_1d(np.asarray(times, dtype=float)).ravel(), self._extremal.shot
+        times, shot = (
+            as_numbers(times, "the time in the model's units").ravel(),
+            self._extremal.shot,
+        )
         if not np.all((times >= 0) & (times <= shot.duration * (1 + 1e-12))):
             raise InputError("a time is outside the transfer", f"give 0 to {shot.duration:g}")
         controls = self._extremal.controls(np.minimum(times, shot.duration))

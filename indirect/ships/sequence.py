@@ -4,6 +4,7 @@ import copy
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from indirect.astro.arguments import as_mjd, as_number
 from indirect.astro.epochs import check_mjd
 from indirect.errors import InputError
 from indirect.ships.record import FlightRecord
@@ -23,6 +24,13 @@ class Visit:
     mjd: float | None
     line: int | None = field(default=None, compare=False)
     """The line of the file that asked for this visit."""
+
+    def __post_init__(self) -> None:
+        if (body := as_number(self.body, "the body's ID")) % 1:
+            raise InputError(f"the body's ID is {body}", "give a whole number")
+        object.__setattr__(self, "body", int(body))
+        if self.mjd is not None:
+            object.__setattr__(self, "mjd", as_mjd(self.mjd, "the epoch"))
 
 
 @dataclass(frozen=True)

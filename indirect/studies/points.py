@@ -3,10 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from numbers import Real
 from typing import Any
 
-from indirect.astro.epochs import parse_epoch
+from indirect.astro.arguments import as_days, as_number, plausible_mjd
 from indirect.errors import InputError
 from indirect.legs.result import Status
 
@@ -32,7 +31,7 @@ class Axis:
         object.__setattr__(self, "parameter", str(self.parameter))  # it may be a sympy symbol
         object.__setattr__(self, "stop", self._number("stop"))
         object.__setattr__(self, "start", None if self.start is None else self._number("start"))
-        if self.points % 1 or not 2 <= self.points <= _MOST_POINTS:
+        if as_number(self.points, "points") % 1 or not 2 <= self.points <= _MOST_POINTS:
             raise InputError(
                 f"points is {self.points}", f"give a whole number, 2 to {_MOST_POINTS}"
             )
@@ -41,8 +40,9 @@ class Axis:
     def _number(self, end: str) -> float:
         value = getattr(self, end)
         if self.parameter.endswith("_mjd"):
-            return parse_epoch(str(value))
-        if not (isinstance(value, Real) and math.isfinite(value)):
+            return plausible_mjd(value, end)
+        value = (as_days if self.parameter.endswith("_days") else as_number)(value, end)
+        if not math.isfinite(value):
             raise InputError(f"{end} is {value}", "give a finite number")
         return float(value)
 

@@ -1,9 +1,11 @@
 """Read a study from TOML."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import Catalog
@@ -13,7 +15,7 @@ from indirect.errors import InputError, check_name
 from indirect.files.text import read_lines
 from indirect.legs.leg import Leg
 from indirect.missions.fly import ShipResult, fly_ship
-from indirect.missions.gtoc12.bundled import planet
+from indirect.missions.gtoc12.bundled import OUTSIDE_WINDOW, find_body, is_outside_window
 from indirect.missions.gtoc12.constants import PLANETS
 from indirect.studies.points import Axis
 
@@ -64,6 +66,32 @@ def read_study(path: str | Path) -> tuple[Leg | ShipResult, list[Axis], list[str
         raise error if error.path else error.at(path, _line_of(error, lines)) from None
 
 
+def warn_of_planets(leg: Leg, axes: Sequence[Axis]) -> None:
+    """Warn if an end of `leg` is a bundled planet, which a study takes outside its years."""
+    if leg.depart_mjd is None:
+        return
+    arrive_mjd = leg.depart_mjd + leg.tof_days
+    own = {"depart_mjd": leg.depart_mjd, "arrive_mjd": arrive_mjd, "tof_days": leg.tof_days}
+    swept = {
+        axis.parameter: [own[axis.parameter] if axis.start is None else axis.start, axis.stop]
+        for axis in axes
+        if axis.parameter in own
+    }
+    departures = swept.get("depart_mjd", [leg.depart_mjd])
+    arrivals = [mjd + days for mjd in departures for days in swept.get("tof_days", ())]
+    ends = (
+        (leg.departure, leg.depart_mjd, departures),
+        (leg.arrival, arrive_mjd, arrivals or swept.get("arrive_mjd", [arrive_mjd])),
+    )
+    # A leg keeps no bodies, so a planet is known by its state.
+    if any(
+        is_outside_window(epochs) and np.allclose(state, planet.state(mjd), rtol=1e-9, atol=1e-6)
+        for state, mjd, epochs in ends
+        for planet in PLANETS.values()
+    ):
+        OUTSIDE_WINDOW.warn()
+
+
 def _line_of(error: InputError, lines: list[str]) -> int | None:
     """The first line whose key the error begins with or quotes."""
     words = error.cause.split()
@@ -109,6 +137,5 @@ def _leg(table: dict[str, Any], catalog: Catalog) -> Leg:
 
 
 def _body(name: int | str, catalog: Catalog) -> Body:
-    if isinstance(name, str) and not name.isdecimal():
-        return planet(name)
-    return PLANETS[int(name)] if int(name) in PLANETS else catalog[int(name)]
+    is_id = isinstance(name, int) or name.removeprefix("-").isdecimal()
+    return find_body(int(name) if is_id else name, lambda: catalog)

@@ -62,9 +62,9 @@ def test_layouts(tmp_path, layout):
         (ROW.replace("7", "0"), "line 1: the asteroid ID is 0"),
         (ROW + "8 60000 2.5", "line 2: .*truncated"),
         (ROW.replace("60\n", "6.0e+01\n") + "8 60000 2.5 0.1 3 40 50 6.0", "line 2: .*truncated"),
-        (HEADER.replace("i(deg)", "i(rad)") + ROW, "line 1: the header has no column i_deg"),
+        (HEADER.replace(" i(deg)", " i(km)") + ROW, "line 1: .*length, not of angle"),
         ("".join(f"{n} 60000 2 0.1 0.1 1 2 3\n" for n in range(1, 20)), "radians"),
-        ("name,epoch,a,e,i,om,w,ma\n2006 QQ56,60000,2,.1,3,4,5,6\n", "line 2: .*include spkid"),
+        ("epoch,a,e,i,om,w,ma\n60000,2,.1,3,4,5,6\n", "line 2: .*include spkid"),
         ("0 64458\n", "no known catalogue layout"),
     ],
 )

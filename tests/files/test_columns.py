@@ -61,7 +61,7 @@ def test_a_bad_row_costs_only_itself(tmp_path, bad):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("name,mass,tof_s\na,1,2\n", r"line 1: .*no column tof_days \(not recognised: 'tof_s'\)"),
+        ("name,mass,span\na,1,2\n", r"line 1: .*no column tof_days \(not recognised: 'span'\)"),
         ("mass,tof,vinf_depart_m_s\n1,2,3\n", "line 1: .*Write vinf_depart_km_s"),
         ("mass,tof,mass\n1,2,3\n", "fields 1 and 3"),
         ("1,2\n", "no header.*mass_kg, tof_days"),

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from indirect.errors import InputError
-from indirect.files.rows import read_rows
+from indirect.files.loose_rows import read_rows
 
 
 @pytest.fixture(scope="module")
@@ -58,8 +58,8 @@ def test_skipped_lines_still_count(rows_of):
 
 
 def test_a_hash_can_be_data(rows_of):
-    (row,) = rows_of('leg #2,"a # b",#REF!,3 # remark')
-    assert row.fields == ["leg #2", "a # b", "#REF!", "3"]
+    (row,) = rows_of('leg #2,"a # b",3 # remark')
+    assert row.fields == ["leg #2", "a # b", "3"]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from costates.layout import SPACE
 from indirect.astro import units
 from indirect.astro.constants import AU_KM
 from indirect.errors import InputError
-from indirect.files.numeric_rows import numeric_rows
+from indirect.files.loose_rows import numeric_rows
 from indirect.files.rows import Row
 from indirect.missions.gtoc11 import constants
 from indirect.missions.gtoc11.mothership import Mothership
@@ -25,6 +25,7 @@ STEPWISE, CONTINUOUS = 0, 1
 # A row's columns. The vector is an impulse (km/s) or an acceleration (m/s^2).
 EPOCH, STATE, VECTOR, LAST = 0, slice(1, 7), slice(7, 10), 10
 _NO_IMPULSE_KM_S = 1e-11
+_UNITS = ("MJD", "km", "km/s", "kg", "AU", "deg")
 
 
 class Block(NamedTuple):
@@ -96,7 +97,7 @@ def _ship_rows(ship: Mothership) -> Iterator[tuple[float, ...]]:
 
 def read_solution(path: str | Path) -> Solution:
     """Read a file. One that is malformed raises `InputError`; no rule is checked here."""
-    rows = numeric_rows(path)
+    rows = numeric_rows(path, _UNITS)
 
     def take(width: int, what: str) -> Row:
         if (row := next(rows, None)) is None:

@@ -1,13 +1,27 @@
 """The table of bonus coefficients by which the contest weighted each asteroid's mass."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from indirect.errors import InputError
-from indirect.files.numeric_rows import numeric_rows
-from indirect.files.rows import Row
+from indirect.files.header import Header, match_header, warn_of_unused, with_units
+from indirect.files.headings import Column
+from indirect.files.loose_rows import every_row
+from indirect.files.numbers import parse_number
+from indirect.files.record import Record
+from indirect.files.rows import Row, excerpt
+from indirect.files.units import NUMBER
 
 _LAYOUT = "On row n, give asteroid n's coefficient, then optionally the mass others mined there."
+_COLUMNS = (
+    Column("coefficient", ("bonus", "bonus coefficient", "coeff", "coef", "weight", "B"), NUMBER),
+    Column("id", ("asteroid", "asteroid id"), required=False),
+)
+_HARMLESS = ".*(?:mass|mined).*"
+_TOPIC = re.compile("bonus|coef|gtoc", re.IGNORECASE)
+_WORD = re.compile(r"[^\s,;]+")
 
 
 @dataclass(frozen=True)
@@ -30,18 +44,98 @@ class BonusTable:
 
 def read_bonus(path: str | Path) -> BonusTable:
     """Read the organisers' bonus table, in which row n belongs to asteroid n."""
-    coefficients = tuple(map(_coefficient, numeric_rows(path)))
-    if not coefficients:
+    rows = _warning_of_comments(every_row(path))
+    header, first = _read_top(rows)
+    if first is None:
         raise InputError("the file has no bonus coefficients", _LAYOUT, path=path)
-    return BonusTable(coefficients, Path(path))
+    if header:
+        warn_of_unused(header, first, _HARMLESS)
+    coefficients = [_coefficient(first, 1, header, first)]
+    gaps: dict[int, Row] = {}  # by the number of rows above
+    for row in rows:
+        if not row.fields:
+            if _is_emptied(row, first) or not row.is_comment:
+                gaps[len(coefficients)] = row
+        elif header is None or tuple(row.fields) != header.headings:
+            coefficients.append(_coefficient(row, len(coefficients) + 1, header, first))
+    gaps.pop(len(coefficients), None)
+    if inside := list(gaps.values()):
+        emptied = [row for row in inside if _is_emptied(row, first)]
+        if emptied or len(inside) < len(coefficients) - 1:
+            raise _gap_error((emptied or inside)[0])
+        inside[0].error("the table is taken to be double-spaced", _LAYOUT).warn()
+    return BonusTable(tuple(coefficients), Path(path))
 
 
-def _coefficient(row: Row) -> float:
-    if len(row.fields) > 2:
-        raise row.error(f"a row of the bonus table has {len(row.fields)} values, not 2", _LAYOUT)
-    coefficient = row.number(0, "bonus coefficient")
+def _warning_of_comments(rows: Iterator[Row]) -> Iterator[Row]:
+    """Pass rows on. Where position is meaning, even a row after "# " is worth a word."""
+    for row in rows:
+        if row.is_comment and row.whole.split()[:1] == ["#"] and row.uncommented().is_numeric:
+            row.error("this comment does not count as a row", _LAYOUT).warn()
+        yield row
+
+
+def _read_top(rows: Iterator[Row]) -> tuple[Header | None, Row | None]:
+    """Return any header and the first row, refusing a line above it that may be asteroid 1's."""
+    header = doubtful = above = None
+    for row in rows:
+        numbers = sum(parse_number(field) is not None for field in row.fields)
+        if not row.fields:
+            pass
+        elif found := match_header(row, _COLUMNS) or (header and with_units(header, row)):
+            header, doubtful = found, None
+        elif _TOPIC.search(row.text):
+            doubtful = None
+        elif 2 * numbers >= len(row.fields):
+            if doubtful := doubtful or (above if above and _is_emptied(above, row) else None):
+                raise _gap_error(doubtful)
+            # "Bonus" alone above two columns is a title.
+            is_title = header and len(header.headings) == 1 < len(row.fields)
+            return None if is_title else header, row
+        elif header or len(_WORD.findall(row.text)) <= len(_COLUMNS):
+            doubtful = doubtful or row
+        above = None if row.fields else row
+    return header, None
+
+
+def _is_emptied(row: Row, first: Row) -> bool:
+    """Tell whether a line with no fields is how a spreadsheet saves a row without its values."""
+    if len(first.fields) == 1:
+        return not row.whole.strip().strip('#",;')
+    return not row.is_comment and bool(row.text.strip(" "))
+
+
+def _gap_error(row: Row) -> InputError:
+    found = f"holds {excerpt(row.whole)}" if _WORD.search(row.whole) else "is empty"
+    return row.error(
+        f"the row {found}, and skipping it would give later coefficients to the wrong asteroids",
+        "fill it in or, if it is no asteroid's, delete it",
+    )
+
+
+def _coefficient(row: Row, asteroid: int, header: Header | None, first: Row) -> float:
+    width = len(header.headings) if header else 2
+    if len(row.fields) > width:
+        raise row.error(
+            f"a row of the bonus table has {len(row.fields)} values, not {width}", _LAYOUT
+        )
+    if len(row.fields) != len(first.fields) and _indent(row) != _indent(first):
+        raise max(row, first, key=_indent).error("the first cell of the row is empty", _LAYOUT)
+    if header:
+        row.fields += [""] * (width - len(row.fields))
+        record = Record(row, header)
+        coefficient = record.number("coefficient")
+        if record.has("id") and record.integer("id") != asteroid:
+            raise row.error(f"row {asteroid} is that of asteroid {record.text('id')}", _LAYOUT)
+    else:
+        coefficient = row.number(0, "bonus coefficient")
     if not 0.0 < coefficient <= 1.0:
         raise row.error(
             f"the bonus coefficient {coefficient} is not above 0 and at most 1", _LAYOUT
         )
     return coefficient
+
+
+def _indent(row: Row) -> int:
+    """The number of empty cells before the first value."""
+    return row.cells.index(row.fields[0])

@@ -18,13 +18,14 @@ import numpy as np
 
 from indirect.astro.constants import AU_KM
 from indirect.errors import InputError
-from indirect.files.numeric_rows import numeric_rows
+from indirect.files.loose_rows import numeric_rows
 from indirect.files.rows import Row
 from indirect.missions.gtoc12.constants import ASTEROID_COUNT, END_MJD, PLANETS, START_MJD
 from indirect.missions.gtoc12.solution import BurnArc, Event, LegRecord, ShipRecord, State
 from indirect.ships.sequence import LAUNCH
 
 _THRUST_ID = -1
+_UNITS = ("MJD", "km", "km/s", "kg", "N")
 _KEY_COLUMNS = ("ship ID", "event ID")
 _THRUST_COLUMNS = ("epoch", "thrust x", "thrust y", "thrust z")
 _STATE_COLUMNS = ("epoch", "x", "y", "z", "vx", "vy", "vz", "mass")
@@ -52,7 +53,7 @@ class _Line(NamedTuple):
 def read_solution(path: str | Path) -> tuple[ShipRecord, ...]:
     """Return the ships of a solution file; raise `InputError` if it is malformed."""
     ships: list[ShipRecord] = []
-    for ship_id, group in groupby(map(_parse, numeric_rows(path)), lambda line: line.ship):
+    for ship_id, group in groupby(map(_parse, numeric_rows(path, _UNITS)), lambda line: line.ship):
         lines = list(group)
         if ship_id != len(ships) + 1:
             raise lines[0].row.error(

@@ -1,0 +1,61 @@
+"""Watch the lines that a reader passes over, in case one was meant as data."""
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from indirect.errors import InputError
+from indirect.files.error_cells import is_error_cell
+from indirect.files.fields import SPACES, split_fields
+from indirect.files.numbers import parse_number
+from indirect.files.rows import MOST_LISTED, Row, drop_padding, listed
+
+_DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d")
+# Between spaces, these open an ordinary comment. Four hashes may be a cell.
+_BARE_MARKER = re.compile(r"#{1,3}|%+|//+")
+
+
+@dataclass
+class SkippedRows:
+    """The comments and titles of a file that have the shape of its rows."""
+
+    path: Path
+    lines: list[str] = field(default_factory=list)
+    count: int = 0
+
+    def check(self, skipped: Row, delimiter: str, width: int) -> Row | None:
+        """Note `skipped` if it is like a row of `width` cells. Return that row if it is one.
+
+        It is one for certain when what looked like its comment mark is a spreadsheet's error.
+        """
+        fields = split_fields(skipped.whole, delimiter)
+        row = replace(skipped, fields=fields, text=skipped.whole, delimiter=delimiter)
+        filled = [each for each in fields if each]
+        if width not in (len(fields), len(drop_padding(row))) or not filled:
+            return None
+        if delimiter == SPACES and _BARE_MARKER.fullmatch(filled[0]):
+            return None
+        first, *others = filled
+        values = sum(map(_is_value, others)) + (parse_number(first.lstrip("#%/ ")) is not None)
+        if 3 * values < len(filled):
+            return None
+        if is_error_cell(first):
+            return row
+        self.count += 1
+        if self.count <= MOST_LISTED:
+            self.lines.append(str(row.line))
+        return None
+
+    def warn(self) -> None:
+        """Name the lines that were noted."""
+        if self.count:
+            InputError(
+                f"skipped as a comment or title, though shaped like a row: "
+                f"line{'s' * (self.count > 1)} {listed(self.lines, self.count)}",
+                "to have a row read, put it below any header and do not start it with #, % or //",
+                path=self.path,
+            ).warn()
+
+
+def _is_value(text: str) -> bool:
+    return parse_number(text) is not None or bool(_DATE.match(text)) or is_error_cell(text)

@@ -1,0 +1,122 @@
+"""Every row and column of a leg table is obeyed, refused or named in a warning."""
+
+import pytest
+
+from indirect import Leg, planet
+from indirect.campaigns.leg_table import read_legs
+from indirect.errors import InputError, InputWarning
+
+pytestmark = pytest.mark.filterwarnings("error::indirect.errors.InputWarning")
+
+CRAFT = {"mass_kg": 1500, "thrust_n": 0.25, "isp_s": 3000}
+BODIES = {"name": "a", "from": "Earth", "to": "Mars", "depart_mjd": 65000, "tof_days": 360, **CRAFT}
+LEG = Leg.between(planet("Earth"), planet("Mars"), 65000, 65360, name="a", **CRAFT)
+STATES = {
+    name.format(end): value
+    for end, state in (("0", LEG.departure), ("f", LEG.arrival))
+    for name, value in zip(
+        ("x{}_km", "y{}_km", "z{}_km", "vx{}_km_s", "vy{}_km_s", "vz{}_km_s"), state, strict=True
+    )
+}
+HEADER, ROW = ",".join(BODIES), ",".join(map(str, BODIES.values()))
+
+
+@pytest.fixture
+def read(written):
+    return lambda *lines, catalog=None: list(read_legs(written("\n".join(lines) + "\n"), catalog))
+
+
+@pytest.fixture
+def changed(read):
+    """Read one row: `BODIES` with some changes, in which None removes a column."""
+
+    def read_row(changes):
+        row = {name: value for name, value in (BODIES | changes).items() if value is not None}
+        return read(",".join(row), ",".join(map(str, row.values())))[0]
+
+    return read_row
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"thrust_n": None, "thrust_mN": 250, "mass_kg": None, "Mass (t)": 1.5},
+        {"thrust_n": None, "Thrust [kN]": 0.00025, "mass_kg": None, "mass_g": 1.5e6},
+        {"tof_days": None, "tof (hours)": 8640, "depart_mjd": None, "depart_jd": 2465000.5},
+        {"tof_years": 360 / 365.25, "arrive_mjd": 65360, "origin": "earth", "thrust": 0.25},
+        {"depart_mjd": None, "arrival (MJD2000)": 13816},
+        {"kind": "hop", "Notes": "none", "reference_propellant_kg": 1},
+        STATES,
+        STATES | {"from": None, "to": None},
+        STATES | {"from": None, "to": None, "tof_days": None, "arrive_mjd": 65360},
+    ],
+)
+def test_forms_of_one_leg(changed, changes):
+    assert changed(changes) == LEG
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"c3_km2_s2": 9},
+        {"C3 (km²/s²)": 9, "vinf_depart_km_s": 3},
+        {"vinf_depart_m_s": 3000},
+        {"vinf_depart (m s^-1)": 3000},
+    ],
+)
+def test_a_launch_energy_is_obeyed(changed, changes):
+    assert changed(changes).vinf_depart_km_s == 3
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"arrive_mjd": 65361}, "tof_days is 360, but arrive_mjd is 361 days after"),
+        ({"tof_years": 2}, "but tof_years is '2'"),
+        ({"target": "Venus"}, "to is 'Mars', but target is 'Venus'"),
+        ({"departure_date": "2036-11-05"}, "but departure_date is"),
+        ({"c3_km2_s2": 9, "vinf_depart_km_s": 2}, "allows 3 km/s"),
+        ({"c3_km2_s2": -1}, "zero or more"),
+        (STATES | {"to": "Venus"}, "km from Venus"),
+        (STATES | {"from": None, "depart_mjd": None}, "to names a body"),
+        (STATES | {"from": None, "to": None, "arrive_mjd": 65400}, "400 days after"),
+        ({"to": "Marz"}, "Did you mean 'mars'?"),
+    ],
+)
+def test_columns_that_disagree_make_the_row_invalid(changed, changes, reason):
+    result = changed(changes)
+    assert result.status == "invalid"
+    assert "line 2: " in result.reason
+    assert reason in result.reason
+
+
+@pytest.mark.parametrize("heading", ["thrust (kg)", "thrust_km", "thrust (MN)", "thrust_oz"])
+def test_a_unit_that_cannot_be_used_refuses_the_table(changed, heading):
+    with pytest.raises(InputError, match=r"line 1: .*thrust_n"):
+        changed({"thrust_n": None, heading: 1})
+
+
+def test_a_second_header_has_its_own_units(read):
+    second = HEADER.replace("thrust_n", "thrust"), ",,,,days,kg,mN,s", ROW.replace("0.25", "250")
+    assert read(HEADER, ROW, *second) == [LEG, LEG]
+
+
+def test_unused_columns_are_named_once(read):
+    with pytest.warns(InputWarning, match="not used: 'duty_cycle', 'dry_mass_kg'") as caught:
+        assert read(HEADER + ",duty_cycle,dry_mass_kg", *[ROW + ",0.8,700"] * 3) == [LEG] * 3
+    assert len(caught) == 1
+
+
+def test_rows_that_look_like_comments_are_read_or_named(read):
+    rows = [name + ROW[1:] for name in ("#1 first", "leg #2 fast", "% spare", "// old", "b")]
+    with pytest.warns(InputWarning, match="lines 2, 4, 5") as caught:
+        legs = read(HEADER, *rows, "# An ordinary remark, with 2 commas, is not named")
+    assert ([leg.name for leg in legs], len(caught)) == (["leg #2 fast", "b"], 1)
+    assert read(HEADER[5:] + ",name", ROW[2:] + ",leg #2")[0].name == "leg #2"
+
+
+def test_a_body_may_go_by_its_name(read, written):
+    rows = "name,epoch,a,e,i,node,argp,M\n(2019 AB1),60000,2,.1,3,40,50,60\n"
+    catalog = written(rows, "bodies.csv")
+    (leg,) = read(HEADER, ROW.replace("Mars", "2019 AB1"), catalog=catalog)
+    assert leg.arrival != LEG.arrival
