@@ -36,14 +36,15 @@ class InputError(ValueError):
         """Return the same error, placed in a file by a caller that knows where the value was."""
         return InputError(self.cause, self.remedy, path=path, line=line)
 
-    def warn(self) -> None:
-        """Issue this as an `InputWarning`, for a doubt that need not stop the work."""
-        # Issued from this one line, a repeated message is shown once wherever it arises.
-        warnings.warn(str(self), InputWarning, stacklevel=1)
-
     def __reduce__(self) -> tuple[Any, ...]:
         # Errors cross process boundaries, and the default pickle drops keyword arguments.
         return partial(type(self), path=self.path, line=self.line), (self.cause, self.remedy)
+
+
+def warn(doubt: InputError) -> None:
+    """Issue an `InputWarning` with this place, cause and remedy, instead of raising."""
+    # Issued from this one line, a repeated message is shown once wherever it arises.
+    warnings.warn(str(doubt), InputWarning, stacklevel=1)
 
 
 def check_name(name: str, known: Collection[str], kind: str) -> str:

@@ -40,7 +40,8 @@ class Body:
     mass_kg: float | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "epoch_mjd", as_mjd(self.epoch_mjd, "epoch_mjd"))
+        if not (isinstance(self.epoch_mjd, float) and self.epoch_mjd < JULIAN_DATES_FROM):
+            object.__setattr__(self, "epoch_mjd", as_mjd(self.epoch_mjd, "epoch_mjd"))
         for element in _ELEMENTS:
             if not isinstance(value := getattr(self, element), float):
                 object.__setattr__(self, element, as_number(value, element))

@@ -14,7 +14,7 @@ from indirect.astro.bodies import check_orbit
 from indirect.astro.catalog import CATALOG_VARIABLE, Catalog
 from indirect.astro.designations import bare_name, id_of_name, is_designation, number_in
 from indirect.astro.epochs import MAX_MJD, check_mjd, epoch_column, read_epoch
-from indirect.errors import InputError
+from indirect.errors import InputError, warn
 from indirect.files.columns import Column, Record, read_table
 from indirect.files.header import Header
 from indirect.files.headings import Place, plain
@@ -241,11 +241,13 @@ def _warn_of_mixed_angles(header: Header, path: Path) -> None:
     angles = [header.places[name][0] for name in _ANGLES]
     unstated = [header.headings[place.field] for place in angles if place.unit is None]
     if unstated and any(place.converts for place in angles):
-        InputError(
-            f"some angles are not in degrees, but those with no unit are: {', '.join(unstated)}",
-            "state the unit of each angle",
-            path=path,
-        ).warn()
+        warn(
+            InputError(
+                f"angles differ in unit, and these are taken as degrees: {', '.join(unstated)}",
+                "state the unit of each angle",
+                path=path,
+            )
+        )
 
 
 def _read_mass(record: Record) -> float:

@@ -10,7 +10,7 @@ from indirect.astro.bodies import Body, Planet
 from indirect.astro.catalog import Catalog
 from indirect.astro.catalog_file import load_catalog
 from indirect.astro.epochs import SAME_EPOCH_DAYS, check_mjd, epoch_column
-from indirect.errors import InputError
+from indirect.errors import InputError, warn
 from indirect.files.columns import Column, Record, read_table
 from indirect.files.headings import Place
 from indirect.files.numbers import parse_number
@@ -66,7 +66,7 @@ def read_legs(path: str | Path, catalog: Catalog | str | Path | None) -> Iterato
         body = record.read(column, lambda place: _body(record.row, place, asteroids))
         if not has_warned and isinstance(body, Planet) and is_outside_window(mjd):
             has_warned = True
-            OUTSIDE_WINDOW.at(path, record.row.line).warn()
+            warn(OUTSIDE_WINDOW.at(path, record.row.line))
         return body.state(mjd).tolist()
 
     for record in read_table(path, _COLUMNS, layout=_layout, harmless=_HARMLESS):

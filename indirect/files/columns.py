@@ -46,33 +46,36 @@ def read_table(
     always_numeric = next(each.name for each in columns if each.required and each.unit)
     for number, line in chain(first, lines):
         row, width = parse_row(path, number, line, delimiter), len(header.headings)
+        if row.text and (len(row.fields) != width or row.text != row.whole):
+            _fit(row, header)
+        # The usual row has a number where a heading, a unit or a rule would have none.
+        is_whole = len(row.fields) == width and not is_under_header
+        if is_whole and row.fields[header.positions[always_numeric]][-1:].isdigit():
+            yield Record(row, header)
+            continue
         if row.is_comment:
             if is_under_header:
                 header = _with_units_beside(header, row)
             if faulty := skipped.check(row, delimiter, width):
                 yield Record(faulty, header)
             continue
-        if len(row.fields) != width or len(row.text) != len(row.whole):
-            _fit(row, header)
-        probe = header.positions[always_numeric]
-        if is_under_header or len(row.fields) != width or not row.fields[probe][-1:].isdigit():
-            if not any(row.fields) or (is_under_header and all(map(_RULE.fullmatch, row.fields))):
-                continue
-            if tuple(row.fields) == header.headings:
-                is_under_header = True
-                continue
-            if other := match_header(parse_row(path, number, line), columns):
-                header, delimiter, is_under_header = other, detect_delimiter(row.text), True
-                continue
-            if is_under_header and (other := with_units(header, row)):
-                header = other
-                continue
-            is_under_header = False
-            if reported != header.headings:
-                reported = header.headings
-                warn_of_unused(header, row, harmless)
+        if not any(row.fields) or (is_under_header and all(map(_RULE.fullmatch, row.fields))):
+            continue
+        if tuple(row.fields) == header.headings:
+            is_under_header = True
+            continue
+        if not row.is_numeric and (other := match_header(parse_row(path, number, line), columns)):
+            header, delimiter, is_under_header = other, detect_delimiter(row.text), True
+            continue
+        if is_under_header and (other := with_units(header, row)):
+            header = other
+            continue
+        is_under_header = False
+        if reported != header.headings:
+            reported = header.headings
+            warn_of_unused(header, row, harmless)
         yield Record(row, header)
-    skipped.warn()
+    skipped.report()
     if not reported:
         raise InputError("the table has a header but no rows", "add its data", path=path)
 

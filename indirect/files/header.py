@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from indirect.errors import InputError
+from indirect.errors import InputError, warn
 from indirect.files.fields import SPACES
 from indirect.files.headings import Column, Place, plain, read_heading
 from indirect.files.numbers import parse_number
@@ -113,10 +113,10 @@ def incomplete_header(row: Row, columns: Sequence[Column], remedy: str = "") -> 
 def with_units(header: Header, row: Row) -> Header | None:
     """Return `header` with the units that `row` gives, or None if it is not a row of units."""
     cells = _UNIT_CELL.findall(row.text) if row.delimiter == SPACES else row.fields
-    words = [cell for cell in cells if plain(cell) not in ("", NUMBER) or find_unit(cell)]
+    words = [cell for cell in cells if cell != NUMBER and (plain(cell) or find_unit(cell))]
     units = [word for word in words if word[0] in "([" or find_unit(word)]
-    is_data = any(parse_number(cell.strip("()")) not in (None, 1.0) for cell in words)
-    if is_data or 2 * len(units) < len(words) or set(units) <= {NUMBER}:
+    is_data = any(parse_number(word) is not None for word in words)
+    if is_data or not units or 2 * len(units) < len(words):
         return None
     fields = sorted(p.field for each in header.places.values() for p in each if _has_unit(p))
     width = len(header.headings)
@@ -130,6 +130,9 @@ def with_units(header: Header, row: Row) -> Header | None:
         stated = dict(zip(fields, cells, strict=True))
         cells = [stated.get(field, "") for field in range(width)]
     cells = [*cells, *[""] * width]
+    # A row of data may have a remark in brackets, but not where a number belongs.
+    if len(units) < len(words) and not any(cells[field] in units for field in fields):
+        return None
     places = {
         name: [place.stating(cells[place.field]) for place in each]
         for name, each in header.places.items()
@@ -155,11 +158,13 @@ def warn_of_unused(header: Header, first: Row, harmless: str = "") -> None:
     ]
     if unused:
         cause = "these columns are" if len(unused) > 1 else "this column is"
-        InputError(
-            f"{cause} not used: {', '.join(unused)}",
-            "the result is what it would be without; correct the heading, or remove the column",
-            path=first.path,
-        ).warn()
+        warn(
+            InputError(
+                f"{cause} not used: {', '.join(unused)}",
+                "the result is what it would be without; correct the heading, or remove the column",
+                path=first.path,
+            )
+        )
 
 
 def _preference(place: Place) -> tuple[bool, int, bool, int]:
@@ -182,9 +187,12 @@ def _refuse_fault(row: Row, place: Place, heading: str) -> None:
 
 def _warn_of_utc(row: Row, cells: Sequence[str], header: Header) -> None:
     if any(_UTC.search(cells[field]) for field in header.positions.values()):
-        row.error(
-            "epochs in UTC are read as TDB, which is about 69 s ahead", "give TDB if that matters"
-        ).warn()
+        warn(
+            row.error(
+                "epochs in UTC are read as TDB, which is about 69 s ahead",
+                "give TDB if that matters",
+            )
+        )
 
 
 def _unclaimed(header: Header) -> dict[int, str]:

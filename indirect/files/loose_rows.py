@@ -45,7 +45,7 @@ def every_row(path: str | Path) -> Iterator[Row]:
     if previous is None:
         raise InputError("the file has only blank lines and comments", "add its data", path=path)
     compare_comments(previous)
-    skipped.warn()
+    skipped.report()
 
 
 def read_rows(path: str | Path) -> Iterator[Row]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from indirect.errors import InputError
+from indirect.errors import InputError, warn
 from indirect.files.fields import SPACES
 from indirect.files.header import (
     Header,
@@ -123,10 +123,12 @@ def _compare_with_layout(row: Row, layout: Header, columns: Sequence[Column], la
     elif len(places) >= _MORE_THAN_CHANCE or (
         last and not row.is_numeric and _spans(row, len(layout.headings))
     ):
-        row.error(
-            f"this line is not taken for a header, so the columns are read as {order}",
-            "if they are others, add a header that names them",
-        ).warn()
+        warn(
+            row.error(
+                f"this line is not taken for a header, so the columns are read as {order}",
+                "if they are others, add a header that names them",
+            )
+        )
 
 
 def _refuse_incomplete_headers(above: list[Row], columns: Sequence[Column]) -> None:

@@ -35,6 +35,8 @@ class Record:
     def text(self, name: str) -> str:
         """Return a field as written, or "" if it is absent. This never raises."""
         text, fields = "", self.row.fields
+        if (field := self.header.as_written.get(name)) is not None:
+            return fields[field] if field < len(fields) else ""
         for place in self.header.places.get(name, ()):
             if place.field < len(fields) and (text := fields[place.field]) not in _NO_VALUE:
                 break

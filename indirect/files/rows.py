@@ -131,7 +131,7 @@ class Row:
 def parse_row(path: Path, number: int, line: str, delimiter: str | None = None) -> Row:
     """Cut a line into a row, at `delimiter` if it is known. Empty cells are kept."""
     whole = clean_line(line)
-    text, _ = split_comment(whole)
+    text = split_comment(whole)[0] if "#" in whole or "%" in whole or "//" in whole else whole
     delimiter = delimiter or detect_delimiter(text)
     fields = split_fields(text, delimiter)
     return Row(path, number, fields, text, delimiter, line[-1] in "\r\n", whole)

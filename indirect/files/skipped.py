@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from indirect.errors import InputError
+from indirect.errors import InputError, warn
 from indirect.files.error_cells import is_error_cell
 from indirect.files.fields import SPACES, split_fields
 from indirect.files.numbers import parse_number
@@ -46,15 +46,17 @@ class SkippedRows:
             self.lines.append(str(row.line))
         return None
 
-    def warn(self) -> None:
+    def report(self) -> None:
         """Name the lines that were noted."""
         if self.count:
-            InputError(
-                f"skipped as a comment or title, though shaped like a row: "
-                f"line{'s' * (self.count > 1)} {listed(self.lines, self.count)}",
-                "to have a row read, put it below any header and do not start it with #, % or //",
-                path=self.path,
-            ).warn()
+            warn(
+                InputError(
+                    f"skipped as a comment or title, though shaped like a row: "
+                    f"line{'s' * (self.count > 1)} {listed(self.lines, self.count)}",
+                    "to have a row read, put it below any header, with no #, % or // at its start",
+                    path=self.path,
+                )
+            )
 
 
 def _is_value(text: str) -> bool:

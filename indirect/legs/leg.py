@@ -105,7 +105,9 @@ class Leg:
 
 def _checked_state(name: str, values: Sequence[float]) -> tuple[float, ...]:
     try:
-        x, y, z, vx, vy, vz = state = tuple([float(as_number(each, name)) for each in values])
+        x, y, z, vx, vy, vz = state = tuple(
+            [x if type(x) is float else float(as_number(x, name)) for x in values]
+        )
     except (TypeError, ValueError):
         raise InputError(
             f"the {name} is not six numbers", "give a position (km), then a velocity (km/s)"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from indirect.astro.designations import id_of_name, is_designation
 from indirect.astro.epochs import epoch_column, read_epoch
-from indirect.errors import InputError
+from indirect.errors import InputError, warn
 from indirect.files.fields import SPACES
 from indirect.files.header import Header, header_of, match_header, warn_of_unused, with_units
 from indirect.files.headings import Column
@@ -102,10 +102,12 @@ def _read_visits(path: Path) -> Iterator[Visit]:
             if title and len(title.fields) == len(_COLUMNS):
                 # Swapped columns could not pass for a launch and its epoch, so this is safe.
                 refuse_foreign_unit(title, ("MJD", "days"))
-                title.error(
-                    "this line is not taken for a header, so the columns are read as body, MJD",
-                    "write those headings, or put # before a title",
-                ).warn()
+                warn(
+                    title.error(
+                        "this line is not taken for a header, so the columns are read as body, MJD",
+                        "write those headings, or put # before a title",
+                    )
+                )
             return _visits_from_lines(chain([row], rows), _PLAIN_LAYOUT, row)
         title = row
     return iter(())
@@ -209,11 +211,13 @@ def _bracketed_lists(rows: Iterable[Row]) -> Iterator[list[Row]]:
     if items is not None:
         raise row.error("the last list is not closed", "end it with ], or copy the file again")
     if strays:
-        InputError(
-            f"what stands outside the lists is not read: line {listed(strays)}",
-            "move any visit into the lists",
-            path=row.path,
-        ).warn()
+        warn(
+            InputError(
+                f"what stands outside the lists is not read: line {listed(strays)}",
+                "move any visit into the lists",
+                path=row.path,
+            )
+        )
 
 
 def _visits_from_solution(rows: Iterable[Row]) -> Iterator[Visit]:

@@ -11,7 +11,7 @@ from indirect.astro.bodies import Body
 from indirect.astro.catalog import Catalog
 from indirect.astro.catalog_file import load_catalog
 from indirect.astro.epochs import parse_epoch
-from indirect.errors import InputError, check_name
+from indirect.errors import InputError, check_name, warn
 from indirect.files.text import read_lines
 from indirect.legs.leg import Leg
 from indirect.missions.fly import ShipResult, fly_ship
@@ -89,7 +89,7 @@ def warn_of_planets(leg: Leg, axes: Sequence[Axis]) -> None:
         for state, mjd, epochs in ends
         for planet in PLANETS.values()
     ):
-        OUTSIDE_WINDOW.warn()
+        warn(OUTSIDE_WINDOW)
 
 
 def _line_of(error: InputError, lines: list[str]) -> int | None:

@@ -79,7 +79,7 @@ def test_what_cannot_be_read_right_is_refused(written, text, message):
     [
         (f"{HEADER},true_anomaly,,colour\n{ROW},1,2,red", "'true_anomaly', field 10, 'colour'"),
         (f"{HEADER}\n#8{ROW[1:]}\n{ROW}", "shaped like a row: line 2"),
-        (f"{HEADER}_rad\n7,60000,2.5,0.1,3,40,50,1", "those with no unit are: i, node, argp"),
+        (f"{HEADER}_rad\n7,60000,2.5,0.1,3,40,50,1", "taken as degrees: i, node, argp"),
         (spaced(f"# c1,c2,c3,c4,c5,c6,c7,c8\n{ROW}"), "line 1: .*not taken for a header"),
         (f"{HEADER.replace('epoch', 'epoch (UTC)')}\n{ROW}", "line 1: epochs in UTC"),
     ],

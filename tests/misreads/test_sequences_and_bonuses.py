@@ -27,6 +27,11 @@ def test_forms_of_one_sequence(written, text):
     assert read_sequence(written(text)).ships == SHIP
 
 
+def test_a_remark_in_brackets_is_no_unit(written):
+    (ship,) = read_sequence(written("body,epoch,note\nEarth,,(launch)\nMars,,(flyby)\n")).ships
+    assert ship == (Visit(0, None), Visit(-4, None))
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -99,6 +99,7 @@ def test_formatting_round_trips_exactly(read, fleet):
     assert read(format_sequence(sequence)) == sequence
 
 
+@pytest.mark.filterwarnings("ignore::indirect.errors.InputWarning")
 @given(st.integers(0, 30), st.text('0123456789 \t\n,;.-"#[]:eD', max_size=8))
 def test_a_damaged_file_is_refused_or_read_as_a_valid_sequence(read, position, damage):
     text = "0 64328\n12 65000\n-3 2050-01-01\n"

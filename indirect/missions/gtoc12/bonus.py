@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from indirect.errors import InputError
+from indirect.errors import InputError, warn
 from indirect.files.header import Header, match_header, warn_of_unused, with_units
 from indirect.files.headings import Column
 from indirect.files.loose_rows import every_row
@@ -63,7 +63,7 @@ def read_bonus(path: str | Path) -> BonusTable:
         emptied = [row for row in inside if _is_emptied(row, first)]
         if emptied or len(inside) < len(coefficients) - 1:
             raise _gap_error((emptied or inside)[0])
-        inside[0].error("the table is taken to be double-spaced", _LAYOUT).warn()
+        warn(inside[0].error("the table is taken to be double-spaced", _LAYOUT))
     return BonusTable(tuple(coefficients), Path(path))
 
 
@@ -71,7 +71,7 @@ def _warning_of_comments(rows: Iterator[Row]) -> Iterator[Row]:
     """Pass rows on. Where position is meaning, even a row after "# " is worth a word."""
     for row in rows:
         if row.is_comment and row.whole.split()[:1] == ["#"] and row.uncommented().is_numeric:
-            row.error("this comment does not count as a row", _LAYOUT).warn()
+            warn(row.error("this comment does not count as a row", _LAYOUT))
         yield row
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from indirect.astro.arguments import as_mjds
 from indirect.astro.bodies import Body, Planet
 from indirect.astro.catalog import Catalog
-from indirect.errors import InputError, check_name
+from indirect.errors import InputError, check_name, warn
 from indirect.missions.gtoc12.constants import END_MJD, PLANETS, START_MJD
 
 EXAMPLE_SHIP = Path(__file__).with_name("example_ship.seq")
@@ -32,7 +32,7 @@ class WatchedPlanet(Planet):
         """As for any body, with a warning outside the years for which the ellipse was made."""
         state = super().state(mjd)
         if is_outside_window(mjd):
-            OUTSIDE_WINDOW.warn()
+            warn(OUTSIDE_WINDOW)
         return state
 
 

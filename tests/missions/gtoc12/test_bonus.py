@@ -9,6 +9,7 @@ from indirect.missions.gtoc12.bonus import BonusTable, read_bonus
 from .cases import VALID
 
 
+@pytest.mark.filterwarnings("ignore:.*double-spaced")
 @pytest.mark.parametrize(
     "text", ["0.9 120.5\n0.5 0\n", "Bonus\ncoefficient;mass\n0,9;120,5\n\n0,5;0", "0.9\n0.5\n"]
 )
