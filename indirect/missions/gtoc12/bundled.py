@@ -42,7 +42,7 @@ _WATCHED = {each.name.lower(): WatchedPlanet(**asdict(each)) for each in PLANETS
 def planet(name: str) -> Body:
     """Venus, Earth or Mars, on the fixed ellipse that GTOC12 gives it for 2035 to 2050.
 
-    Outside those years it warns: in 2028 it is up to 1.4 million km from the true planet.
+    Outside those years it warns: in 2028 it can be 1.4 million km from the true planet.
     """
     return _WATCHED[check_name(str(name).lower(), _WATCHED, "planet")]
 
