@@ -1,6 +1,5 @@
 """The files in which the steps of a GTOC11 solution are kept."""
 
-import logging
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Annotated, Any, Generic, TypeVar
 import msgspec
 
 from indirect.astro.catalog import Catalog, fingerprint
-from indirect.errors import InputError
+from indirect.errors import InputError, warn
 from indirect.files.folder import SUMMARY, Folder
 from indirect.files.stored import Number, blaming, parse_versioned, read_stored, write_versioned
 from indirect.missions.gtoc11 import constants
@@ -78,8 +77,8 @@ class StepFiles:
             content = msgspec.convert(saved[step.key], step.kind)
             is_current = msgspec.convert(saved["inputs"], str) == inputs
         if "catalog" not in saved:
-            message = f"{path} does not name its catalogue. If that was another, delete it."
-            logging.getLogger("indirect").warning(message)
+            remedy = f"if that was not {self.catalog.source}, delete the file"
+            warn(InputError("the step does not name its catalogue", remedy, path=path))
         elif saved["catalog"] != self._fingerprint:
             if step is RING and not (self.folder.path / SHIPS_FILE).exists():
                 return None  # nothing is built on that ring

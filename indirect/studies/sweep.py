@@ -26,7 +26,7 @@ from indirect.studies.leg_families import LegFamily, TransferFamily
 from indirect.studies.points import Axis, Point
 from indirect.studies.ship_family import ShipFamily
 from indirect.studies.study import Study
-from indirect.studies.study_file import read_study
+from indirect.studies.study_file import read_study, warn_of_planets
 from indirect.studies.tracking import ENDING, track
 
 Batches = Iterator[tuple[list[Point], float]]
@@ -76,6 +76,8 @@ def sweep(
     if isinstance(subject, Study):
         axes, points = _extended(subject, axes), list(subject.points)
     axes = _checked(family, axes)
+    if isinstance(family, LegFamily):
+        warn_of_planets(family.leg, axes)
     names = family.cost_name, family.time_name
     study = Study(axes, tuple(points), *names, partial(_same, family))
     with nullcontext() if out is None else claim(out) as folder:
