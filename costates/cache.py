@@ -1,14 +1,23 @@
-"""Files that spare a later process the work of deriving and compiling."""
+"""Files that spare a later process the work of deriving and compiling.
 
-import atexit
-import functools
+They hold code that we run, so they are read only from where no other user can write.
+"""
+
 import hashlib
-import importlib.util
+import logging
 import os
-import re
-import shutil
+import stat
 import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+
+import platformdirs
+
+from costates.once import once
+from costates.privacy import is_private_file, private_folder, user_id
+
+_NAME = "costates"
 
 
 def digest(*parts: object) -> str:
@@ -16,38 +25,46 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
 
 
-@functools.cache
-def directory() -> Path:
-    """`$COSTATES_CACHE`, else the user's cache folder, else a private temporary folder."""
-    home_cache = os.environ.get("XDG_CACHE_HOME") or Path(
-        os.environ.get("HOME", os.devnull), ".cache"
-    )
-    candidates = (
-        os.environ.get("COSTATES_CACHE") or Path(home_cache, "costates"),
-        Path(tempfile.gettempdir(), f"costates-{os.getuid()}"),
-    )
-    for candidate in map(Path, candidates):
-        if _is_ours(candidate):
-            return candidate
-    scratch = Path(tempfile.mkdtemp(prefix="costates-"))
-    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-    return scratch
+@once
+def directory() -> Path | None:
+    """The first candidate that is private and writable, with a warning of any before it."""
+    chosen, refusals = None, []
+    for candidate in _candidates():
+        try:
+            folder = private_folder(candidate)
+            tempfile.TemporaryFile(dir=folder).close()
+        except (OSError, RuntimeError) as error:  # the latter if there is no home folder
+            reason = getattr(error, "strerror", None) or error
+            refusals.append(f"The compile cache cannot be {candidate}: {reason}.")
+        else:
+            chosen = folder
+            break
+    if refusals or chosen is None:
+        outcome = f"Using {chosen} instead." if chosen else "Every run will compile again."
+        remedy = "Set COSTATES_CACHE to a folder of your own that only you can write to."
+        logging.getLogger(_NAME).warning(" ".join([*refusals, outcome, remedy]))
+    return chosen
 
 
-def _is_ours(folder: Path) -> bool:
-    # The cache holds code that we run, so a folder that another user made will not do.
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        return os.getuid() in (0, folder.stat().st_uid)
-    except OSError:
-        return False
+def _candidates() -> Iterator[Path]:
+    if named := os.environ.get("COSTATES_CACHE"):
+        yield Path(named)
+    if caches := os.environ.get("XDG_CACHE_HOME"):  # which platformdirs ignores on some systems
+        yield Path(caches, _NAME)
+    else:
+        with suppress(RuntimeError):  # there is no home folder
+            yield platformdirs.user_cache_path(_NAME, appauthor=False)
+    with suppress(FileNotFoundError):  # nor a temporary one
+        yield Path(tempfile.gettempdir(), f"{_NAME}-{user_id() or 0}")
 
 
 def read(name: str) -> bytes | None:
-    """What `write` stored under `name`; None if it is missing or damaged."""
+    """What `write` stored under `name`; None if it is missing, damaged or open to other users."""
+    folder = directory()
     try:
-        stored = (directory() / name).read_bytes()
+        if folder is None or not is_private_file(folder / name):
+            return None
+        stored = (folder / name).read_bytes()
     except OSError:
         return None
     content, _, checksum = stored.rpartition(b"\n# ")
@@ -55,27 +72,21 @@ def read(name: str) -> bytes | None:
 
 
 def write(name: str, content: bytes) -> None:
-    """Store `content` atomically. A full disk only means that the next process compiles again."""
-    partial = directory() / f"{name}.{os.urandom(8).hex()}.partial"
+    """Store `content` atomically.
+
+    A full disk, or on Windows a reader of the same entry, only means that it is compiled again.
+    """
+    if (folder := directory()) is None:
+        return
+    partial = folder / f"{name}.{os.urandom(8).hex()}.partial"
     try:
+        partial.touch(stat.S_IRUSR | stat.S_IWUSR, exist_ok=False)
         partial.write_bytes(content + b"\n# " + _checksum(content))
-        partial.replace(directory() / name)
+        partial.replace(folder / name)
     except OSError:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
 
 
 def _checksum(content: bytes) -> bytes:
     return hashlib.sha256(content).hexdigest().encode()
-
-
-@functools.cache
-def source_stamp(module_name: str) -> str:
-    """A digest of a module's source and of what it imports from its own package or this one.
-
-    numba alone would not notice a change in a function or constant from another file.
-    """
-    spec = importlib.util.find_spec(module_name)
-    source = Path(str(spec and spec.origin)).read_text(encoding="utf-8")
-    packages = f"costates|{module_name.partition('.')[0]}"
-    imported = re.findall(rf"^from ((?:{packages})\.[\w.]+) import", source, flags=re.MULTILINE)
-    return digest(source, [source_stamp(name) for name in imported])

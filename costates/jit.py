@@ -1,9 +1,7 @@
 """numba decorators whose machine code is cached under the content of its source."""
 
-import functools
 import logging
 import pickle
-import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -11,12 +9,14 @@ import numba
 from numba.core.caching import NullCache
 from numba.core.ccallback import CFunc
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.imputils import lower_cast
 from numba.core.registry import CPUDispatcher
 from numba.core.serialize import dumps
 
 from costates import cache
-from costates.cache import source_stamp
+from costates.once import once
+from costates.stamps import source_stamp
 from costates.stopwatch import Stopwatch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,7 +27,7 @@ _DOUBLES = numba.types.CPointer(numba.float64)
 _KERNEL_SIGNATURE = ((_DOUBLES, _DOUBLES, _DOUBLES, numba.intp), numba.void)
 
 
-@functools.cache
+@once
 def announce_compiling() -> None:
     """Say, once in a process, why nothing seems to happen."""
     logging.getLogger("costates").warning(
@@ -36,11 +36,11 @@ def announce_compiling() -> None:
 
 
 class _MachineCodeCache(NullCache):
-    """One checksummed file for each function, signature, source, processor and numba."""
+    """One checksummed file for each function, signature, source stamp and processor."""
 
     def __init__(self, function: Callable[..., Any], stamp: str) -> None:
         self._function = function.__name__
-        self._stamp = (stamp, function.__module__, numba.__version__, sys.version)
+        self._stamp = (stamp, function.__module__)
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
         key = cache.digest(self._stamp, str(signature), codegen.magic_tuple())
@@ -73,6 +73,7 @@ class _Dispatcher(CPUDispatcher):
     """Compiles once, where numba would for each literal and each shape of a record's arrays."""
 
     @Stopwatch.paused()
+    @global_compiler_lock  # numba starts its timers, which all threads share, before it locks
     def compile(self, sig: Any) -> Any:
         return super().compile(sig)
 

@@ -1,15 +1,21 @@
 """A model's kernels as machine code, derived and compiled at most once."""
 
+from pathlib import Path
 from typing import Any
 
+from numba.core.compiler_lock import global_compiler_lock
+
 from costates import cache
-from costates.cache import source_stamp
 from costates.codegen import module_source
 from costates.jit import announce_compiling, kernel
 from costates.model import Model
+from costates.stamps import source_stamp
 from costates.stopwatch import Stopwatch
 
 KERNELS = ("coast", "burn", "smoothed", "switching", "primer", "to_cartesian", "from_cartesian")
+
+# Generated code imports `lanes`.
+_STAMPS = (source_stamp(__name__), source_stamp("costates.lanes"))
 
 # Holding the compiled objects keeps their addresses valid for the life of the process.
 _loaded: dict[str, dict[str, Any]] = {}
@@ -21,9 +27,11 @@ def kernel_addresses(model: Model) -> dict[str, int]:
 
     A model without a chart lacks the last two of `KERNELS`.
     """
-    key = cache.digest(source_stamp(__name__), model.fingerprint)
-    if key not in _loaded:
-        _loaded[key] = _compile(_source(model, key), key)
+    key = cache.digest(_STAMPS, model.fingerprint)
+    # A second thread's copy would replace the first, and free code that is running.
+    with global_compiler_lock:
+        if key not in _loaded:
+            _loaded[key] = _compile(_source(model, key), key)
     return {name: code.address for name, code in _loaded[key].items()}
 
 
@@ -40,7 +48,7 @@ def _compile(source: bytes, key: str) -> dict[str, Any]:
     # The name makes the machine code's symbols unique. numba takes a module that it cannot import
     # for a dynamic one, so the functions count as this module's.
     namespace: dict[str, Any] = {"__name__": __name__}
-    exec(compile(source, cache.directory() / f"model_{key}.py", "exec"), namespace)
+    exec(compile(source, Path(cache.directory() or "", f"model_{key}.py"), "exec"), namespace)
     kernels = {}
     for name in KERNELS:
         if function := namespace.get(name):

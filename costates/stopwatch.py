@@ -1,32 +1,41 @@
 """Time a computation apart from the one-off work of preparing it."""
 
 import contextlib
+import threading
 import time
 from collections.abc import Iterator
 
 
-class Stopwatch:
-    """Seconds since it was made, less those spent on loading and compiling kernels."""
+class _Pauses(threading.local):
+    """One thread's pauses. Other threads go on working meanwhile."""
 
-    paused_seconds = 0.0  # in this process so far
-    _pauses = 0
+    seconds = 0.0
+    depth = 0
+
+
+_pauses = _Pauses()
+
+
+class Stopwatch:
+    """Seconds since it was made, less those that its thread spent loading and compiling kernels."""
 
     def __init__(self) -> None:
-        self._start = time.perf_counter() - Stopwatch.paused_seconds
+        self._start = time.perf_counter() - _pauses.seconds
 
     @property
     def seconds(self) -> float:
-        """The reading."""
-        return time.perf_counter() - Stopwatch.paused_seconds - self._start
+        """The reading, in the thread that made it."""
+        return time.perf_counter() - _pauses.seconds - self._start
 
-    @classmethod
+    @staticmethod
     @contextlib.contextmanager
-    def paused(cls) -> Iterator[None]:
-        """Stop every stopwatch for a block of one-off preparation."""
-        start, cls._pauses = time.perf_counter(), cls._pauses + 1
+    def paused() -> Iterator[None]:
+        """Stop this thread's stopwatches for a block of one-off preparation."""
+        start = time.perf_counter()
+        _pauses.depth += 1
         try:
             yield
         finally:
-            cls._pauses -= 1
-            if cls._pauses == 0:
-                cls.paused_seconds += time.perf_counter() - start
+            _pauses.depth -= 1
+            if _pauses.depth == 0:
+                _pauses.seconds += time.perf_counter() - start

@@ -3,12 +3,10 @@
 Each has the parameters `thrust` (force at full throttle) and `exhaust_speed`.
 """
 
-import functools
-
 import sympy
 
 from costates.model import Chart, Model
-from costates.stopwatch import Stopwatch
+from costates.once import once
 
 _POSITION = sympy.Matrix(sympy.symbols("x y z"))
 _VELOCITY = sympy.Matrix(sympy.symbols("v_x v_y v_z"))
@@ -21,8 +19,7 @@ _ENGINE = {
 }
 
 
-@functools.cache
-@Stopwatch.paused()
+@once
 def cartesian() -> Model:
     """Position and velocity, with thrust along the inertial axes."""
     gravity = -_POSITION / sympy.sqrt(_POSITION.dot(_POSITION)) ** 3
@@ -35,8 +32,7 @@ def cartesian() -> Model:
     )
 
 
-@functools.cache
-@Stopwatch.paused()
+@once
 def equinoctial() -> Model:
     """Modified equinoctial elements, with radial, transverse and normal thrust.
 

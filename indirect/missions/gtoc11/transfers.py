@@ -1,6 +1,5 @@
 """An asteroid's least-time transfer to the ring, at constant acceleration."""
 
-import functools
 import math
 from dataclasses import dataclass, replace
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from costates.layout import CARTESIAN, COSTATE, VELOCITY
 from costates.model import Model
-from costates.stopwatch import Stopwatch
+from costates.once import once
 from costates.two_body import equinoctial
 from indirect.astro import units
 from indirect.astro.bodies import Body
@@ -26,8 +25,7 @@ _STEPS, _STEPS_A_FLIGHT = 120_000, 2000
 _SHARPEST_TURN, _HALVINGS = 0.04, 12  # radians between two samples of the thrust
 
 
-@functools.cache
-@Stopwatch.paused()
+@once
 def constant_acceleration() -> Model:
     """Equinoctial elements under an acceleration that does not depend on the mass."""
     base = equinoctial()
