@@ -4,6 +4,17 @@ The public interface is the list in `__init__.pyi`. Each name loads on first use
 instant.
 """
 
+import threading as _threading
+
 import lazy_loader
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_loading = _threading.RLock()
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:  # Python asks for submodules too, while it holds locks of its own
+        return _load(name)
+    # Threads that enter a library's cycle of imports at two places get half-made modules.
+    with _loading:
+        return _load(name)
