@@ -1,10 +1,14 @@
 """What the package ships, and what importing it leaves alone."""
 
+import configparser
 import shutil
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
 
 import indirect
 
@@ -53,3 +57,37 @@ indirect.save_ship(indirect.fly_ship(indirect.EXAMPLE_SHIP), "out")
 assert state() == before
 """
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "python", "has_wheel"),
+    [
+        ("linux", "x86_64", "3.11", True),
+        ("linux", "aarch64", "3.13", True),
+        ("linux", "x86_64", "3.14", False),
+        ("linux", "ppc64le", "3.12", False),
+        ("darwin", "x86_64", "3.12", False),
+        ("win32", "AMD64", "3.12", False),
+    ],
+)
+def test_pykep_is_required_only_where_it_has_a_wheel(system, machine, python, has_wheel):
+    setup = configparser.ConfigParser()
+    setup.read(ROOT / "setup.cfg")
+    required = map(Requirement, setup["options"]["install_requires"].strip().splitlines())
+    (marker,) = (each.marker for each in required if each.name == "pykep")
+    platform = {"sys_platform": system, "platform_machine": machine, "python_version": python}
+    assert marker.evaluate(platform) == has_wheel
+
+
+def test_the_example_needs_no_posix_call_and_no_default_encoding(tmp_path):
+    script = """
+import ctypes, os, sys, warnings
+import matplotlib.figure, numba, platformdirs, scipy.optimize  # which have their own ways round
+for name in ("getuid", "geteuid", "getgid", "fork", "uname"):
+    delattr(os, name)
+warnings.filterwarnings("error", category=EncodingWarning, module="indirect|costates")
+from indirect.cli import main
+sys.exit(main(["example"]))
+"""
+    command = [sys.executable, "-X", "warn_default_encoding", "-c", script]
+    subprocess.run(command, cwd=tmp_path, check=True)

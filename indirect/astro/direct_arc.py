@@ -1,13 +1,34 @@
-"""Coasts, and Lambert's problem for less than one revolution, for use inside compiled loops.
+"""Lambert's problem, for use inside compiled loops too. The gravitational parameter is one.
 
-The latter is Izzo's method (2015) in Lancaster and Blanchard's variables. The gravitational
-parameter is one. `lambert` has pykep's solver, with every branch, for use from Python.
+The method is that of Izzo (2015), Revisiting Lambert's problem, in Lancaster and Blanchard's
+variables. `lambert` lists every arc, for use from Python.
 """
 
 import math
+from typing import NamedTuple
 
 from costates.jit import compiled, internal
 from indirect.astro.vectors import Vector, cross, inner, length, minus, mix
+
+Velocities = tuple[Vector, Vector]
+
+_DIRECT_ITERATIONS, _DIRECT_LAST_STEP = 15, 1e-5
+# Enough for bisection alone, which takes over where the two arcs of a revolution count merge.
+_BRACKETED_ITERATIONS, _BRACKETED_LAST_STEP = 60, 1e-12
+_THIN_SHAPE = 0.99  # above it the positions all but coincide, and the usual guess is far off
+
+
+class _Triangle(NamedTuple):
+    """The Sun and two positions."""
+
+    first: float  # the two distances
+    last: float
+    chord: float
+    half_perimeter: float
+    normal: Vector
+    sense: float  # 1 the short way round, -1 the long way
+    shape: float
+    time_scale: float
 
 
 @internal
@@ -28,57 +49,93 @@ def _time(x: float, shape: float) -> float:
 
 
 @internal
+def _slopes(x: float, shape: float, time: float) -> tuple[float, float, float]:
+    """The first three derivatives of the flight time, from its value with any revolutions."""
+    closed = 1.0 - x * x
+    y, bent = math.sqrt(1.0 - shape**2 * closed), (1.0 - shape**2) * shape**3
+    first = (3.0 * time * x - 2.0 + 2.0 * shape**3 * x / y) / closed
+    second = (3.0 * time + 5.0 * x * first + 2.0 * bent / y**3) / closed
+    third = (7.0 * x * second + 8.0 * first - 6.0 * bent * shape**2 * x / y**5) / closed
+    return first, second, third
+
+
+@internal
+def _householder_step(x: float, shape: float, time: float, wanted: float) -> float:
+    (first, second, third), error = _slopes(x, shape, time), time - wanted
+    step = error * (first**2 - 0.5 * error * second)
+    return step / (first * (first**2 - error * second) + third * error**2 / 6.0)
+
+
+@internal
 def _conic(time: float, shape: float) -> float:
     """Invert `_time` by Householder's iteration."""
     least_energy = math.acos(shape) + shape * math.sqrt(1.0 - shape**2)
     parabolic = (2.0 / 3.0) * (1.0 - shape**3)
+    if time >= least_energy and shape > _THIN_SHAPE:
+        return _ellipse_between(0.0, -1.0, time, shape, 0)
     if time >= least_energy:
         x = (least_energy / time) ** (2.0 / 3.0) - 1.0
     elif time < parabolic:
         x = 1.0 + 2.5 * parabolic * (parabolic - time) / (time * (1.0 - shape**5))
     else:
         x = 2.0 ** (math.log(time / least_energy) / math.log(parabolic / least_energy)) - 1.0
-    for _ in range(15):
-        value, closed = _time(x, shape), 1.0 - x * x
-        y, bent = math.sqrt(1.0 - shape**2 * closed), (1.0 - shape**2) * shape**3
-        first = (3.0 * value * x - 2.0 + 2.0 * shape**3 * x / y) / closed
-        second = (3.0 * value + 5.0 * x * first + 2.0 * bent / y**3) / closed
-        third = (7.0 * x * second + 8.0 * first - 6.0 * bent * shape**2 * x / y**5) / closed
-        error = value - time
-        step = error * (first**2 - 0.5 * error * second)
-        step /= first * (first**2 - error * second) + third * error**2 / 6.0
+    for _ in range(_DIRECT_ITERATIONS):
+        step = _householder_step(x, shape, _time(x, shape), time)
         x -= step
-        if not abs(step) > 1e-5:
+        if not abs(step) > _DIRECT_LAST_STEP:
             break
     return x
 
 
 @internal
-def coast_position(start: Vector, motion: Vector, duration: float) -> Vector:
-    """Where a state on an ellipse has coasted to, by Lagrange's coefficients."""
-    distance = length(start)
-    axis = 1.0 / (2.0 / distance - inner(motion, motion))
-    cosine, sine = 1.0 - distance / axis, inner(start, motion) / math.sqrt(axis)  # e cos E, e sin E
-    swept = turn = duration / math.sqrt(axis**3)
-    for _ in range(20):
-        error = turn - cosine * math.sin(turn) + sine * (1.0 - math.cos(turn)) - swept
-        turn -= error / (1.0 - cosine * math.cos(turn) + sine * math.sin(turn))
-        if not abs(error) > 1e-6:
+def _revolving_time(x: float, shape: float, revolutions: int) -> float:
+    return _time(x, shape) + revolutions * math.pi / math.sqrt(1.0 - x * x) ** 3
+
+
+@internal
+def _quickest_ellipse(shape: float, revolutions: int) -> float:
+    """Where the flight time is least, by Halley's iteration. It is infinite at -1 and 1."""
+    x, low, high = 0.0, -1.0, 1.0
+    for _ in range(_BRACKETED_ITERATIONS):
+        first, second, third = _slopes(x, shape, _revolving_time(x, shape, revolutions))
+        step = first * second / (second**2 - 0.5 * first * third)
+        if not abs(step) > _BRACKETED_LAST_STEP:
             break
-    along = duration - math.sqrt(axis**3) * (turn - math.sin(turn))
-    return mix(1.0 - axis / distance * (1.0 - math.cos(turn)), start, along, motion)
+        low, high = (low, x) if first > 0.0 else (x, high)
+        x = x - step if low < x - step < high else 0.5 * (low + high)
+    return x
 
 
-@compiled
-def direct_arc(start: Vector, end: Vector, duration: float, pole: Vector) -> tuple[Vector, Vector]:
-    """The end velocities of the arc that turns about `pole`; NaN if its plane is not defined."""
+@internal
+def _ellipse_between(
+    quick: float, slow: float, time: float, shape: float, revolutions: int
+) -> float:
+    """Invert `_revolving_time` between an ellipse that is too quick and one that is too slow."""
+    x = 0.5 * (quick + slow)
+    for _ in range(_BRACKETED_ITERATIONS):
+        taken = _revolving_time(x, shape, revolutions)
+        step = _householder_step(x, shape, taken, time)
+        if abs(step) < _BRACKETED_LAST_STEP:
+            return x - step
+        quick, slow = (quick, x) if taken > time else (x, slow)
+        x = x - step if min(quick, slow) < x - step < max(quick, slow) else 0.5 * (quick + slow)
+    return x
+
+
+@internal
+def _triangle(start: Vector, end: Vector, pole: Vector) -> _Triangle:
     first, last, chord = length(start), length(end), length(minus(end, start))
     half_perimeter, normal = 0.5 * (first + last + chord), cross(start, end)
     sense = 1.0 if inner(normal, pole) >= 0.0 else -1.0
     shape = sense * math.sqrt(max(1.0 - chord / half_perimeter, 0.0))
-    x = _conic(duration * math.sqrt(2.0 / half_perimeter**3), shape)
-    y = math.sqrt(1.0 - shape**2 * (1.0 - x * x))
+    time_scale = math.sqrt(2.0 / half_perimeter**3)
+    return _Triangle(first, last, chord, half_perimeter, normal, sense, shape, time_scale)
 
+
+@internal
+def _velocities(start: Vector, end: Vector, triangle: _Triangle, x: float) -> Velocities:
+    first, last, chord, half_perimeter, normal, sense, shape, _ = triangle
+    y = math.sqrt(1.0 - shape**2 * (1.0 - x * x))
     scale, slope = math.sqrt(0.5 * half_perimeter), (first - last) / chord
     outward, skew = scale * (shape * y - x), scale * slope * (shape * y + x)
     momentum = sense * scale * math.sqrt(1.0 - slope**2) * (y + shape * x) / length(normal)
@@ -86,3 +143,25 @@ def direct_arc(start: Vector, end: Vector, duration: float, pole: Vector) -> tup
         mix((outward - skew) / first**2, start, momentum / first**2, cross(normal, start)),
         mix(-(outward + skew) / last**2, end, momentum / last**2, cross(normal, end)),
     )
+
+
+@compiled
+def direct_arc(start: Vector, end: Vector, duration: float, pole: Vector) -> Velocities:
+    """The end velocities of the arc that turns about `pole`; NaN if its plane is not defined."""
+    triangle = _triangle(start, end, pole)
+    return _velocities(start, end, triangle, _conic(duration * triangle.time_scale, triangle.shape))
+
+
+@compiled
+def revolving_arcs(
+    start: Vector, end: Vector, duration: float, pole: Vector, revolutions: int
+) -> tuple[Velocities, Velocities] | None:
+    """Like `direct_arc`, for both arcs that add whole revolutions; None if time is too short."""
+    triangle = _triangle(start, end, pole)
+    time, shape = duration * triangle.time_scale, triangle.shape
+    quickest = _quickest_ellipse(shape, revolutions)
+    if not time >= _revolving_time(quickest, shape, revolutions):
+        return None
+    left = _ellipse_between(quickest, -1.0, time, shape, revolutions)
+    right = _ellipse_between(quickest, 1.0, time, shape, revolutions)
+    return _velocities(start, end, triangle, left), _velocities(start, end, triangle, right)

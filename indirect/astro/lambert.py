@@ -1,11 +1,12 @@
-"""Lambert arcs from pykep, in units where the gravitational parameter is one."""
+"""Lambert arcs, from pykep where it is installed. The gravitational parameter is one."""
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from indirect.astro.constants import DAY_S, MU_SUN_KM3_S2
+from indirect.astro.direct_arc import direct_arc, revolving_arcs
 from indirect.astro.pykep_core import core
+from indirect.astro.vectors import Vector, as_vector
 
 _NUDGE = 1e-7
 
@@ -34,26 +35,36 @@ def lambert_arcs(
     turning = _cross((x, y, z), (vx, vy, vz))
     short_way = normal[0] * turning[0] + normal[1] * turning[1] + normal[2] * turning[2] >= 0
     angle = math.atan2(math.hypot(*normal), x * end[0] + y * end[1] + z * end[2])
-    try:
+    if pykep := core():
         clockwise = (normal[2] < 0) == short_way
-        solution = core().lambert_problem((x, y, z), end, duration, 1.0, clockwise, max_revolutions)
-    except ValueError:  # pykep refuses a plane that holds the z axis
-        return []
+        try:
+            arcs = pykep.lambert_problem((x, y, z), end, duration, 1.0, clockwise, max_revolutions)
+        except ValueError:  # pykep refuses a plane that holds the z axis
+            return []
+        velocities = [*zip(arcs.v0, arcs.v1, strict=True)]
+    else:
+        first, last, pole = map(as_vector, ((x, y, z), end, turning))
+        velocities = _our_velocities(first, last, float(duration), pole, max_revolutions)
     sweep = angle if short_way else math.tau - angle
     return [
         LambertArc(start, finish, sweep + math.tau * ((branch + 1) // 2))
-        for branch, (start, finish) in enumerate(zip(solution.v0, solution.v1, strict=True))
+        for branch, (start, finish) in enumerate(velocities)
         if math.isfinite(start[0])
     ]
 
 
-def coasted(state: Sequence[float], days: float) -> Sequence[float]:
-    """Where a heliocentric state (km, km/s) has coasted to after some days, or before."""
-    if days == 0:
-        return state
-    ends = [list(state[:3]), list(state[3:])]
-    position, velocity = core().propagate_lagrangian(ends, days * DAY_S, MU_SUN_KM3_S2, False)
-    return (*position, *velocity)
+def _our_velocities(
+    start: Vector, end: Vector, duration: float, pole: Vector, max_revolutions: int
+) -> list[tuple[Vector, Vector]]:
+    """The end velocities of the direct arc, then of the two arcs of each count of revolutions."""
+    if not duration > 0:
+        return []
+    found = [direct_arc(start, end, duration, pole)]
+    for revolutions in range(1, max_revolutions + 1):
+        if not (pair := revolving_arcs(start, end, duration, pole, revolutions)):
+            break  # more revolutions take longer still
+        found += pair
+    return found
 
 
 def _cross(a: Sequence[float], b: Sequence[float]) -> tuple[float, float, float]:

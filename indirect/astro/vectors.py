@@ -1,6 +1,7 @@
 """Three-vectors as tuples, which compiled code keeps in registers."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from costates.jit import internal
@@ -48,3 +49,9 @@ def mix(p: float, a: Vector, q: float, b: Vector) -> Vector:
 def minus(a: Vector, b: Vector) -> Vector:
     """a - b."""
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+def as_vector(values: Iterable[float]) -> Vector:
+    """Three numbers of any kind, in the one form for which kernels are compiled."""
+    x, y, z = values
+    return float(x), float(y), float(z)

@@ -3,6 +3,7 @@
 Text from a user's file is never parsed as markup. rich is imported only when it draws.
 """
 
+import errno
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -138,5 +139,6 @@ def _write(stream: TextIO, text: str) -> None:
         # Drop what is buffered, or Python fails once more when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         # A reader that has seen enough, like `head`, leaves the exit status to give the answer.
-        if not isinstance(error, BrokenPipeError):
+        is_closed_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL
+        if not (isinstance(error, BrokenPipeError) or is_closed_on_windows):
             raise

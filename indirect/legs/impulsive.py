@@ -9,7 +9,8 @@ from scipy.optimize import minimize
 
 from costates.layout import SPACE
 from indirect.astro.direct_arc import direct_arc
-from indirect.astro.pykep_core import core
+from indirect.astro.kepler import coast, transition_matrix
+from indirect.astro.vectors import as_vector
 from indirect.shooting.types import Floats
 
 _NORTH = (0.0, 0.0, 1.0)
@@ -18,12 +19,9 @@ _EDGE = 0.01  # a mid-course impulse keeps this share of the flight from either 
 _NO_ARC = 10.0  # charged where Lambert's problem has no solution
 
 
-def coast(position: Floats, velocity: Floats, duration: float) -> tuple[Floats, Floats]:
-    """The state after a coast, and its transition matrix."""
-    state, matrix = core().propagate_lagrangian(
-        [position.tolist(), velocity.tolist()], duration, 1.0, True
-    )
-    return np.ravel(state), np.array(matrix)
+def coast_place(place: Floats, motion: Floats, duration: float) -> Floats:
+    """The position after a coast."""
+    return np.array(coast(as_vector(place), as_vector(motion), float(duration))[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +48,7 @@ class ImpulsiveLeg:
             return [first, last]
         time = float(np.clip(self.midcourse[0], _EDGE, 1 - _EDGE)) * self.duration
         leaving = _arc(first, last)[0]
-        direct = (
-            coast(first[1], leaving, time)[0][:SPACE] if np.isfinite(leaving).all() else first[1]
-        )
+        direct = coast_place(first[1], leaving, time) if np.isfinite(leaving).all() else first[1]
         return [first, (time, direct + self.midcourse[1:] * self.duration), last]
 
     @cached_property
@@ -84,9 +80,8 @@ class ImpulsiveLeg:
         ends, found = self.impulses / np.where(lengths > 1e-9, lengths, np.inf), []
         for index, ((start, place), (end, _)) in enumerate(pairwise(self.waypoints)):
             times = np.linspace(0, end - start, _PRIMER_SAMPLES + 1)[1:]
-            matrices = np.array(
-                [coast(place, self.arcs[index][0], time)[1][:SPACE] for time in times]
-            )
+            state = as_vector(place), as_vector(self.arcs[index][0])
+            matrices = np.array([transition_matrix(*state, time)[:SPACE] for time in times])
             # The primer obeys the equations of a small displacement.
             by_place, by_motion = np.split(matrices, 2, axis=2)
             rate = np.linalg.lstsq(

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from indirect.astro.constants import AU_KM
-from indirect.legs.impulsive import coast
+from indirect.legs.impulsive import coast_place
 from indirect.missions.astromin.constants import EARTH
 from indirect.missions.astromin.voyage import Voyage
 from indirect.plots import canvas
@@ -14,6 +14,7 @@ from indirect.plots import canvas
 _MARKERS = {"departure": "^", "mid-course impulse": "D", "arrival": "v"}
 
 
+@canvas.default_style()
 def voyage_figure(voyage: Voyage) -> Figure:
     """Legs, stays and impulses."""
     figure = canvas.new_figure(7, 7.5)
@@ -37,7 +38,7 @@ def voyage_figure(voyage: Voyage) -> Figure:
             pairwise(leg.waypoints), leg.arcs, strict=True
         ):
             path = np.array(
-                [coast(place, leaving, time)[0][:2] for time in np.linspace(0, end - start, 200)]
+                [coast_place(place, leaving, time)[:2] for time in np.linspace(0, end - start, 200)]
             )
             axes.plot(*path.T, color=canvas.BLUE, linewidth=1.2, label="transfer")
         names = [*_MARKERS] if leg.midcourse is not None else ["departure", "arrival"]

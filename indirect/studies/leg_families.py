@@ -8,7 +8,7 @@ from typing import Any
 from costates.model import Model
 from costates.two_body import cartesian, equinoctial
 from indirect.astro import units
-from indirect.astro.lambert import coasted
+from indirect.astro.kepler import coasted
 from indirect.errors import InputError
 from indirect.legs.leg import Leg
 from indirect.legs.posing import ENDS, in_coordinates, pose_leg, turning_sense

@@ -4,14 +4,14 @@ import math
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-import joblib
 import numpy as np
 
 from costates.jit import compiled, internal
 from costates.layout import CARTESIAN, SPACE
 from indirect.astro import units
 from indirect.astro.catalog import Catalog
-from indirect.astro.direct_arc import coast_position, direct_arc
+from indirect.astro.direct_arc import direct_arc
+from indirect.astro.kepler import coast
 from indirect.astro.vectors import position, velocity
 from indirect.missions.gtoc11 import constants
 from indirect.missions.gtoc11.flybys import (
@@ -85,6 +85,8 @@ class TourSearch:
 
     def best_ship(self, taken: Collection[int], width: int, threads: int) -> Mothership | None:
         """The best tour among the asteroids whose IDs are not taken, on the grid of epochs."""
+        import joblib  # only when needed, because it sets an environment variable
+
         is_open = np.array([body.id not in taken for body in self.bodies])
         sky = self._sky._replace(worths=np.where(is_open, self._sky.worths, 0.0))
         roots = np.zeros(_LAUNCH_STEPS, _NODE)
@@ -166,7 +168,7 @@ def _expand(
             duration = (step - node.step) * _STEP
             reach = np.float32((_REACH * duration) ** 2 if level else math.inf)
             if level:
-                x, y, z = coast_position(position(own), flyby, duration)
+                (x, y, z), _ = coast(position(own), flyby, duration)
                 _squared_gaps(sky.states[step], np.float32(x), np.float32(y), np.float32(z), gaps)
             for body in range(len(gaps)):
                 if gaps[body] < reach:
