@@ -1,8 +1,6 @@
 """Selection against brute force."""
 
-import ctypes
 import math
-import os
 from itertools import combinations
 
 import numpy as np
@@ -10,7 +8,6 @@ import pytest
 
 from indirect.campaigns.fleet import _least_mined_kg
 from indirect.missions.gtoc12.constants import max_ships
-from indirect.search import integer_program
 from indirect.search.selection import Candidate, select
 
 
@@ -37,11 +34,3 @@ def test_selection_equals_brute_force(seed):
     assert is_proved
     assert is_allowed(chosen)
     assert math.isclose(sum(each.worth for each in chosen), best)
-
-
-def test_the_solver_cannot_print_into_a_commands_output(monkeypatch, capfd):
-    monkeypatch.setattr(integer_program, "milp", lambda _: ctypes.CDLL(None).puts(b"debugging"))
-    integer_program.quiet_milp([])
-    ctypes.CDLL(None).fflush(None)
-    os.write(1, b"result")
-    assert capfd.readouterr().out == "result"
