@@ -1,18 +1,20 @@
-"""Run a function over many tasks: here, in joblib's workers, or on a Dask cluster."""
+"""Run a function over many tasks: here, in other processes, or on a Dask cluster."""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
+from indirect.campaigns.processes import in_processes
 from indirect.errors import InputError
 
 Item = TypeVar("Item")
 _RESTARTS = 3
-_CONNECT_SECONDS = 10
+_WAVE = 16  # tasks in memory for each worker
 
 
 def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
@@ -38,22 +40,27 @@ def map_in_order(
     if jobs == 1:
         yield from map(function, tasks)
         return
-    import joblib
-
-    workers = worker_count(jobs)
-    with joblib.Parallel(workers, batch_size=1, return_as="generator") as parallel:
-        # In waves, because joblib would run ahead of a slow consumer without limit.
-        for wave in batched(tasks, 16 * workers):
-            yield from parallel(joblib.delayed(function)(task) for task in wave)
+    with crew(jobs, None) as workers:
+        # In waves, because workers would run ahead of a slow consumer, or a slow task, without end.
+        for wave in batched(tasks, _WAVE * workers.count):
+            early, due = {}, 0
+            for index, result in workers.finish(function, wave):
+                early[index] = result
+                while due in early:
+                    yield early.pop(due)
+                    due += 1
 
 
 @dataclass(frozen=True)
 class Crew:
-    """Workers that may die. Tasks carry all that they need, so no disk is shared."""
+    """Workers that may die. Tasks carry all that they need, so no disk is shared.
+
+    Attributes:
+        attempt: Yields a function's results as they come, and raises `BrokenExecutor` on a death.
+    """
 
     count: int
-    jobs: int
-    deaths: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
+    attempt: Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 
     def finish(
         self,
@@ -62,30 +69,17 @@ class Crew:
         is_late: Callable[[], bool] = lambda: False,
     ) -> Iterator[tuple[int, Item]]:
         """Yield each task's index and result as it comes. None starts once `is_late`."""
-        import joblib
-
         left, restarts = dict(enumerate(tasks)), 0
-        while True:
-            # A tuple is never scattered, and so is not lost with the worker that held it.
-            calls = (
-                joblib.delayed(_numbered)(function, each)
-                for each in [*left.items()]
-                if not is_late()
-            )
-            parallel = joblib.Parallel(
-                self.jobs,
-                batch_size=1,
-                pre_dispatch=self.count + 1,
-                return_as="generator_unordered",
-            )
+        while left:
+            timely = (each for each in [*left.items()] if not is_late())
             try:
-                for index, result in parallel(calls):
+                for index, result in self.attempt(partial(_numbered, function), timely):
                     del left[index]
                     restarts = 0
                     yield index, result
-            except self.deaths as death:
+            except BrokenExecutor as death:
                 if (restarts := restarts + 1) > _RESTARTS:
-                    remedy = "check their memory, then run it again; finished results are kept"
+                    remedy = "check their memory or use fewer of them, then run it again"
                     raise InputError("the workers keep dying", remedy) from death
                 logging.getLogger("indirect").warning("A worker died. Its tasks start again.")
             else:
@@ -101,19 +95,11 @@ def crew(jobs: int, scheduler: str | None) -> Iterator[Crew]:
     """Local processes or, given its scheduler's address, every worker of a Dask cluster."""
     count = worker_count(jobs)
     if scheduler is None:
-        yield Crew(count, count)
+        yield Crew(count, partial(in_processes, count))
         return
-    import joblib
-
     try:
-        from distributed import Client, KilledWorker
+        from indirect.campaigns.cluster import connected
     except ImportError:
         raise InputError("a scheduler needs Dask", "install indirect with its dask extra") from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError) as error:
-        remedy = "start it with 'dask scheduler', and give an address such as tcp://host:8786"
-        raise InputError(f"no Dask scheduler answers at {scheduler}", remedy) from error
-    with client, joblib.parallel_config(backend="dask"):
-        threads = max(2, sum(client.nthreads().values()))
-        yield Crew(threads, -1, (CancelledError, KilledWorker))
+    with connected(scheduler) as cluster:
+        yield Crew(cluster.threads, cluster.run)
