@@ -1,1 +1,5 @@
-"""Figures. They use matplotlib without pyplot, so they change no global state."""
+"""Figures. They use matplotlib without pyplot, and leave its settings as they find them."""
+
+from indirect.plots.loading import load_matplotlib
+
+load_matplotlib()

@@ -1,9 +1,13 @@
 """What all figures share."""
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import colormaps, rc_context, rcParamsDefault
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, ListedColormap
@@ -18,12 +22,23 @@ BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#8C8C8C"
 PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 
+_drawing = threading.RLock()  # all threads share matplotlib's settings
+
+
+@contextmanager
+def default_style() -> Iterator[None]:
+    """Set the user's matplotlibrc aside. It is read both in making a figure and in saving it."""
+    defaults: Any = {name: rcParamsDefault[name] for name in rcParamsDefault if name != "backend"}
+    with _drawing, rc_context(defaults):
+        yield
+
 
 def new_figure(width_inches: float, height_inches: float) -> Figure:
     """A figure that lays itself out."""
     return Figure(figsize=(width_inches, height_inches), layout="constrained")
 
 
+@default_style()
 def save(figure: Figure, path: Path) -> None:
     """Write a figure whole or not at all, in the format of its suffix."""
     with atomic_path(path) as draft:

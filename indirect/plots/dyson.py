@@ -7,6 +7,7 @@ from indirect.missions.gtoc11.ring_choice import RingTrial
 from indirect.plots import canvas
 
 
+@canvas.default_style()
 def ring_figure(trials: list[RingTrial]) -> Figure:
     """Each ring's merit against its radius."""
     figure = canvas.new_figure(7, 4.6)
@@ -21,6 +22,7 @@ def ring_figure(trials: list[RingTrial]) -> Figure:
     return figure
 
 
+@canvas.default_style()
 def stations_figure(taken: np.ndarray) -> Figure:
     """Each station's mass as its asteroids arrive."""
     figure = canvas.new_figure(10, 4.5)

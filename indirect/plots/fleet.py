@@ -11,6 +11,7 @@ from indirect.plots.ship import MARKERS
 from indirect.ships.flight import Flight
 
 
+@canvas.default_style()
 def fleet_figure(flights: list[Flight]) -> Figure:
     """Each ship's events and burns against time, beside the mass that it unloads."""
     ships = [(flight, ship) for flight in flights for ship in flight.itinerary.ships]
@@ -56,6 +57,7 @@ def fleet_figure(flights: list[Flight]) -> Figure:
     return figure
 
 
+@canvas.default_style()
 def estimate_figure(end_days: float = 500.0, end_km_s: float = 6.0) -> Figure:
     """The estimated miners, ships and score against the duration and cost of a hop."""
     figure = canvas.new_figure(12, 4)

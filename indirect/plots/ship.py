@@ -34,6 +34,7 @@ def sample_legs(flight: Flight) -> list[Samples]:
     return [sample_finely(leg.trajectory) for leg in flight.legs if leg.trajectory]
 
 
+@canvas.default_style()
 def trajectory_figure(flight: Flight, legs: list[Samples]) -> Figure:
     """The path in the ecliptic plane."""
     figure = canvas.new_figure(7, 7.3)
@@ -57,6 +58,7 @@ def trajectory_figure(flight: Flight, legs: list[Samples]) -> Figure:
     return figure
 
 
+@canvas.default_style()
 def history_figure(flight: Flight, legs: list[Samples]) -> Figure:
     """Throttle, switching function and mass, one above another."""
     figure = canvas.new_figure(10, 6.5)

@@ -47,6 +47,7 @@ def axis_label(name: str) -> str:
     return canvas.literal(f"{name.replace('_', ' ').capitalize()} (model units)")
 
 
+@canvas.default_style()
 def study_figure(study: Study) -> Figure:
     """The figure that suits a study's number of axes."""
     return _line_figure(study) if len(study.axes) == 1 else _grid_figure(study)
