@@ -7,7 +7,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
-from costates import stopwatch
+from costates import cartesian, kernels, stopwatch
 from costates.once import once
 
 FIRST_SOLVES = """
@@ -16,27 +16,26 @@ from concurrent.futures import ThreadPoolExecutor
 import indirect
 
 def leg(days):
-    make, solve, planet = indirect.Leg.between, indirect.solve_leg, indirect.planet
-    ends = planet("Earth"), planet("Mars"), 64450, 64450 + days
-    return solve(make(*ends, mass_kg=1000, thrust_n=0.3, isp_s=3000)).propellant_kg
+    ends = indirect.planet("Earth"), indirect.planet("Mars"), 64450, 64450 + days
+    made = indirect.Leg.between(*ends, mass_kg=1000, thrust_n=0.3, isp_s=3000)
+    return indirect.solve_leg(made).propellant_kg
 
 def ship(free_epochs):
     return indirect.fly_ship(indirect.EXAMPLE_SHIP, free_epochs=free_epochs).objective
 
-def name(text):
-    return getattr(indirect, text).__name__
+tasks = [(leg, days) for days in (400, 900, 1150) * 2] + [(ship, False), (ship, True)]
+names = "Leg planet solve_leg fly_ship sweep solve_transfer save_ship run_campaign".split()
+start = threading.Barrier(len(tasks), timeout=300)
 
-tasks = [(leg, 400), (leg, 400), (leg, 900), (leg, 1150), (ship, False), (ship, True)]
-tasks += [(name, text) for text in ("sweep", "solve_transfer", "save_ship", "run_campaign")]
-start = threading.Barrier(len(tasks))
-
-def together(task):
+def together(name, task):
+    start.wait()
+    getattr(indirect, name)
     start.wait()
     return task[0](task[1])
 
-sys.setswitchinterval(1e-4)
+sys.setswitchinterval(1e-5)
 with ThreadPoolExecutor(len(tasks)) as pool:
-    first = [*pool.map(together, tasks)]
+    first = [*pool.map(together, names, tasks)]
 assert all(first) and first == [function(argument) for function, argument in tasks], first
 """
 
@@ -55,6 +54,18 @@ def test_preparation_runs_once_for_all_threads():
 
     with ThreadPoolExecutor(4) as pool:
         assert len(set(pool.map(lambda _: prepare(), range(4)))) == 1
+
+
+def test_a_models_kernels_are_loaded_once_for_all_threads(monkeypatch):
+    def compile_slowly(*_):
+        time.sleep(0.05)
+        return {"coast": SimpleNamespace(address=threading.get_ident())}
+
+    monkeypatch.setattr(kernels, "_loaded", {})
+    monkeypatch.setattr(kernels, "_compile", compile_slowly)
+    with ThreadPoolExecutor(4) as pool:
+        found = pool.map(kernels.kernel_addresses, [cartesian()] * 4)
+        assert len({addresses["coast"] for addresses in found}) == 1
 
 
 def test_a_pause_stops_only_its_own_threads_stopwatch(monkeypatch):
