@@ -3,7 +3,7 @@
 import tempfile
 from collections import Counter
 from pathlib import Path
-from typing import Annotated, Any, TextIO
+from typing import IO, Annotated, Any
 
 import typer
 
@@ -76,7 +76,7 @@ def legs(
     return ExitStatus.YES if counts["ok"] == counts.total() else ExitStatus.NO
 
 
-def _print_spooled(spool: TextIO, counts: Counter[str]) -> None:
+def _print_spooled(spool: IO[str], counts: Counter[str]) -> None:
     print_text(f'{{"counts": {json_text(counts, indent=None)}, "legs": [')
     spool.seek(0)
     while lines := spool.readlines(1 << 20):

@@ -31,7 +31,8 @@ def writing(path: Path) -> Iterator[None]:
         reason = "its folder is a file" if isinstance(error, FileExistsError) else error.strerror
         final = Path(*(part for part in path.parts if not is_partial(Path(part))))
         cause = f"cannot be written ({reason or error})"
-        raise InputError(cause, "choose a writable folder with free space", path=final) from error
+        remedy = "choose a writable folder with free space, and close any program that has it open"
+        raise InputError(cause, remedy, path=final) from error
 
 
 @contextmanager
