@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from costates.cache import source_stamp
+from costates.stamps import source_stamp
 from indirect.astro.catalog import Catalog, catalog_of
 from indirect.astro.catalog_file import load_catalog
 from indirect.campaigns.store import open_store
