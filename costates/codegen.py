@@ -14,7 +14,6 @@ from costates.layout import (
     COST_RATE,
     COST_WEIGHT,
     COSTATE,
-    FIRST_PARAMETER,
     MASS,
     MASS_COSTATE,
     MASS_FLOW,
@@ -24,10 +23,10 @@ from costates.layout import (
     SMOOTHING,
     SPACE,
 )
-from costates.model import Model
+from costates.model import Model, parameter_slots
 from costates.pontryagin import COST_WEIGHT as COST_WEIGHT_SYMBOL
 from costates.pontryagin import SMOOTHING as SMOOTHING_SYMBOL
-from costates.pontryagin import Conditions
+from costates.pontryagin import NecessaryConditions
 from costates.program import Combination, Program
 
 # Generated code uses these names alone, so a user's symbol may be called anything.
@@ -60,11 +59,11 @@ _print = _Printer().doprint
 
 def module_source(model: Model) -> str:
     """The source of all the kernels of `model`."""
-    conditions = Conditions(model)
+    conditions = NecessaryConditions(model)
     parameters = {
         SMOOTHING_SYMBOL: SMOOTHING,
         COST_WEIGHT_SYMBOL: COST_WEIGHT,
-        **{symbol: FIRST_PARAMETER + i for i, symbol in enumerate(model.parameters)},
+        **{symbol: parameter_slots(model)[symbol.name] for symbol in model.parameters},
     }
     inputs = {_parameter(slot): f"parameters[{slot}]" for slot in parameters.values()}
     inputs |= {symbol: f"source[{slot}]" for slot, symbol in enumerate(_POINT)}
@@ -77,7 +76,7 @@ def module_source(model: Model) -> str:
     }
     functions = (
         "\n    ".join(_function(name, *kernel, inputs))
-        for name, kernel in _kernels(conditions, names)
+        for name, kernel in _kernels(model, conditions, names)
     )
     return "\n\n".join([_HEADER, *(f"{function}\n" for function in functions)])
 
@@ -91,10 +90,8 @@ Kernel = tuple[Program, list[sympy.Expr], int]
 
 
 def _kernels(
-    conditions: Conditions, names: Mapping[sympy.Symbol, sympy.Symbol]
+    model: Model, conditions: NecessaryConditions, names: Mapping[sympy.Symbol, sympy.Symbol]
 ) -> Iterator[tuple[str, Kernel]]:
-    model = conditions.model
-
     def renamed(expressions: Sequence[sympy.Expr]) -> list[sympy.Expr]:
         return [sympy.sympify(expression).xreplace(names) for expression in expressions]
 

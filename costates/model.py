@@ -9,15 +9,17 @@ With throttle u in [0, 1] and a unit thrust direction d, a model is
 in whatever consistent units make its numbers of order one.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Any
 
 import sympy
 
 from costates.cache import digest
-from costates.layout import CARTESIAN, MAX_PARAMETERS, MAX_STATES, SPACE
+from costates.layout import CARTESIAN, FIRST_PARAMETER, MAX_PARAMETERS, MAX_STATES, SPACE
+from costates.pontryagin import Dynamics
+from costates.printing import format_conditions
 from costates.stopwatch import Stopwatch
 
 SMOOTH_FUNCTIONS = (
@@ -46,7 +48,7 @@ class Chart:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Model:
+class Model(Dynamics):
     """Dynamics that are linear in one throttled, freely pointed thrust.
 
     Attributes:
@@ -62,13 +64,6 @@ class Model:
         chart: The states' relation to position and velocity, if they have one.
     """
 
-    states: Sequence[sympy.Symbol]
-    mass: sympy.Symbol
-    drift: Sequence[sympy.Expr]
-    thrust_matrix: sympy.Matrix
-    mass_flow: sympy.Expr
-    running_cost: sympy.Expr = None
-    parameters: Mapping[sympy.Symbol, float] = field(default_factory=dict)
     angles: Sequence[sympy.Symbol] = ()
     chart: Chart | None = None
 
@@ -100,8 +95,6 @@ class Model:
 
     def equations(self, *, latex: bool = False) -> str:
         """The Hamiltonian H, primer p, direction d, switching function S and costate equations."""
-        from costates.printing import format_conditions  # which itself imports this module
-
         return format_conditions(self, latex=latex)
 
     def _check_declarations(self) -> None:
@@ -159,6 +152,12 @@ class Model:
             _check_terms(
                 "from_cartesian", chart.from_cartesian, {*chart.cartesian, *self.parameters}
             )
+
+
+@cache
+def parameter_slots(model: Model) -> dict[str, int]:
+    """Where the kernels find each of a model's parameters, by name."""
+    return {symbol.name: slot for slot, symbol in enumerate(model.parameters, FIRST_PARAMETER)}
 
 
 def _expression(value: Any, where: str) -> sympy.Expr:

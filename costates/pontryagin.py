@@ -15,10 +15,10 @@ vanish.
 """
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import sympy
-
-from costates.model import Model
 
 SMOOTHING = sympy.Dummy("epsilon")
 COST_WEIGHT = sympy.Dummy("lambda_0")
@@ -27,10 +27,23 @@ COST_WEIGHT = sympy.Dummy("lambda_0")
 _PRIMER_FLOOR = sympy.Float(1e-30)
 
 
-class Conditions:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dynamics:
+    """The expressions that the principle is applied to. `Model` documents and checks them."""
+
+    states: Sequence[sympy.Symbol]
+    mass: sympy.Symbol
+    drift: Sequence[sympy.Expr]
+    thrust_matrix: sympy.Matrix
+    mass_flow: sympy.Expr
+    running_cost: sympy.Expr = None
+    parameters: Mapping[sympy.Symbol, float] = field(default_factory=dict)
+
+
+class NecessaryConditions:
     """The necessary conditions of one model, as sympy expressions."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Dynamics) -> None:
         self.model = model
         self.costates = [sympy.Dummy(f"lambda_{state}") for state in model.states]
         self.mass_costate = sympy.Dummy(f"lambda_{model.mass}")

@@ -2,18 +2,17 @@
 
 import sympy
 
-from costates.model import Model
-from costates.pontryagin import COST_WEIGHT, Conditions
+from costates.pontryagin import COST_WEIGHT, Dynamics, NecessaryConditions
 
 
-def format_conditions(model: Model, *, latex: bool) -> str:
+def format_conditions(model: Dynamics, *, latex: bool) -> str:
     """The Hamiltonian, the control law and the costate equations, one a line."""
     taken = {str(symbol) for symbol in (*model.states, model.mass, *model.parameters)}
 
     def new(name: str) -> sympy.Dummy:
         return new(name + "bar") if name in taken else sympy.Dummy(name)
 
-    conditions, throttle = Conditions(model), new("u")
+    conditions, throttle = NecessaryConditions(model), new("u")
     direction = [new(f"d_{axis + 1}") for axis in range(len(conditions.primer))]
     steering = sum(d * p for d, p in zip(direction, conditions.primer, strict=True))
     hamiltonian = conditions.coast_hamiltonian + throttle * (

@@ -41,6 +41,19 @@ class InputError(ValueError):
         return partial(type(self), path=self.path, line=self.line), (self.cause, self.remedy)
 
 
+class FieldError(InputError):
+    """Bad input in one named argument or key, so that a file's reader can find its line."""
+
+    field = ""
+
+
+def bad_field(field: str, fault: str, remedy: str) -> FieldError:
+    """The error that says "<field> <fault>", as in "mass_kg is -1"."""
+    error = FieldError(f"{field} {fault}", remedy)
+    error.field = field
+    return error
+
+
 def warn(doubt: InputError) -> None:
     """Issue an `InputWarning` with this place, cause and remedy, instead of raising."""
     # Issued from this one line, a repeated message is shown once wherever it arises.
@@ -53,7 +66,9 @@ def check_name(name: str, known: Collection[str], kind: str) -> str:
         return name
     nearest = get_close_matches(name.lower(), known, 1, 0.5)
     remedy = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
-    raise InputError(f"the {kind} {name!r} is not known", remedy)
+    error = FieldError(f"the {kind} {name!r} is not known", remedy)
+    error.field = name
+    raise error
 
 
 def _sentence(text: str) -> str:

@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from indirect.plots.canvas import save
-from indirect.plots.fleet import estimate_figure
+from indirect.contests.gtoc12.figures import estimate_figure
+from indirect.output.figures.canvas import save
 
 path = Path(sys.argv[1] if sys.argv[1:] else "out/score_estimate.png")
 save(estimate_figure(), path)

@@ -10,7 +10,6 @@ import pytest
 from hypothesis import settings
 
 from indirect import Leg, load_catalog
-from indirect.astro.catalog_file import read_catalog
 
 os.environ.pop("INDIRECT_CATALOG", None)
 
@@ -93,7 +92,7 @@ def organisers_verifier(tmp_path_factory) -> Callable[[Path, Path], str]:
 
 def _gapless_catalog(path: Path) -> str:
     """Put asteroid n on row n, where the program looks for it, whatever rows the file has."""
-    catalog = read_catalog(path)
+    catalog = load_catalog(path)
     lines = ["ID epoch(MJD) a(AU) e i(deg) LAN(deg) argperi(deg) M(deg)"]
     for asteroid in range(1, int(catalog.ids.max()) + 1):
         orbit = _UNVISITED_ORBIT

@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import indirect
-import indirect.plots
+import indirect.output.figures
 
 SETTINGS = """
 backend: QtAgg
@@ -41,7 +41,7 @@ def test_a_users_settings_change_no_pixel(tmp_path):
 def test_a_users_settings_still_hold_afterwards(tmp_path):
     script = """
 import os, pathlib
-from indirect.plots import canvas
+from indirect.output.figures import canvas
 canvas.save(canvas.new_figure(1, 1), pathlib.Path("figure.png"))
 from matplotlib import rcParams
 assert os.environ["MPLBACKEND"] == rcParams["backend"] == "pdf"
@@ -54,16 +54,18 @@ assert rcParams["text.usetex"]
 
 def test_unreadable_settings_are_named(tmp_path):
     (tmp_path / "matplotlibrc").write_bytes("# réglages".encode("latin-1"))
-    done = run(["-c", "import indirect.plots"], tmp_path)
+    done = run(["-c", "import indirect.output.figures"], tmp_path)
     assert "InputError: matplotlib cannot read your matplotlibrc" in done.stderr
 
 
 def test_every_figure_is_made_in_the_default_style():
-    modules = [each.name for each in pkgutil.iter_modules(indirect.plots.__path__)]
+    modules = [each.name for each in pkgutil.iter_modules(indirect.output.figures.__path__)]
     makers = [
         function
         for module in set(modules) - {"canvas"}
-        for name, function in vars(importlib.import_module(f"indirect.plots.{module}")).items()
+        for name, function in vars(
+            importlib.import_module(f"indirect.output.figures.{module}")
+        ).items()
         if name.endswith("_figure") and not name.startswith("_")
     ]
     assert makers

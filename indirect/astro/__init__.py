@@ -1,1 +1,1 @@
-"""Constants, epochs, bodies on Keplerian orbits and catalogues of them."""
+"""Central bodies, epochs, ephemerides, catalogues, and Kepler's and Lambert's problems."""

@@ -12,8 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from indirect.astro.epochs import check_mjd, julian_date_error, mjd_of, parse_date
-from indirect.errors import InputError
+from indirect.astro.epochs import (
+    check_mjd,
+    check_number,
+    julian_date_error,
+    mjd_of,
+    parse_date,
+    parse_epoch,
+)
+from indirect.errors import bad_field
 from indirect.files.numbers import parse_number
 
 JULIAN_DATES_FROM, _JULIAN_DATES_TO = 2e6, 3e6
@@ -35,7 +42,7 @@ def as_number(value: Any, what: str, remedy: str = "give a number") -> float:
             return float(value)
         except (TypeError, ValueError):
             pass
-    raise InputError(f"{what} is {reprlib.repr(value)}", remedy)
+    raise bad_field(what, f"is {reprlib.repr(value)}", remedy)
 
 
 def as_days(value: Any, what: str) -> float:
@@ -44,7 +51,7 @@ def as_days(value: Any, what: str) -> float:
         return value / timedelta(days=1)
     if isinstance(value, np.timedelta64):
         if np.isnat(value) or np.datetime_data(value.dtype)[0] in ("Y", "M", "generic"):
-            raise InputError(f"{what} is {value!r}, which has no fixed length", "give days")
+            raise bad_field(what, f"is {value!r}, which has no fixed length", "give days")
         return float(value / _DAY)
     return as_number(value, what, "give a number of days, a timedelta or a timedelta64")
 
@@ -66,7 +73,10 @@ def as_mjd(value: Any, what: str) -> float:
 
 def plausible_mjd(value: Any, what: str) -> float:
     """Like `as_mjd`, for an epoch of a flight."""
-    return check_mjd(float(as_mjd(value, what)))
+    if isinstance(value, str):
+        return parse_epoch(value)
+    check = check_mjd if isinstance(value, date | np.datetime64) else check_number
+    return check(float(as_mjd(value, what)))
 
 
 def as_numbers(values: Any, what: str) -> NDArray[np.float64]:
@@ -91,7 +101,7 @@ def _each(convert: Callable[[Any, str], float], values: Any, what: str) -> NDArr
     try:
         array = np.asarray(values)
     except (TypeError, ValueError):
-        raise InputError(f"{what} is {reprlib.repr(values)}", "give one or an array") from None
+        raise bad_field(what, f"is {reprlib.repr(values)}", "give one or an array") from None
     if array.dtype.kind in "fiu":
         return array.astype(float, copy=False)
     # In a list, numpy gives a plain number the unit of a `timedelta64` beside it.

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -54,20 +55,26 @@ class Body:
         """Return position (km) and velocity (km/s): shape (6,) for one epoch, (n, 6) for n."""
         if isinstance(mjd, float) and mjd < JULIAN_DATES_FROM:
             # For one epoch, plain floats are ten times faster than numpy.
-            anomaly = _eccentric_anomaly(self._mean_anomaly(float(mjd)), self.e)
-            return np.array(self._cartesian(math.cos(anomaly), math.sin(anomaly)))
+            return np.array(self._cartesian(float(mjd), math))
         if type(mjd) is int:
             return self.state(float(mjd))
-        anomalies = _eccentric_anomalies(self._mean_anomaly(as_mjds(mjd, "the epoch")), self.e)
-        return np.stack(self._cartesian(np.cos(anomalies), np.sin(anomalies)), axis=-1)
+        return np.stack(self._cartesian(as_mjds(mjd, "the epoch"), np), axis=-1)
 
-    def _mean_anomaly(self, mjd: Any) -> Any:
-        """Return the mean anomaly in [-pi, pi) for a float or an array of epochs."""
+    def derivatives(self, mjd: float) -> NDArray[np.float64]:
+        """Return the state's first and second derivatives by time in seconds, as two rows."""
+        x, y, z, vx, vy, vz = self.state(mjd).tolist()
+        squared = x * x + y * y + z * z
+        pull, fall = -MU_SUN_KM3_S2 / squared**1.5, 3 * (x * vx + y * vy + z * vz) / squared
+        acceleration = (pull * x, pull * y, pull * z)
+        jerk = (pull * (vx - fall * x), pull * (vy - fall * y), pull * (vz - fall * z))
+        return np.array([(vx, vy, vz, *acceleration), (*acceleration, *jerk)])
+
+    def _cartesian(self, mjd: Any, library: ModuleType) -> tuple[Any, ...]:
+        """Return the six components, by `math` for one epoch or by `numpy` for an array."""
         swept = self._mean_motion_rad_s * DAY_S * (mjd - self.epoch_mjd)
-        return (math.radians(self.mean_anomaly_deg) + swept + math.pi) % math.tau - math.pi
-
-    def _cartesian(self, cos: Any, sin: Any) -> tuple[Any, ...]:
-        """Return the six components from the cosine and sine of the eccentric anomaly."""
+        mean = (math.radians(self.mean_anomaly_deg) + swept + math.pi) % math.tau - math.pi
+        anomaly = _eccentric_anomaly(mean, self.e, library)
+        cos, sin = library.cos(anomaly), library.sin(anomaly)
         ax, ay, az, bx, by, bz = self._semi_axes_km
         along = cos - self.e
         rate = self._mean_motion_rad_s / (1.0 - self.e * cos)
@@ -132,29 +139,17 @@ def check_orbit(a_au: float, e: float, i_deg: float) -> None:
         )
 
 
-def _eccentric_anomaly(mean_anomaly: float, e: float) -> float:
+def _eccentric_anomaly(mean_anomaly: Any, e: float, library: ModuleType) -> Any:
     """Solve Kepler's equation for a mean anomaly in [-pi, pi].
 
     E - e sin E is convex on [0, pi] and the start lies above the root, so Newton's method descends
     to it without overshooting, whatever the eccentricity.
     """
-    target = abs(mean_anomaly)
-    anomaly = min(target + e, math.pi)
+    target, is_one = abs(mean_anomaly), library is math
+    anomaly = min(target + e, math.pi) if is_one else np.minimum(target + e, math.pi)
     for _ in range(_KEPLER_ITERATIONS):
-        step = (anomaly - e * math.sin(anomaly) - target) / (1.0 - e * math.cos(anomaly))
-        anomaly -= step
-        if step < _KEPLER_STEP_RAD:
+        step = (anomaly - e * library.sin(anomaly) - target) / (1.0 - e * library.cos(anomaly))
+        anomaly = anomaly - step
+        if step < _KEPLER_STEP_RAD if is_one else not np.any(step >= _KEPLER_STEP_RAD):
             break
-    return math.copysign(anomaly, mean_anomaly)
-
-
-def _eccentric_anomalies(mean_anomalies: NDArray[np.float64], e: float) -> NDArray[np.float64]:
-    """Apply the method of `_eccentric_anomaly` to an array."""
-    targets = np.abs(mean_anomalies)
-    anomalies = np.minimum(targets + e, np.pi)
-    for _ in range(_KEPLER_ITERATIONS):
-        steps = (anomalies - e * np.sin(anomalies) - targets) / (1.0 - e * np.cos(anomalies))
-        anomalies = anomalies - steps
-        if not np.any(steps >= _KEPLER_STEP_RAD):
-            break
-    return np.copysign(anomalies, mean_anomalies)
+    return library.copysign(anomaly, mean_anomaly)

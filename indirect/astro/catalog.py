@@ -66,7 +66,7 @@ class Catalog:
         if row is None:
             raise InputError(
                 f"asteroid {asteroid_id} is not among the {len(self):,} in {self.source}",
-                "check the ID, or name the full catalogue (such as GTOC12_Asteroids_Data.txt) "
+                "check the ID, or name the full catalogue "
                 f"with --catalog or the environment variable {CATALOG_VARIABLE}",
             )
         mass_kg = float(self.masses_kg[row])

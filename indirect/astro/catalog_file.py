@@ -1,28 +1,26 @@
-"""Read asteroid catalogues: the layouts of four contests and JPL's small-body export."""
+"""Read asteroid catalogues: tables of orbital elements, such as JPL's small-body export."""
 
 import math
-import os
 import re
 from array import array
-from dataclasses import replace
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from indirect.astro.bodies import check_orbit
-from indirect.astro.catalog import CATALOG_VARIABLE, Catalog
+from indirect.astro.catalog import Catalog
 from indirect.astro.designations import bare_name, id_of_name, is_designation, number_in
-from indirect.astro.epochs import MAX_MJD, check_mjd, epoch_column, read_epoch
+from indirect.astro.epochs import MAX_MJD, MIN_MJD, check_mjd, epoch_column, read_epoch
 from indirect.errors import InputError, warn
 from indirect.files.columns import Column, Record, read_table
 from indirect.files.header import Header
 from indirect.files.headings import Place, plain
 from indirect.files.numbers import parse_number
+from indirect.files.preamble import Layout
 from indirect.files.rows import Row, excerpt
 from indirect.files.units import JD_AT_MJD_0, NUMBER
-
-EXAMPLE_CATALOG = Path(__file__).with_name("example_asteroids.txt")
 
 _ELEMENTS = ("a_au", "e", "i_deg", "node_deg", "periapsis_deg", "mean_anomaly_deg")
 _ANGLES = _ELEMENTS[2:]
@@ -72,37 +70,26 @@ _OUR_FRAME = re.compile(
 )
 _FRAME_COLUMNS = ("equinox", "frame", "centre")
 
-_GTOC2_EARTH = (1, 5)
-"""The ID and group under which the GTOC2 list appends Earth, which is not a target."""
-_LARGEST_ANGLE_DEG = 720.0
 _ROWS_TO_JUDGE_UNITS = 10
-_MJD_1950 = 33282.0
 _EXPONENT = re.compile(r"[eEdD][-+]\d\d$")
 
 
-def load_catalog(path: Catalog | str | Path | None = None) -> Catalog:
-    """Read the catalogue at `path`, else the one in ``INDIRECT_CATALOG``, else the examples."""
-    if path is not None:
-        return path if isinstance(path, Catalog) else read_catalog(path)
-    if named := os.environ.get(CATALOG_VARIABLE):
-        try:
-            return read_catalog(named)
-        except InputError as error:
-            remedy = f"{error.remedy} ({CATALOG_VARIABLE} names this file)"
-            raise InputError(error.cause, remedy, path=error.path, line=error.line) from error
-    return replace(read_catalog(EXAMPLE_CATALOG), source="the bundled examples")
+def read_catalog(
+    path: str | Path,
+    layout: Layout | None = None,
+    is_excluded: Callable[[int, int, list[float]], bool] = lambda *_: False,
+) -> Catalog:
+    """Read a catalogue. The first faulty row raises `InputError`.
 
-
-def read_catalog(path: str | Path) -> Catalog:
-    """Read a catalogue in the GTOC12, GTOC11, GTOC2, ASTROMIN or JPL small-body layout.
-
-    A header may give the columns in any order. The first faulty row raises `InputError`.
+    Args:
+        layout: Names the columns of a table that has no header.
+        is_excluded: Picks rows to leave out, by their ID, group and elements.
     """
     lines: dict[int, int] = {}
     names: list[str] = []
     groups, values = array("q"), array("d")
     previous = None
-    for record in read_table(path, _COLUMNS, layout=_contest_layout, harmless=_HARMLESS):
+    for record in read_table(path, _COLUMNS, layout=layout, harmless=_HARMLESS):
         elements = record.numbers(_ELEMENTS)
         asteroid_id, name = _read_identity(record)
         present = record.header.places
@@ -113,7 +100,7 @@ def read_catalog(path: str | Path) -> Catalog:
             _check_frame(record, column)
         group = record.integer("group") if "group" in present and record.has("group") else 0
         mass_kg = _read_mass(record) if "mass_kg" in present else math.nan
-        if (asteroid_id, group) == _GTOC2_EARTH and _is_earths_orbit(*elements[:3]):
+        if is_excluded(asteroid_id, group, elements):
             continue
         if asteroid_id in lines:
             label = name if is_designation(name) else asteroid_id
@@ -150,26 +137,6 @@ def read_catalog(path: str | Path) -> Catalog:
         groups=np.array(groups, dtype=np.int64),
         masses_kg=masses_kg,
     )
-
-
-def _contest_layout(first: Row) -> tuple[str, ...]:
-    """Tell the headerless layouts apart by their eighth field, which is an angle or an epoch."""
-    width = len(first.fields)
-    if width >= 8:
-        eighth = parse_number(first.fields[7])
-        if eighth is None or abs(eighth) > _LARGEST_ANGLE_DEG:
-            gtoc2 = width == 9 and len(first.fields[8]) == 1 and first.fields[8].isdigit()
-            return ("spkid", *_ELEMENTS, "epoch_mjd", "group" if gtoc2 else "name")[:width]
-        if width <= 9:
-            return ("spkid", "epoch_mjd", *_ELEMENTS, "mass_kg")[:width]
-    raise first.error(
-        f"{excerpt(first.text)} has {width} fields, which fits no known catalogue layout",
-        f"add a header that names the columns: id, epoch_mjd, {', '.join(_ELEMENTS)}",
-    )
-
-
-def _is_earths_orbit(a_au: float, e: float, i_deg: float) -> bool:
-    return abs(a_au - 1.0) < 0.01 and e < 0.03 and i_deg < 0.01
 
 
 def _read_identity(record: Record) -> tuple[int, str]:
@@ -269,7 +236,7 @@ def _refuse_cut_number(last: Row, previous: Row) -> None:
 
 def _check_units(epochs_mjd: NDArray[np.float64], angles_deg: NDArray[np.float64]) -> None:
     """Refuse the mistakes of unit that show only in a whole column."""
-    if epochs_mjd.max() < _MJD_1950:
+    if epochs_mjd.max() < MIN_MJD:
         check_mjd(float(epochs_mjd[0]))
     largest = np.abs(angles_deg).max()
     if len(epochs_mjd) >= _ROWS_TO_JUDGE_UNITS and math.pi / 2 < largest <= math.tau:

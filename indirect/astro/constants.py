@@ -1,4 +1,4 @@
-"""Physical constants, with the values that the GTOC11 and GTOC12 problem statements fix."""
+"""Physical constants. The Sun's parameter and the astronomical unit are those of JPL's DE405."""
 
 MU_SUN_KM3_S2 = 1.32712440018e11
 AU_KM = 1.49597870691e8

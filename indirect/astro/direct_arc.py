@@ -5,21 +5,22 @@ variables. `lambert` lists every arc, for use from Python.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from costates.jit import compiled, internal
-from indirect.astro.vectors import Vector, cross, inner, length, minus, mix
+from indirect.astro.vectors import Vector, cross, inner, length, minus, mix, position, velocity
 
 Velocities = tuple[Vector, Vector]
 
 _DIRECT_ITERATIONS, _DIRECT_LAST_STEP = 15, 1e-5
 # Enough for bisection alone, which takes over where the two arcs of a revolution count merge.
 _BRACKETED_ITERATIONS, _BRACKETED_LAST_STEP = 60, 1e-12
+_TINY = 1e-30
 _THIN_SHAPE = 0.99  # above it the positions all but coincide, and the usual guess is far off
 
 
 class _Triangle(NamedTuple):
-    """The Sun and two positions."""
+    """The central body and two positions."""
 
     first: float  # the two distances
     last: float
@@ -165,3 +166,20 @@ def revolving_arcs(
     left = _ellipse_between(quickest, -1.0, time, shape, revolutions)
     right = _ellipse_between(quickest, 1.0, time, shape, revolutions)
     return _velocities(start, end, triangle, left), _velocities(start, end, triangle, right)
+
+
+@internal
+def _beyond(impulse: Vector, free_speed: float) -> Vector:
+    return mix(max(1.0 - free_speed / (length(impulse) + _TINY), 0.0), impulse, 0.0, impulse)
+
+
+@internal
+def direct_impulses(
+    departure: Any, arrival: Any, duration: float, pole: Vector, free_speeds: tuple[float, float]
+) -> Velocities:
+    """The impulses that join two states by `direct_arc`, less each end's free excess speed."""
+    leaving, reaching = direct_arc(position(departure), position(arrival), duration, pole)
+    return (
+        _beyond(minus(leaving, velocity(departure)), free_speeds[0]),
+        _beyond(minus(velocity(arrival), reaching), free_speeds[1]),
+    )

@@ -5,15 +5,15 @@ import re
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 
-from indirect.errors import InputError
+from indirect.errors import InputError, warn
 from indirect.files.headings import Place
 from indirect.files.numbers import parse_number
 from indirect.files.record import Record
 from indirect.files.rows import Row, excerpt
 from indirect.files.units import JD_AT_MJD_0, MJD_AT_MJD2000_0
 
-MIN_MJD = MJD_AT_MJD2000_0
-"""1 January 2000. An earlier limit would let in GTOC11's epochs written as MJD2000."""
+MIN_MJD = 33282.0
+"""1 January 1950. An earlier limit would let in this century's epochs written as MJD2000."""
 MAX_MJD = 161117.0
 """1 January 2300."""
 SAME_EPOCH_DAYS = 1e-3
@@ -29,7 +29,7 @@ def parse_epoch(text: str) -> float:
     Dates are taken on the time scale of the ephemerides: no leap second is applied.
     """
     value = parse_number(text)
-    return _plausible_date(text) if value is None else check_mjd(value)
+    return _plausible_date(text) if value is None else check_number(value)
 
 
 def read_epoch(
@@ -40,7 +40,7 @@ def read_epoch(
     try:
         if parse_number(text) is None:
             return _plausible_date(text)
-        return check_mjd(to_mjd(row.number(index, what)))
+        return check_number(to_mjd(row.number(index, what)))
     except InputError as error:
         raise error.at(row.path, row.line) from None
 
@@ -70,13 +70,21 @@ def check_mjd(mjd: float) -> float:
         raise julian_date_error(mjd)
     if MIN_MJD <= mjd + MJD_AT_MJD2000_0 <= MAX_MJD:
         raise InputError(
-            f"the epoch {mjd:.15g} is too early: it may be MJD2000 or a spreadsheet date",
+            f"the epoch {mjd:.15g} is too early: it may be MJD2000",
             f"for MJD2000, add {MJD_AT_MJD2000_0:g}, which gives {mjd + MJD_AT_MJD2000_0:.12g}",
         )
     raise InputError(
-        f"the epoch {mjd:.15g} is not an MJD from {MIN_MJD:g} to {MAX_MJD:g} (2000 to 2300)",
+        f"the epoch {mjd:.15g} is not an MJD from {MIN_MJD:g} to {MAX_MJD:g} (1950 to 2300)",
         "give an MJD such as 64458 or a date such as 2035-05-11",
     )
+
+
+def check_number(mjd: float) -> float:
+    """Like `check_mjd`, for an epoch that was given as a number and so may count from elsewhere."""
+    if check_mjd(mjd) < MJD_AT_MJD2000_0:
+        cause = f"the epoch {mjd:.15g} is taken as an MJD, which is {format_date(mjd)}"
+        warn(InputError(cause, "if it is MJD2000 or a spreadsheet's date, write year-month-day"))
+    return mjd
 
 
 def julian_date_error(jd: float) -> InputError:
@@ -121,5 +129,5 @@ def parse_date(text: str) -> float:
 
 def _plausible_date(text: str) -> float:
     if not MIN_MJD <= (mjd := parse_date(text)) <= MAX_MJD:
-        raise InputError(f"the epoch {excerpt(text)} is outside 2000 to 2300", "check its year")
+        raise InputError(f"the epoch {excerpt(text)} is outside 1950 to 2300", "check its year")
     return mjd

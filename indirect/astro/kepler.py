@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from costates.jit import compiled, internal
 from costates.layout import CARTESIAN, SPACE
-from indirect.astro import units
+from indirect.astro.central_body import CentralBody
 from indirect.astro.vectors import Vector, as_vector, inner, length, mix, position, velocity
 
 _SERIES_BELOW = 1.0  # the squared angle under which the closed forms cancel
@@ -187,10 +187,10 @@ def transition_matrix(start: Vector, motion: Vector, duration: float) -> NDArray
     return matrix
 
 
-def coasted(state: Sequence[float], days: float) -> Sequence[float]:
-    """Where a heliocentric state (km, km/s) has coasted to after some days, or before."""
+def coasted(centre: CentralBody, state: Sequence[float], days: float) -> Sequence[float]:
+    """Where a state (km, km/s) has coasted to after some days, or before."""
     if days == 0:
         return state
-    scaled = np.divide(state, units.STATE)
-    ends = coast(as_vector(scaled[:SPACE]), as_vector(scaled[SPACE:]), days / units.TIME_DAYS)
-    return tuple((np.ravel(ends) * units.STATE).tolist())
+    scaled = np.divide(state, centre.state_units)
+    ends = coast(as_vector(scaled[:SPACE]), as_vector(scaled[SPACE:]), days / centre.time_days)
+    return tuple((np.ravel(ends) * centre.state_units).tolist())

@@ -24,7 +24,7 @@ def lambert_arcs(
 ) -> list[LambertArc]:
     """Every arc between two states' positions that turns the way the first state does.
 
-    Positions in line with the Sun leave the plane open; that of the first state is then taken.
+    Positions in line with the centre leave the plane open; that of the first state is then taken.
     """
     x, y, z, vx, vy, vz = departure[:6]
     end = list(arrival[:3])

@@ -7,6 +7,8 @@ from typing import Any
 from costates.jit import internal
 
 Vector = tuple[float, float, float]
+NORTH = (0.0, 0.0, 1.0)
+"""The pole of the reference plane, about which prograde orbits turn."""
 
 
 @internal

@@ -1,1 +1,1 @@
-"""Many solves at once: workers, leg tables, the result store, searches and fleets."""
+"""Many solves at once: tables of legs, and sequences with their store."""

@@ -2,80 +2,67 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from costates.stamps import source_stamp
-from indirect.astro.catalog import Catalog, catalog_of
-from indirect.astro.catalog_file import load_catalog
+from indirect.astro.catalog import catalog_of
 from indirect.campaigns.store import open_store
 from indirect.campaigns.stored_ship import StoredShip, elements_of
-from indirect.campaigns.workers import batched, crew
 from indirect.errors import InputError
 from indirect.files.json_text import json_digest
-from indirect.legs.result import Status
-from indirect.missions.fly import ShipResult, fly_ship, rules_named
-from indirect.missions.mission import asteroid_of
-from indirect.ships.sequence import Sequence, visits_of
-from indirect.ships.sequence_file import read_sequence
+from indirect.missions.rules import Rules, Vocabulary, asteroid_of
+from indirect.missions.sequence import Sequence, visits_of
+from indirect.missions.ship import Setup, ShipResult, fly_sequence
+from indirect.status import Status
+from indirect.workers.pool import WorkerPool, batched
 
 Source = Sequence | str | Path
 _WAVE = 200  # sequences in memory for each worker
 _QUICK_A_TASK = 10  # at fixed epochs one ship is too little work to send alone
+_TASKS_A_WORKER = 4  # at least, so that they all finish together
 
 
-def run_campaign(
-    sequences: Source | Iterable[Source],
+def fly_into_store(
+    sources: Iterable[Source],
     out: str | Path,
-    catalog: Catalog | str | Path | None = None,
-    *,
-    rules: str = "gtoc12",
-    free_epochs: bool = False,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    progress: Callable[[float, float | None], None] | None = None,
+    setup: Setup,
+    vocabulary: Vocabulary,
+    workers: AbstractContextManager[WorkerPool],
+    progress: Callable[[float, float | None], None] | None,
 ) -> dict[str, int]:
-    """Fly sequences into the store of the folder `out`, skipping those that it has.
-
-    Returns how many have each status, and how many of all were `skipped`. `load_ships` reads them.
-
-    Args:
-        sequences: Sequences, their files, or folders that stand for their `*.seq` files.
-        jobs: Processes to use; -1 is one for each core.
-        scheduler: The address of a Dask scheduler, whose workers are used instead.
-        progress: Called with the number done, and the total if it is known.
-    """
-    sources = [sequences] if isinstance(sequences, Source) else sequences
+    """Fly the sequences that the store lacks. Returns the count of each status, and `skipped`."""
     listed: Iterable[Source] = _expanded(sources)
     total = len(listed := [*listed]) if isinstance(sources, list | tuple) else None
-    catalog, rules = load_catalog(catalog), rules_named(rules).name
-    counts: Counter[str] = Counter()
-    skipped = 0
+    counts, skipped, solver = Counter[str](), 0, solver_stamp(setup.rules)
     files = listed if isinstance(listed, list) else ()
-    with open_store(out, catalog.source, *files) as store, crew(jobs, scheduler) as workers:
-        for wave in batched(enumerate(listed, start=1), _WAVE * workers.count):
-            ships = [_read(source, number, catalog, rules, free_epochs) for number, source in wave]
+    with open_store(out, setup.catalog.source, *files) as store, workers as pool:
+        for wave in batched(enumerate(listed, start=1), _WAVE * pool.count):
+            ships = [_read(source, number, setup, vocabulary) for number, source in wave]
             paths = (None if isinstance(each, Sequence) else Path(each) for _, each in wave)
             store.ask_for(zip(ships, paths, strict=True))
             waiting = []
             for ship in ships:
-                if status := store.status_of(ship.key, solver_stamp()):
+                if status := store.status_of(ship.key, solver):
                     counts[status.value] += 1
                     skipped += 1
                 else:
                     waiting.append(ship)
-            size = 1 if free_epochs else min(_QUICK_A_TASK, 1 + len(waiting) // (4 * workers.count))
-            for _, flown in workers.finish(_fly_all, [*batched(waiting, size)]):
-                store.add(flown, solver_stamp())
+            size = min(_QUICK_A_TASK, 1 + len(waiting) // (_TASKS_A_WORKER * pool.count))
+            tasks = [*batched(waiting, 1 if setup.free_epochs else size)]
+            for _, flown in pool.finish(partial(_fly_all, setup.rules), tasks):
+                store.add(flown, solver)
                 counts.update(ship.status.value for ship in flown)
                 if progress:
                     progress(counts.total(), total)
     return {**{status.value: counts[status.value] for status in Status}, "skipped": skipped}
 
 
-def solver_stamp() -> str:
+def solver_stamp(rules: Rules) -> str:
     """A name for the code that flies ships. Failures are tried again when it changes."""
-    return source_stamp(fly_ship.__module__)
+    return source_stamp(fly_sequence.__module__) + source_stamp(type(rules).__module__)
 
 
 def _expanded(sources: Iterable[Source]) -> Iterator[Source]:
@@ -94,42 +81,28 @@ def _expanded(sources: Iterable[Source]) -> Iterator[Source]:
             )
 
 
-def _read(
-    source: Source, number: int, catalog: Catalog, rules: str, free_epochs: bool
-) -> StoredShip:
+def _read(source: Source, number: int, setup: Setup, vocabulary: Vocabulary) -> StoredShip:
     path = source.path if isinstance(source, Sequence) else source
     name = str(path or f"sequence {number}")
     try:
-        sequence = source if isinstance(source, Sequence) else read_sequence(source)
-        return unflown(sequence, name, catalog, rules, free_epochs)
+        sequence = source if isinstance(source, Sequence) else vocabulary.read_sequence(source)
+        return unflown(sequence, name, setup)
     except InputError as error:
-        return StoredShip(
-            _digest(name, str(error)), name, Status.INVALID, str(error), rules, free_epochs
-        )
+        settings = setup.rules.name, setup.free_epochs
+        return StoredShip(_digest(name, str(error)), name, Status.INVALID, str(error), *settings)
 
 
-def unflown(
-    sequence: Sequence, name: str, catalog: Catalog, rules: str, free_epochs: bool
-) -> StoredShip:
+def unflown(sequence: Sequence, name: str, setup: Setup) -> StoredShip:
     """A sequence with its key and its asteroids, ready to be flown anywhere."""
     visits = {visit.body: visit for ship in sequence.ships for visit in ship if visit.body > 0}
-    asteroids = tuple(asteroid_of(visits[body], sequence, catalog) for body in sorted(visits))
+    bodies = tuple(asteroid_of(visits[body], sequence, setup.catalog) for body in sorted(visits))
     elements = [
-        [value for key, value in body.items() if key != "name"] for body in elements_of(asteroids)
+        [value for key, value in body.items() if key != "name"] for body in elements_of(bodies)
     ]
-    key = _digest(visits_of(sequence), elements, rules, free_epochs)
+    settings = setup.rules.name, setup.free_epochs
+    key = _digest(visits_of(sequence), elements, *settings)
     return StoredShip(
-        key,
-        name,
-        Status.NOT_CONVERGED,
-        "",
-        rules,
-        free_epochs,
-        None,
-        None,
-        0.0,
-        sequence,
-        asteroids,
+        key, name, Status.NOT_CONVERGED, "", *settings, sequence=sequence, asteroids=bodies
     )
 
 
@@ -150,18 +123,16 @@ def _digest(*parts: object) -> str:
     return json_digest(parts)[:32]
 
 
-def _fly_all(ships: list[StoredShip]) -> list[StoredShip]:
-    return [_fly(ship) for ship in ships]
+def _fly_all(rules: Rules, ships: list[StoredShip]) -> list[StoredShip]:
+    return [_fly(rules, ship) for ship in ships]
 
 
-def _fly(ship: StoredShip) -> StoredShip:
+def _fly(rules: Rules, ship: StoredShip) -> StoredShip:
     if ship.sequence is None:
         return ship
     try:
         catalog = catalog_of(ship.asteroids, "the campaign")
-        return with_result(
-            ship, fly_ship(ship.sequence, catalog, rules=ship.rules, free_epochs=ship.free_epochs)
-        )
+        return with_result(ship, fly_sequence(ship.sequence, catalog, rules, ship.free_epochs))
     except InputError as error:
         return replace(ship, status=Status.INVALID, reason=str(error))
     except (ArithmeticError, ValueError) as error:  # one ship's numerical trouble costs no other

@@ -6,20 +6,19 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from indirect.astro.bodies import Body, Planet
 from indirect.astro.catalog import Catalog
-from indirect.astro.catalog_file import load_catalog
+from indirect.astro.ephemeris import Ephemeris
 from indirect.astro.epochs import SAME_EPOCH_DAYS, check_mjd, epoch_column
-from indirect.errors import InputError, warn
+from indirect.errors import InputError
 from indirect.files.columns import Column, Record, read_table
 from indirect.files.headings import Place
 from indirect.files.numbers import parse_number
 from indirect.files.rows import Row
 from indirect.files.units import NUMBER
 from indirect.legs.leg import Leg
-from indirect.legs.result import LegResult, Status
-from indirect.missions.gtoc12.bundled import OUTSIDE_WINDOW, find_body, is_outside_window
-from indirect.ships.sequence_file import read_body
+from indirect.legs.result import LegResult
+from indirect.missions.rules import Vocabulary
+from indirect.status import Status
 
 _CRAFT = ("mass_kg", "thrust_n", "isp_s")
 _STATE = ("x{}_km", "y{}_km", "z{}_km", "vx{}_km_s", "vy{}_km_s", "vz{}_km_s")
@@ -54,20 +53,22 @@ _WITHOUT_HEADER = (
 _SAME_STATE, _SAME_SPEED = 1e-5, 1e-3
 
 
-def read_legs(path: str | Path, catalog: Catalog | str | Path | None) -> Iterator[Leg | LegResult]:
+def read_legs(
+    path: str | Path, catalog: Catalog | str | Path | None, vocabulary: Vocabulary
+) -> Iterator[Leg | LegResult]:
     """Yield each row's leg in constant memory; for a bad row, an `invalid` result instead."""
-    asteroids = functools.cache(lambda: load_catalog(catalog))
+    asteroids = functools.cache(lambda: vocabulary.load_catalog(catalog))
     if catalog is not None:
         asteroids()  # a bad catalogue is a fault of the whole run
-    has_warned = False
 
     def locate(record: Record, column: str, mjd: float) -> list[float]:
-        nonlocal has_warned
-        body = record.read(column, lambda place: _body(record.row, place, asteroids))
-        if not has_warned and isinstance(body, Planet) and is_outside_window(mjd):
-            has_warned = True
-            warn(OUTSIDE_WINDOW.at(path, record.row.line))
-        return body.state(mjd).tolist()
+        def body(place: Place) -> Ephemeris:
+            text = record.row.field(place.field, "the body")
+            is_name = parse_number(text) is None
+            name = text if is_name else record.row.integer(place.field, "the body")
+            return vocabulary.find_body(name, asteroids)
+
+        return record.read(column, body).state(mjd).tolist()
 
     for record in read_table(path, _COLUMNS, layout=_layout, harmless=_HARMLESS):
         name = record.text("name") or f"line {record.row.line}"
@@ -169,9 +170,3 @@ def _end(
                     "give the body or its state, not both",
                 )
     return state
-
-
-def _body(row: Row, place: Place, asteroids: Callable[[], Catalog]) -> Body:
-    text = row.field(place.field, "the body")
-    is_name = parse_number(text) is None and text.lower() != "launch"
-    return find_body(text if is_name else read_body(row, place.field), asteroids)

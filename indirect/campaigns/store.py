@@ -14,13 +14,13 @@ from typing import Any
 import msgspec
 
 from indirect.campaigns.stored_ship import COLUMNS, StoredShip, row_of, ship_of
-from indirect.campaigns.workers import batched
 from indirect.errors import InputError
 from indirect.files.folder import Input, claim
 from indirect.files.json_text import json_digest
 from indirect.files.stored import blaming
-from indirect.legs.result import Status
-from indirect.ships.sequence import visits_of
+from indirect.missions.sequence import visits_of
+from indirect.status import Status
+from indirect.workers.pool import batched
 
 NAME, TABLE = "ships.sqlite", "ships.csv"
 _APPLICATION = 0x696E6469  # "indi"

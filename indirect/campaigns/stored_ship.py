@@ -9,9 +9,9 @@ import msgspec
 
 from indirect.astro.bodies import Body
 from indirect.files.stored import Number
-from indirect.legs.result import Status
-from indirect.ships.record import FlightRecord
-from indirect.ships.sequence import Sequence, record_in, sequence_from, visits_of, with_record
+from indirect.missions.record import FlightRecord
+from indirect.missions.sequence import Sequence, record_in, sequence_from, visits_of, with_record
+from indirect.status import Status
 
 
 @dataclass(frozen=True)

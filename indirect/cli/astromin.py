@@ -34,7 +34,7 @@ def sample_return(
 def _design(
     mission: str, catalog: Path | None, out: Path | None, as_json: bool, **options: Any
 ) -> ExitStatus:
-    from indirect.reports.astromin import design_astromin
+    from indirect.contests.astromin.report import design_astromin
 
     out = out or Path("out", mission)
     with progress_bar("Searching, then refining") as progress:

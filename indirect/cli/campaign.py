@@ -35,9 +35,9 @@ def campaign(
     as_json: JsonOption = False,
 ) -> ExitStatus:
     """Fly many sequences into a store, and write ships.csv. A rerun skips finished work."""
-    from indirect.campaigns.campaign import run_campaign
     from indirect.campaigns.store import load_ships
-    from indirect.reports.campaign import export_ships
+    from indirect.contests.interface.campaigns import run_campaign
+    from indirect.output.campaign import export_ships
 
     with claim_out(out), progress_bar("Flying") as progress:
         counts = run_campaign(

@@ -33,7 +33,7 @@ def transfer(
     as_json: JsonOption = False,
 ) -> ExitStatus:
     """Solve one asteroid's least-time transfer to the ring."""
-    from indirect.reports.dyson import transfer_to_ring
+    from indirect.contests.gtoc11.report import transfer_to_ring
 
     summary = transfer_to_ring(
         asteroid,
@@ -53,7 +53,7 @@ def mothership(
     as_json: JsonOption = False,
 ) -> ExitStatus:
     """Re-time a mother ship, and optimise its flyby velocities."""
-    from indirect.reports.dyson import retime_mothership
+    from indirect.contests.gtoc11.report import retime_mothership
 
     return print_summary(retime_mothership(sequence, catalog), as_json=as_json)
 
@@ -66,7 +66,7 @@ def _step_command(name: str, step: str, description: str) -> Callable[..., ExitS
         jobs: JobsOption = -1,
         as_json: JsonOption = False,
     ) -> ExitStatus:
-        from indirect.reports.dyson import build_dyson
+        from indirect.contests.gtoc11.report import build_dyson
 
         with progress_bar("Reading") as bar:
             summary = build_dyson(

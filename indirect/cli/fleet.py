@@ -22,8 +22,8 @@ def fleet(
     as_json: JsonOption = False,
 ) -> ExitStatus:
     """Choose the best GTOC12 fleet from stored ships."""
-    from indirect.campaigns.fleet import choose_fleet
-    from indirect.reports.fleet import save_fleet
+    from indirect.contests.gtoc12.fleet import choose_fleet
+    from indirect.contests.gtoc12.fleet_report import save_fleet
 
     out = out or Path("out", "fleet")
     with claim_out(out):

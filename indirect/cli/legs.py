@@ -43,7 +43,7 @@ def legs(
     """Solve a table of legs, and write legs.csv."""
     from typing import cast
 
-    from indirect.campaigns.legs import solve_legs
+    from indirect.contests.interface.campaigns import solve_legs
     from indirect.legs.result import SUMMARY_KEYS
     from indirect.legs.solve import Objective
 

@@ -34,8 +34,8 @@ def search(
     as_json: JsonOption = False,
 ) -> ExitStatus:
     """Search a catalogue for GTOC12 ships. A rerun goes on from the last."""
-    from indirect.campaigns.search import search_ships
-    from indirect.reports.campaign import export_ships
+    from indirect.contests.gtoc12.search.rounds import search_ships
+    from indirect.output.campaign import export_ships
 
     with claim_out(out), progress_bar("Searching") as progress:
         found = search_ships(

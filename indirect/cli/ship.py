@@ -39,8 +39,8 @@ def ship(
     as_json: JsonOption = False,
 ) -> ExitStatus:
     """Fly a sequence, and write its solution, summary and figures."""
-    from indirect.missions.fly import fly_ship
-    from indirect.reports.ship import save_ship
+    from indirect.contests.interface.ships import fly_ship
+    from indirect.output.ship import save_ship
 
     out = out or default_out(sequence)
     with claim_out(out):
@@ -55,8 +55,8 @@ def ship(
 
 def example(out: OutOption = None, as_json: JsonOption = False) -> ExitStatus:
     """Fly the bundled 711 kg GTOC12 ship. It needs no other file."""
-    from indirect.astro.catalog_file import EXAMPLE_CATALOG
-    from indirect.missions.gtoc12.bundled import EXAMPLE_SHIP
+    from indirect.contests.catalogs import EXAMPLE_CATALOG
+    from indirect.contests.gtoc12.planets import EXAMPLE_SHIP
 
     return ship(EXAMPLE_SHIP, EXAMPLE_CATALOG, out=out or Path("out", "example"), as_json=as_json)
 

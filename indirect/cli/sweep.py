@@ -24,10 +24,10 @@ def sweep(
     as_json: JsonOption = False,
 ) -> ExitStatus:
     """Follow an optimum along one or two parameters. A rerun goes on where it stopped."""
-    from indirect.reports.study import save_study
+    from indirect.contests.interface.studies import load_study
+    from indirect.contests.interface.studies import sweep as run
+    from indirect.output.study import save_study
     from indirect.studies import journal
-    from indirect.studies.study import load_study
-    from indirect.studies.sweep import sweep as run
 
     out = out or default_out(study)
     with claim_out(out):

@@ -11,7 +11,7 @@ from indirect.cli.options import BonusOption, CatalogOption, JsonOption
 from indirect.cli.output import ExitStatus, print_json, print_table, print_text, progress_bar
 
 if TYPE_CHECKING:
-    from indirect.missions.verdict import Verdict
+    from indirect.contests.verdict import Verdict
 
 
 class Rules(StrEnum):
@@ -31,7 +31,7 @@ def verify(
     as_json: JsonOption = False,
 ) -> ExitStatus:
     """Check a solution file against a contest's rules, and score it."""
-    from indirect.missions.verify import verify as check
+    from indirect.contests.interface.verify import verify as check
 
     with progress_bar("Replaying") as progress:
         verdict = check(result, catalog, bonus, rules=rules, progress=progress)

@@ -1,1 +1,1 @@
-"""One transfer: its statement, first guesses, the ladder of strategies, and diagnosis."""
+"""One craft about one central body, in physical units."""

@@ -28,7 +28,6 @@ from costates.layout import (
     SPACE,
     VELOCITY,
 )
-from indirect.legs.posing import THRUST
 from indirect.shooting.defects import load_problem
 from indirect.shooting.ends import clear_bundle, entry
 from indirect.shooting.flow import propagate
@@ -52,8 +51,15 @@ Node = Any
 Nodes = np.ndarray
 
 _GAUSS_TIMES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(24)
-_SMOOTHINGS = (0.2, 0.04)
-_MAX_ITERATIONS = 25
+_LOOSEST, _TIGHTEST = 1e-5, 1e-14  # tolerances of the coast
+_ERROR_A_REACH = 2e-4  # its error must be small beside what the engine can change
+# By trial. The first smoothing is easy to solve, and the last is near enough to shoot from. The
+# first guess has a primer and a throttle just under one, like a typical leg's.
+_SMOOTHINGS, _FIRST_PRIMER, _FIRST_THROTTLE = (0.2, 0.04), 0.9, 0.8
+_MAX_ITERATIONS, _ENOUGH_GAIN = 25, 4e-3  # the latter in units of the smoothing's own bias
+_ARMIJO, _BACKTRACKING, _LEAST_DAMPING = 0.1, 0.3, 1e-6  # a usual line search
+_MOST_SPENT, _LEAST_THRESHOLD = 0.3, 0.2  # shares of the mass, which keep a hopeless leg finite
+_REGULARISATION = 1e-12  # for the slots that the model leaves unused
 _OVERDRIVE = 0.005  # extra throttle for each unit of -S; it gives an infeasible leg a maximum too
 _DEPARTURE, _ARRIVAL = -2, -1  # the nodes of the excess velocities
 _ENDS = 2
@@ -71,8 +77,10 @@ def _linearise(flow: Flow, problem: Problem, arc: Floats, times: Floats, bundles
     flow.bundle[MASS] = problem.departure.state[MASS]
     for node in range(len(times)):
         times[node] = 0.5 * problem.duration * (1.0 + _GAUSS_TIMES[node])
-    reach = problem.parameters[THRUST] * problem.duration / flow.bundle[MASS]
-    flow.field, flow.tolerance = flow.coast, max(min(1e-5, 2e-4 * reach), 1e-14)
+    call(flow.primer, flow.bundle, flow.parameters, flow.reading, True)
+    acceleration = flow.reading[entry(0, VELOCITY)] * flow.reading[COST_RATE]
+    tolerance = _ERROR_A_REACH * acceleration * problem.duration
+    flow.field, flow.tolerance = flow.coast, max(min(_LOOSEST, tolerance), _TIGHTEST)
     return propagate(flow, 0.0, problem.duration, True, False, times, bundles)
 
 
@@ -105,7 +113,7 @@ def _fill_ends(flow: Flow, problem: Problem, arc: Floats, ends: Floats) -> None:
             final = load(flow.bundle, POINT_ROWS + COSTATE + slot)
             store(ends, lane, load(ends, lane) + (problem.softness * gain) * final)
     for slot in range(SLOTS):
-        ends[slot, slot] += 1e-12  # for the slots that the model leaves unused
+        ends[slot, slot] += _REGULARISATION
 
 
 @internal
@@ -168,7 +176,7 @@ def _scale_to_unit_primer(nodes: Nodes, costates: Floats) -> None:
     for index in range(len(nodes) - _ENDS):
         x, y, z = _primer(nodes[index], costates)
         total += 0.5 * _GAUSS_WEIGHTS[index] * (x * x + y * y + z * z)
-    add_scaled(costates, costates, 0.9 / math.sqrt(total) - 1.0, costates)
+    add_scaled(costates, costates, _FIRST_PRIMER / math.sqrt(total) - 1.0, costates)
 
 
 @internal
@@ -182,14 +190,14 @@ def _update_masses(nodes: Nodes) -> tuple[float, float]:
     mass = 1.0
     for index in range(len(nodes) - _ENDS):
         node = nodes[index]
-        spent = min(node.spend * min(node.throttle, 1.0), 0.3 * mass)
+        spent = min(node.spend * min(node.throttle, 1.0), _MOST_SPENT * mass)
         node.lightness = 1.0 / (mass - 0.5 * spent)
         mass -= spent
     threshold = mass
     for index in range(len(nodes) - _ENDS - 1, -1, -1):
         node = nodes[index]
         change = node.spend * node.throttle * min(node.switching, 0.0) * node.lightness
-        node.threshold = max(threshold + 0.5 * change, 0.2 * mass)
+        node.threshold = max(threshold + 0.5 * change, _LEAST_THRESHOLD * mass)
         threshold += change
     return mass, threshold
 
@@ -225,7 +233,7 @@ def convex_start(flow: Flow, problem: Problem, arc: Floats, unknowns: Floats) ->
     solve(bend, pivots, slope, costates)
     _scale_to_unit_primer(nodes, costates)
     for index in range(count):
-        nodes[index].throttle = 0.8
+        nodes[index].throttle = _FIRST_THROTTLE
 
     for smoothing in _SMOOTHINGS:
         _update_masses(nodes)
@@ -235,15 +243,15 @@ def convex_start(flow: Flow, problem: Problem, arc: Floats, unknowns: Floats) ->
                 return math.nan
             solve(bend, pivots, slope, step)
             promise, damping = dot(slope, step), 1.0
-            while damping > 1e-6:
+            while damping > _LEAST_DAMPING:
                 add_scaled(trial, costates, damping, step)
                 reached = _dual(nodes, ends, trial, smoothing, slope, bend)
-                if reached >= value + 0.1 * damping * promise:
+                if reached >= value + _ARMIJO * damping * promise:
                     break
-                damping *= 0.3
+                damping *= _BACKTRACKING
             add_scaled(costates, costates, damping, step)
             value = reached
-            if promise < 4e-3 * smoothing * nodes[count // 2].weight * count:
+            if promise < _ENOUGH_GAIN * smoothing * nodes[count // 2].weight * count:
                 break
     mass, threshold = _update_masses(nodes)
 

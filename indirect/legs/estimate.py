@@ -7,20 +7,19 @@ fly the leg. Neither depends on the craft; `low_thrust_delta_v` brings that in.
 import math
 
 from costates.jit import compiled, internal
-from indirect.astro.direct_arc import direct_arc
+from indirect.astro.direct_arc import direct_impulses
 from indirect.astro.vectors import Vector, cross, inner, length, minus, mix, position, velocity
 from indirect.legs.revolutions import likely_sweep
 from indirect.shooting.types import Floats
 
 _LAMBERT_SWEEP, _SPIRAL_SWEEP = 1.9 * math.pi, 1.7 * math.pi  # each estimate's limit
 RESHAPING_RATE, TILTING_RATE = 0.649, 0.5 * math.pi  # Edelbaum's, in orbital speeds
+# The rest are empirical; the benchmark of campaigns measures the error that they leave.
+_EXCESS_WORTH, _SPIRAL_GAIN = 1.2, 0.8  # of an impulse, beside the same change spread over a turn
+_PHASING_COST, _PHASING_LOAD = 2.0, 3.5  # a drift is started and stopped, with time to spare or not
+_OVERLOAD_PENALTY = 3.0
 _STRAIGHT_SWEEP, _CURVED_SWEEP = 0.45 * math.pi, 1.1 * math.pi
 _CURVED_LOSS = 1.4  # a velocity change at the least acceleration, over the impulsive one
-
-
-@internal
-def _beyond(impulse: Vector, free_speed: float) -> Vector:
-    return mix(max(1.0 - free_speed / (length(impulse) + 1e-30), 0.0), impulse, 0.0, impulse)
 
 
 @internal
@@ -33,9 +32,7 @@ def _two_impulses(
     approximation of Hennes, Izzo and Landau (2016).
     """
     pole = cross(position(departure), velocity(departure))
-    leaving, reaching = direct_arc(position(departure), position(arrival), duration, pole)
-    first = _beyond(minus(leaving, velocity(departure)), free_leaving)
-    last = _beyond(minus(velocity(arrival), reaching), free_reaching)
+    first, last = direct_impulses(departure, arrival, duration, pole, (free_leaving, free_reaching))
     total, skew = mix(1.0, first, 1.0, last), minus(last, first)
     lopsided = math.sqrt(inner(total, skew) ** 2 + inner(skew, skew) ** 2)
     squared = inner(total, total) + 2.0 * inner(skew, skew) + 2.0 * lopsided
@@ -68,9 +65,10 @@ def _spiral(
     reshaping = RESHAPING_RATE * speed * length(minus(last_shape, first_shape))
     tilting = TILTING_RATE * speed * length(minus(last_pole, first_pole))
     change = math.sqrt((last_speed - first_speed) ** 2 + reshaping**2 + tilting**2)
-    change = max(change - 1.2 * free_speed, 0.0)
+    change = max(change - _EXCESS_WORTH * free_speed, 0.0)
     phasing = late / (3.0 * speed**2 * duration)  # the change of speed that drifts by `late`
-    return 0.8 * math.hypot(change, 2.0 * phasing), math.hypot(change, 3.5 * phasing) / duration
+    impulsive = _SPIRAL_GAIN * math.hypot(change, _PHASING_COST * phasing)
+    return impulsive, math.hypot(change, _PHASING_LOAD * phasing) / duration
 
 
 @compiled
@@ -100,5 +98,5 @@ def low_thrust_delta_v(impulsive: float, needed: float, available: float, durati
     """
     load = needed / available
     if load >= 1.0:
-        return needed * duration * (1.0 + 3.0 * (load - 1.0))
+        return needed * duration * (1.0 + _OVERLOAD_PENALTY * (load - 1.0))
     return impulsive + (needed * duration - impulsive) * (2.0 / (1.0 + math.sqrt(1.0 - load)) - 1.0)

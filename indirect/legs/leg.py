@@ -1,4 +1,4 @@
-"""A heliocentric low-thrust leg, as a user states it."""
+"""A low-thrust leg, as a user states it."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,8 @@ from typing import Any, Self
 from indirect.astro.arguments import as_days, as_mjd, as_number, plausible_mjd
 from indirect.astro.bodies import Body
 from indirect.astro.constants import AU_KM
-from indirect.errors import InputError
+from indirect.astro.ephemeris import Ephemeris
+from indirect.errors import InputError, bad_field
 
 # Outside these ranges a value is far more likely in the wrong unit than meant.
 _DISTANCE_KM = (7e5, 200 * AU_KM)
@@ -52,8 +53,8 @@ class Leg:
     @classmethod
     def between(
         cls,
-        origin: Body,
-        target: Body,
+        origin: Ephemeris,
+        target: Ephemeris,
         depart_mjd: float | str,
         arrive_mjd: float | str,
         **options: Any,
@@ -63,7 +64,7 @@ class Leg:
         An epoch is an MJD, a date such as "2035-05-11", a `datetime` or a `datetime64`.
         """
         for body in (origin, target):
-            if not isinstance(body, Body):
+            if not isinstance(body, (Body, Ephemeris)):
                 raise InputError(
                     f"{body!r} is not a Body", "use indirect.planet(name) or catalog[id]"
                 )
@@ -84,23 +85,21 @@ class Leg:
         if self.depart_mjd is not None:
             object.__setattr__(self, "depart_mjd", as_mjd(self.depart_mjd, "depart_mjd"))
             if not math.isfinite(self.depart_mjd):
-                raise InputError(f"depart_mjd is {self.depart_mjd}", "give an MJD or a date")
+                raise bad_field("depart_mjd", f"is {self.depart_mjd}", "give an MJD or a date")
         for name in _NUMBERS:
             if not isinstance(value := getattr(self, name), float):
                 object.__setattr__(self, name, as_number(value, name))
         for name in ("tof_days", "mass_kg", "thrust_n", "isp_s"):
             if not 0.0 < (value := getattr(self, name)) < math.inf:
-                raise InputError(f"{name} is {value}", "give a positive number")
+                raise bad_field(name, f"is {value}", "give a positive number")
         for name in _ZERO_OR_MORE:
             if not 0.0 <= (value := getattr(self, name)) < _MAX_SPEED_KM_S:
-                raise InputError(
-                    f"{name} is {value}", "give zero or more, in the unit that it names"
-                )
+                raise bad_field(name, f"is {value}", "give zero or more, in the unit that it names")
         if self.tof_days > _MAX_TOF_DAYS:
-            raise InputError(f"tof_days is {self.tof_days:g}", "give days, not seconds")
+            raise bad_field("tof_days", f"is {self.tof_days:g}", "give days, not seconds")
         turns = 0 if self.revolutions is None else as_number(self.revolutions, "revolutions")
         if turns < 0 or turns % 1:
-            raise InputError(f"revolutions is {self.revolutions}", "give a whole number from 0")
+            raise bad_field("revolutions", f"is {self.revolutions}", "give a whole number from 0")
 
 
 def _checked_state(name: str, values: Sequence[float]) -> tuple[float, ...]:

@@ -1,23 +1,14 @@
 """What solving a leg gives."""
 
 from dataclasses import dataclass, field, fields
-from enum import StrEnum
 from typing import Any
 
-from indirect.legs.trajectory import Trajectory
-
-
-class Status(StrEnum):
-    """The verdict on a problem. Each member equals its text."""
-
-    OK = "ok"
-    """An exact solution, with its residual within tolerance."""
-    INFEASIBLE = "infeasible"
-    """The craft cannot do it."""
-    NOT_CONVERGED = "not-converged"
-    """No solution was found, and none was ruled out."""
-    INVALID = "invalid"
-    """A row of a table, or a sequence of a campaign, that is bad input."""
+from indirect.legs.scaling import Scale
+from indirect.legs.trajectory import Trajectory, initial_costates
+from indirect.shooting.shot import Shot
+from indirect.status import Status
+from indirect.transfers.extremal import Extremal
+from indirect.transfers.incumbent import Strategy
 
 
 @dataclass(frozen=True)
@@ -26,7 +17,7 @@ class LegResult:
 
     Attributes:
         reason: Why the status is not ok, and what to try.
-        strategy: The rung of the ladder that found the solution.
+        strategy: How the solution was found.
         switch_days: When the engine goes on or off, counted from departure.
         min_tof_days: For a leg that is too short, the least time in which the craft can meet the
             body that coasts through the arrival state.
@@ -51,7 +42,7 @@ class LegResult:
     @property
     def costates(self) -> tuple[float, ...]:
         """The seven initial costates, as in `Samples.costates`; none without a solution."""
-        return self.trajectory._initial_costates if self.trajectory else ()
+        return initial_costates(self.trajectory) if self.trajectory else ()
 
     def summary(self) -> dict[str, Any]:
         """Everything but the trajectory, as plain data."""
@@ -61,3 +52,29 @@ class LegResult:
 
 
 SUMMARY_KEYS = (*(each.name for each in fields(LegResult) if each.repr), "costates")
+
+
+def solved_leg(
+    name: str,
+    shot: Shot,
+    scale: Scale,
+    strategy: Strategy,
+    tof_days: float | None = None,
+    seconds: float = 0.0,
+) -> LegResult:
+    """The result that an exact solution stands for. A stated `tof_days` is kept to the digit."""
+    initial, final = shot.initial_mass * scale.mass_kg, shot.final_mass * scale.mass_kg
+    days = scale.centre.time_days
+    return LegResult(
+        name,
+        Status.OK,
+        strategy=strategy.value,
+        tof_days=tof_days or shot.duration * days,
+        initial_mass_kg=initial,
+        final_mass_kg=final,
+        propellant_kg=initial - final,
+        switch_days=tuple(time * days for time in shot.switch_times),
+        residual=shot.residual,
+        solve_seconds=seconds,
+        trajectory=Trajectory(Extremal(shot), scale),
+    )

@@ -1,4 +1,4 @@
-"""How far round the Sun a leg should go."""
+"""How far round its central body a leg should go."""
 
 import math
 
@@ -8,18 +8,22 @@ from costates.jit import compiled
 from costates.layout import CARTESIAN
 from costates.two_body import equinoctial
 from indirect.astro.vectors import length, position, velocity
-from indirect.legs.posing import ENDS, in_coordinates
 from indirect.shooting.problem import Problem, copied
 from indirect.shooting.types import Floats
+from indirect.transfers.posing import ENDS, in_coordinates
 
 LONGITUDE = CARTESIAN - 1  # among the equinoctial elements
+
+_WIDEST = 0.2  # distance over the semi-major axis that an open orbit counts as having
+# By trial: a plausible sweep lies between the two orbits' own, give or take about half a turn.
+_SLOWEST, _FASTEST, _SPARE_RAD = 0.8, 1.2, 3.5
 
 
 @compiled
 def _circular_speed(state: Floats) -> float:
     """The mean speed of a Cartesian state's orbit; an open orbit counts as a very wide one."""
     distance = length(position(state))
-    return math.sqrt(max(2 / distance - length(velocity(state)) ** 2, 0.2 / distance))
+    return math.sqrt(max(2 / distance - length(velocity(state)) ** 2, _WIDEST / distance))
 
 
 @compiled
@@ -39,8 +43,8 @@ def equinoctial_problems(problem: Problem, revolutions: int | None) -> dict[int,
         return {}
     if revolutions is None:
         coasts = [duration * _circular_speed(state) ** 3 for state in states]
-        fewest = math.ceil((0.8 * min(coasts) - 3.5 - part_turn) / math.tau)
-        most = math.floor((1.2 * max(coasts) + 3.5 - part_turn) / math.tau)
+        fewest = math.ceil((_SLOWEST * min(coasts) - _SPARE_RAD - part_turn) / math.tau)
+        most = math.floor((_FASTEST * max(coasts) + _SPARE_RAD - part_turn) / math.tau)
         likely = (likely_sweep(states[0], states[1], duration) - part_turn) / math.tau
         counts = sorted(range(max(fewest, 0), max(most, 0) + 1), key=lambda n: abs(n - likely))
     else:

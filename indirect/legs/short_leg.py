@@ -1,4 +1,4 @@
-"""The first rung of the ladder for a short rendezvous, wholly in compiled code.
+"""The first strategy for a short rendezvous, wholly in compiled code.
 
 Most legs of a table or a search end here, and for them Python would take longer than the solve.
 """
@@ -17,10 +17,10 @@ from indirect.shooting.flow_state import Flow
 from indirect.shooting.newton import newton
 from indirect.shooting.problem import LEAST_COST, Problem
 from indirect.shooting.types import Floats
+from indirect.transfers.sharpening import EXACT_JACOBIANS
 
 BALLISTIC = 1e-8  # a Lambert arc that needs less velocity than this may be a coast
-DIRECT_JACOBIANS = 8
-_LONGEST_SWEEP = 0.9 * math.pi
+_LONGEST_SWEEP = 0.9 * math.pi  # near half a turn, a Lambert arc's plane is ill defined
 
 
 @compiled
@@ -44,4 +44,4 @@ def solve_short_leg(
         arc[axis], arc[VELOCITY + axis] = first[axis], leaving[axis]
     if math.isnan(convex_start(flow, problem, arc, unknowns)):
         return math.inf
-    return newton(flow, problem, LEAST_COST, grid, unknowns, tolerance, DIRECT_JACOBIANS)[0]
+    return newton(flow, problem, LEAST_COST, grid, unknowns, tolerance, EXACT_JACOBIANS)[0]

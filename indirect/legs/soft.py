@@ -2,32 +2,32 @@
 
 import math
 
-from costates.layout import CARTESIAN, COSTATE, MASS, SMOOTHING
+from costates.layout import CARTESIAN, COSTATE, MASS
 from costates.two_body import cartesian
-from indirect.legs.ladder import climb, first_rung, new_search
-from indirect.legs.posing import through_points
 from indirect.legs.revolutions import likely_sweep
-from indirect.shooting.arcs import from_burns
-from indirect.shooting.homotopy import PATH_TOLERANCE
-from indirect.shooting.problem import Problem, changed, copied
+from indirect.legs.strategies import new_incumbent, solve_if_short, try_strategies
+from indirect.shooting.problem import Problem, copied
 from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.shot import Budget, Shot
+from indirect.status import Cause
+from indirect.transfers.posing import through_points
+from indirect.transfers.warm_start import moved
 
-_SWEEP_A_SEGMENT = 0.8 * math.pi
-_RESMOOTHING = (0.01, 0.1)
-_SHARPENING = (2e-3, 2e-4, 5e-5, 1e-5)
+_SWEEP_A_SEGMENT = 0.8 * math.pi  # longer Cartesian segments are too sensitive
+_STEPS_A_FLIGHT = 2000
 
 
-def solve_softly(problem: Problem, steps: int) -> Shot | None:
+def solve_softly(problem: Problem, steps: int) -> Shot | Cause:
     """Solve a Cartesian problem with no guess, within a budget of integration steps."""
-    if shot := first_rung(problem):
+    if shot := solve_if_short(problem):
         return shot
-    search = new_search(problem, steps)
-    climb(problem, search)
-    return search.best and in_cartesian(search.best, problem, Budget(steps, 2000))
+    try_strategies(problem, incumbent := new_incumbent(problem, steps))
+    if incumbent.best is None:
+        return Cause.OUTSCORED if incumbent.stall is None else incumbent.stall
+    return _in_cartesian(incumbent.best, problem, Budget(steps, _STEPS_A_FLIGHT))
 
 
-def in_cartesian(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
+def _in_cartesian(shot: Shot, problem: Problem, budget: Budget) -> Shot | Cause:
     """Turn a solution in any coordinates into one of the Cartesian `problem`."""
     if shot.model.fingerprint == cartesian().fingerprint:
         return shot
@@ -45,44 +45,3 @@ def in_cartesian(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
     guess = guess.scheduled(shot.schedule)
     exact = guess.regridded(2 * math.ceil(sweep / (2 * _SWEEP_A_SEGMENT))).solved(budget)
     return exact and moved(exact, problem, budget)
-
-
-def moved(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
-    """Continue a solution to a nearby problem, smoothing if its arcs change too much.
-
-    Where the switching function is too flat to place the arcs, the answer stays faintly smoothed.
-    """
-    if problem["parameters"][SMOOTHING] == 0 and shot.smoothing <= _SHARPENING[0]:
-        if exact := from_burns(shot, problem, budget.share(0.2)):
-            return exact
-        if shot.smoothing and (exact := _sharpened(shot, problem, budget.share(0.6))):
-            return exact
-    if (shot.smoothing == 0) == (problem["parameters"][SMOOTHING] == 0):
-        near, arrived = shot.followed(problem, budget.share(0.1), stride=0.5)
-        if arrived and (exact := near.solved(budget.share(0.2))):
-            return exact
-    for smoothing in _RESMOOTHING:
-        blurred = shot.posed(changed(shot.problem, smoothing=smoothing))
-        if start := blurred.solved(budget, tolerance=PATH_TOLERANCE, jacobians=25):
-            there, arrived = start.followed(
-                changed(problem, smoothing=smoothing), budget.share(0.5)
-            )
-            if arrived and problem["parameters"][SMOOTHING] > 0:
-                there, arrived = there.followed(problem, budget, stride=0.5)
-                return there.solved(budget) if arrived else None
-            if arrived:
-                return _sharpened(there, problem, budget)
-    return None
-
-
-def _sharpened(shot: Shot, problem: Problem, budget: Budget) -> Shot | None:
-    for smoothing in (each for each in _SHARPENING if each < shot.smoothing):
-        shot, arrived = shot.rejoined().followed(
-            changed(problem, smoothing=smoothing), budget, stride=0.5
-        )
-        if not arrived:
-            return None
-        exact = shot.posed(problem).solved(budget.share(0.15), jacobians=8)
-        if exact := exact or from_burns(shot, problem, budget.share(0.5)):
-            return exact
-    return shot.solved(budget) if shot.smoothing <= _SHARPENING[-1] else None

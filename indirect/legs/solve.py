@@ -2,32 +2,36 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Literal
 
+from costates.layout import SPACE
 from costates.stopwatch import Stopwatch
 from costates.two_body import equinoctial
-from indirect.astro import units
+from indirect.astro.central_body import SUN, CentralBody
 from indirect.astro.constants import AU_KM
 from indirect.errors import InputError
-from indirect.legs import frontier
-from indirect.legs.extremal import Extremal
-from indirect.legs.ladder import climb, first_rung, new_search
+from indirect.legs.closest_approach import closest_approach, keeps_clear
+from indirect.legs.least_time import quickest_to_body, quickest_to_orbit
 from indirect.legs.leg import Leg
-from indirect.legs.posing import THRUST, in_coordinates, pose_leg, turning_sense
-from indirect.legs.result import LegResult, Status
+from indirect.legs.result import LegResult, solved_leg
 from indirect.legs.revolutions import equinoctial_problems
-from indirect.legs.search import Search
-from indirect.legs.sun_distance import closest_approach, keeps_clear
-from indirect.legs.trajectory import Trajectory
+from indirect.legs.scaling import Scale, engine_of, pose_leg, scale_of
+from indirect.legs.strategies import new_incumbent, solve_if_short, try_strategies
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Budget, Shot
+from indirect.status import Status
+from indirect.transfers.incumbent import Incumbent, Strategy
+from indirect.transfers.posing import in_coordinates
+from indirect.transfers.reachable_set import heaviest
+from indirect.transfers.sharpening import unsmoothed
 
 Objective = Literal["fuel", "time", "time-to-orbit", "mass"]
-Outcome = dict[str, Any]
-"""The fields of a `LegResult` that depend on the solver."""
 
-_FRONTIER_STEPS = 200_000
-_MAX_SEGMENTS = 128
+# The budget for a least time or a greatest mass, whose flights may grow far longer than the leg.
+_EDGE_STEPS, _LONGER_FLIGHTS = 200_000, 4
+_ON_DIAGNOSIS, _ON_A_COUNT = 0.6, 0.5  # shares of it
+_MAX_SEGMENTS = 128  # the Jacobian is dense
 
 
 def solve_leg(leg: Leg, objective: Objective = "fuel", *, segments: int = 2) -> LegResult:
@@ -40,159 +44,137 @@ def solve_leg(leg: Leg, objective: Objective = "fuel", *, segments: int = 2) -> 
             phase. `mass` finds the heaviest craft that can fly the leg.
         segments: Shooting segments for `fuel`. Two suit every leg that we have tried.
     """
+    return solve_about(SUN, leg, objective, segments)
+
+
+def solve_about(
+    centre: CentralBody, leg: Leg, objective: Objective = "fuel", segments: int = 2
+) -> LegResult:
+    """`solve_leg`, for a leg about any central body."""
     check_objective(objective)
     if not 1 <= segments <= _MAX_SEGMENTS:
         raise InputError(f"segments is {segments}", f"give 1 to {_MAX_SEGMENTS}")
-    stopwatch, problem = Stopwatch(), pose_leg(leg)
-    if objective == "fuel" and segments == 2 and leg.revolutions is None:
-        shot = first_rung(problem)
-        if shot and keeps_clear(shot, leg.min_sun_distance_au):
-            outcome = _at_fixed_time(leg, shot, "lambert")
-            return LegResult(leg.name, solve_seconds=stopwatch.seconds, **outcome)
-    search = new_search(problem)
-    search.segments, search.admissible = (
-        segments,
-        lambda shot: keeps_clear(shot, leg.min_sun_distance_au),
-    )
-    outcome = _end_inside_limit(leg, objective) or _SOLVERS[objective](leg, problem, search)
-    return LegResult(leg.name, solve_seconds=stopwatch.seconds, **outcome)
+    stopwatch, scale = Stopwatch(), scale_of(leg, centre)
+    problem, limit = pose_leg(leg, scale), leg.min_sun_distance_au * (AU_KM / centre.length_km)
+    is_plain = objective == "fuel" and segments == 2 and leg.revolutions is None
+    if is_plain and (shot := solve_if_short(problem)) and keeps_clear(shot, limit):
+        return solved_leg(leg.name, shot, scale, Strategy.LAMBERT, leg.tof_days, stopwatch.seconds)
+    incumbent = new_incumbent(problem)
+    incumbent.segments, incumbent.admissible = segments, lambda shot: keeps_clear(shot, limit)
+    solver = _Solver(leg, scale, problem, incumbent)
+    result = solver.end_inside_limit(objective) or _OBJECTIVES[objective](solver)
+    return replace(result, solve_seconds=stopwatch.seconds)
 
 
 def check_objective(objective: str) -> None:
     """Raise `InputError` unless `solve_leg` knows the objective."""
-    if objective not in _SOLVERS:
-        raise InputError(f"the objective is {objective!r}", f"choose from {', '.join(_SOLVERS)}")
+    if objective not in _OBJECTIVES:
+        raise InputError(f"the objective is {objective!r}", f"choose from {', '.join(_OBJECTIVES)}")
 
 
-def solved(shot: Shot, mass_unit_kg: float, strategy: str, sense: float = 1.0) -> Outcome:
-    """The outcome that an exact solution stands for."""
-    initial, final = shot.initial_mass * mass_unit_kg, shot.final_mass * mass_unit_kg
-    return {
-        "status": Status.OK,
-        "strategy": strategy,
-        "tof_days": shot.duration * units.TIME_DAYS,
-        "initial_mass_kg": initial,
-        "final_mass_kg": final,
-        "propellant_kg": initial - final,
-        "switch_days": tuple(time * units.TIME_DAYS for time in shot.switch_times),
-        "residual": shot.residual,
-        "trajectory": Trajectory(Extremal(shot), mass_unit_kg, sense),
-    }
+@dataclass(frozen=True)
+class _Solver:
+    """One leg, with a method for each objective."""
+
+    leg: Leg
+    scale: Scale
+    problem: Problem
+    incumbent: Incumbent
+
+    def least_fuel(self) -> LegResult:
+        leg, incumbent = self.leg, self.incumbent
+        try_strategies(self.problem, incumbent, leg.revolutions)
+        if incumbent.best and incumbent.strategy:
+            return solved_leg(
+                leg.name, incumbent.best, self.scale, incumbent.strategy, leg.tof_days
+            )
+        if incumbent.refused:
+            return self._too_close(incumbent.refused)
+        quickest = quickest_to_body(self.problem, self._edge_budget())
+        if quickest and (days := quickest[0].duration * self.scale.centre.time_days) > leg.tof_days:
+            why = f"{leg.tof_days:.6g} days is too short: the least flight time is {days:.6g} days"
+            return replace(self._refusal(Status.INFEASIBLE, why), min_tof_days=days)
+        # Otherwise only the heaviest craft can tell: with an excess velocity or a stated revolution
+        # count, a leg can also be too long.
+        if incumbent.stall is None:
+            shots = self._heaviest_first(self._edge_budget().share(_ON_DIAGNOSIS))
+            if shots and (most_kg := self._initial_kg(shots[0])) < leg.mass_kg:
+                why = f"the craft is too heavy: the most that can fly this leg is {most_kg:.6g} kg"
+                return self._refusal(Status.INFEASIBLE, why)
+        return self._not_converged()
+
+    def least_time(self) -> LegResult:
+        shots = quickest_to_body(self.problem, self._edge_budget())
+        return self._at_the_edge(shots, Strategy.GROWING_TIME, "it has no least time")
+
+    def least_time_to_orbit(self) -> LegResult:
+        if self.leg.vinf_arrive_km_s > 0:
+            cause = "an orbit is reached with no excess velocity"
+            raise InputError(cause, "set vinf_arrive_km_s to 0")
+        model, budget = equinoctial(), self._edge_budget()
+        smoothed = quickest_to_orbit(model, in_coordinates(model, self.problem), budget)
+        shots = [shot] if (shot := unsmoothed(smoothed, budget)) else []
+        return self._at_the_edge(shots, Strategy.GROWING_TIME, "it has no least time")
+
+    def greatest_mass(self) -> LegResult:
+        shots = self._heaviest_first(self._edge_budget())
+        return self._at_the_edge(shots, Strategy.GROWING_THRUST, "a craft of any mass can fly it")
+
+    def end_inside_limit(self, objective: Objective) -> LegResult | None:
+        ends = [self.leg.departure, self.leg.arrival][: 1 + (objective in ("fuel", "mass"))]
+        distance_au = min(math.hypot(*state[:SPACE]) for state in ends) / AU_KM
+        if distance_au >= self.leg.min_sun_distance_au:
+            return None
+        return self._refusal(Status.INFEASIBLE, f"an end of the leg is {self._inside(distance_au)}")
+
+    def _at_the_edge(self, shots: list[Shot], strategy: Strategy, if_trivial: str) -> LegResult:
+        """The first of some full-thrust solutions. A path along the limit may beat the second."""
+        if shots and self.incumbent.admissible(shots[0]):
+            return solved_leg(self.leg.name, shots[0], self._scale_at(shots[0]), strategy)
+        if shots:
+            return self._too_close(shots[0])
+        try_strategies(self.problem, self.incumbent, self.leg.revolutions)
+        if self.incumbent.strategy is Strategy.COAST:
+            raise InputError(f"the leg needs no thrust, so {if_trivial}", "use the objective fuel")
+        return self._not_converged()
+
+    def _heaviest_first(self, budget: Budget) -> list[Shot]:
+        wound = equinoctial_problems(self.problem, self.leg.revolutions).values()
+        found = (heaviest(equinoctial(), p, "thrust", budget.share(_ON_A_COUNT)) for p in wound)
+        return sorted((shot for shot in found if shot), key=self._initial_kg, reverse=True)
+
+    def _scale_at(self, shot: Shot) -> Scale:
+        """The units in which a solution's thrust, which may have grown, is the leg's own."""
+        scaled_thrust, centre = engine_of(shot.problem).thrust, self.scale.centre
+        mass_kg = self.leg.thrust_n / centre.acceleration_m_s2 / scaled_thrust
+        return self.scale._replace(mass_kg=mass_kg)
+
+    def _initial_kg(self, shot: Shot) -> float:
+        return self._scale_at(shot).mass_kg * shot.initial_mass
+
+    def _edge_budget(self) -> Budget:
+        return Budget(_EDGE_STEPS, _LONGER_FLIGHTS * self.incumbent.budget.steps_a_flight)
+
+    def _refusal(self, status: Status, reason: str) -> LegResult:
+        return LegResult(self.leg.name, status, reason, tof_days=self.leg.tof_days)
+
+    def _not_converged(self) -> LegResult:
+        reason = f"no strategy converged{self.incumbent.stall_words}; try nearby epochs"
+        return self._refusal(Status.NOT_CONVERGED, reason)
+
+    def _too_close(self, shot: Shot) -> LegResult:
+        inside = self._inside(closest_approach(shot) * self.scale.centre.length_km / AU_KM)
+        advice = "and paths that follow the limit are not solved; try other epochs"
+        return self._refusal(Status.NOT_CONVERGED, f"the optimum passes {inside}, {advice}")
+
+    def _inside(self, distance_au: float) -> str:
+        name, limit_au = self.scale.centre.name, self.leg.min_sun_distance_au
+        return f"{distance_au:.4g} AU from the {name}, inside the limit of {limit_au:g} AU"
 
 
-def _at_fixed_time(leg: Leg, shot: Shot, strategy: str) -> Outcome:
-    return solved(shot, leg.mass_kg, strategy, turning_sense(leg)) | {"tof_days": leg.tof_days}
-
-
-def _refusal(leg: Leg, status: Status, reason: str, **more: float) -> Outcome:
-    return {"status": status, "reason": reason, "tof_days": leg.tof_days, **more}
-
-
-def _end_inside_limit(leg: Leg, objective: Objective) -> Outcome | None:
-    distance_au = math.hypot(*leg.departure[:3]) / AU_KM
-    if objective in ("fuel", "mass"):
-        distance_au = min(distance_au, math.hypot(*leg.arrival[:3]) / AU_KM)
-    if distance_au >= leg.min_sun_distance_au:
-        return None
-    return _refusal(
-        leg,
-        Status.INFEASIBLE,
-        f"an end of the leg is {distance_au:.4g} AU from the Sun, inside the limit of "
-        f"{leg.min_sun_distance_au:g} AU",
-    )
-
-
-def _unknown(leg: Leg, too_close: Shot | None) -> Outcome:
-    if too_close is None:
-        return _refusal(leg, Status.NOT_CONVERGED, "no strategy converged; try nearby epochs")
-    return _refusal(
-        leg,
-        Status.NOT_CONVERGED,
-        f"the optimum passes {closest_approach(too_close):.4g} AU from the Sun, inside the "
-        f"limit of {leg.min_sun_distance_au:g} AU, and paths that ride the limit are not solved; "
-        "try other epochs",
-    )
-
-
-def _frontier_budget(search: Search) -> Budget:
-    return Budget(_FRONTIER_STEPS, 4 * search.budget.steps_a_flight)
-
-
-def _least_fuel(leg: Leg, problem: Problem, search: Search) -> Outcome:
-    climb(problem, search, leg.revolutions)
-    if search.best is not None:
-        return _at_fixed_time(leg, search.best, search.strategy)
-    if search.refused is not None:
-        return _unknown(leg, search.refused)
-    quickest = frontier.quickest_to_body(problem, _frontier_budget(search))
-    if quickest and (days := quickest[0].duration * units.TIME_DAYS) > leg.tof_days:
-        reason = f"{leg.tof_days:.6g} days is too short: the least flight time is {days:.6g} days"
-        return _refusal(leg, Status.INFEASIBLE, reason, min_tof_days=days)
-    # Otherwise only the heaviest craft can tell: with an excess velocity or a stated revolution
-    # count, a leg can also be too long.
-    shots = (
-        [] if search.gave_up else _heaviest_first(leg, problem, _frontier_budget(search).share(0.6))
-    )
-    if shots and (most_kg := _mass_unit_kg(leg, shots[0]) * shots[0].initial_mass) < leg.mass_kg:
-        reason = f"the craft is too heavy: the most that can fly this leg is {most_kg:.6g} kg"
-        return _refusal(leg, Status.INFEASIBLE, reason)
-    return _unknown(leg, None)
-
-
-def _mass_unit_kg(leg: Leg, shot: Shot) -> float:
-    return leg.thrust_n / units.ACCELERATION_M_S2 / float(shot.problem["parameters"][THRUST])
-
-
-def _heaviest_first(leg: Leg, problem: Problem, budget: Budget) -> list[Shot]:
-    wound = equinoctial_problems(problem, leg.revolutions).values()
-    shots = [shot for each in wound if (shot := frontier.heaviest(each, budget.share(0.5)))]
-    return sorted(shots, key=lambda shot: -_mass_unit_kg(leg, shot) * shot.initial_mass)
-
-
-def _first_admissible(leg: Leg, shots: list[Shot], search: Search, strategy: str) -> Outcome:
-    # The runner-up is no answer: a path along the solar limit may beat it.
-    if not shots or not search.admissible(shots[0]):
-        return _unknown(leg, shots[0] if shots else None)
-    return solved(shots[0], _mass_unit_kg(leg, shots[0]), strategy, turning_sense(leg))
-
-
-def _refuse_trivial(leg: Leg, problem: Problem, search: Search, consequence: str) -> Outcome:
-    """Tell a leg that needs no thrust, and so has no edge, from one that failed."""
-    climb(problem, search, leg.revolutions)
-    if search.strategy == "coast":
-        raise InputError(f"the leg needs no thrust, so {consequence}", "use the objective fuel")
-    return _unknown(leg, None)
-
-
-def _least_time(leg: Leg, problem: Problem, search: Search) -> Outcome:
-    shots = frontier.quickest_to_body(problem, _frontier_budget(search))
-    if not shots:
-        return _refuse_trivial(leg, problem, search, "it has no least time")
-    return _first_admissible(leg, shots, search, "growing-time")
-
-
-def _least_time_to_orbit(leg: Leg, problem: Problem, search: Search) -> Outcome:
-    if leg.vinf_arrive_km_s > 0:
-        raise InputError("an orbit is reached with no excess velocity", "set vinf_arrive_km_s to 0")
-    model, budget = equinoctial(), _frontier_budget(search)
-    shot = frontier.exactly(
-        frontier.quickest_to_orbit(model, in_coordinates(model, problem), budget), budget
-    )
-    if shot is None:
-        return _refuse_trivial(leg, problem, search, "it has no least time")
-    return _first_admissible(leg, [shot], search, "growing-time")
-
-
-def _greatest_mass(leg: Leg, problem: Problem, search: Search) -> Outcome:
-    shots = _heaviest_first(leg, problem, _frontier_budget(search))
-    if not shots:
-        return _refuse_trivial(leg, problem, search, "a craft of any mass can fly it")
-    return _first_admissible(leg, shots, search, "growing-thrust")
-
-
-_SOLVERS: dict[str, Callable[[Leg, Problem, Search], Outcome]] = {
-    "fuel": _least_fuel,
-    "time": _least_time,
-    "time-to-orbit": _least_time_to_orbit,
-    "mass": _greatest_mass,
+_OBJECTIVES: dict[str, Callable[[_Solver], LegResult]] = {
+    "fuel": _Solver.least_fuel,
+    "time": _Solver.least_time,
+    "time-to-orbit": _Solver.least_time_to_orbit,
+    "mass": _Solver.greatest_mass,
 }

@@ -1,1 +1,1 @@
-"""One contest a package: its rules, score, solution file and verifier."""
+"""Legs joined by events, as one multipoint problem."""

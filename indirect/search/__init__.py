@@ -1,1 +1,1 @@
-"""Choosing bodies: neighbours, tables of legs, beam search, local moves and set selection."""
+"""What the searches share: beams, neighbours and integer programs."""

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from indirect.astro import units
 from indirect.astro.catalog import Catalog
+from indirect.astro.central_body import SUN
 from indirect.shooting.types import Floats, Integers
 
 # Differences that make a hop of a few months about equally hard.
@@ -22,7 +22,7 @@ class Neighbours:
         node = np.radians(catalog.node_deg[rows])
         periapsis = node + np.radians(catalog.periapsis_deg[rows])
         longitude = periapsis + np.radians(catalog.mean_anomaly_deg[rows])
-        motion = catalog.a_au[rows] ** -1.5 / units.TIME_DAYS
+        motion = catalog.a_au[rows] ** -1.5 / SUN.time_days
         arrows = [
             catalog.e[rows] * np.exp(1j * periapsis) / _ECCENTRICITY,
             np.radians(catalog.i_deg[rows]) * np.exp(1j * node) / _INCLINATION_RAD,

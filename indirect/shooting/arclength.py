@@ -9,14 +9,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from indirect.shooting.homotopy import PATH_TOLERANCE
+from indirect.shooting.follow import JACOBIANS_A_STEP, PATH_TOLERANCE
+from indirect.shooting.newton import INTEGRATION_MARGIN
 from indirect.shooting.problem import Problem, as_numbers, from_numbers
-from indirect.shooting.shot import TOLERANCE, Budget, Shot
+from indirect.shooting.shot import TOLERANCE, Arrival, Budget, Shot
 from indirect.shooting.types import Floats
+from indirect.status import Cause
 
 _NUDGE = 1e-6
 _CORRECTIONS = 8
 _STEPS_ROUND_A_FOLD = 150
+_FOLD_STEP = (0.01, 0.3, 1.5)  # first, longest and growth: cautious, as a fold turns sharply
+_SHRINKING, _SHORTEST_STEP = 3, 1e-5  # a path that allows only shorter steps has ended
 _NEAR_FOLD = 0.1  # the scalar's share of the tangent, below which it is not held fixed
 _SMOOTH_TURN = 0.9  # cosine between two tangents
 _JACOBIAN_TOLERANCE = 1e-9
@@ -33,6 +37,24 @@ class Station:
     """The sign of the bordered Jacobian's determinant, which is the same all along a path."""
 
 
+@dataclass
+class StepLength:
+    """The length of a continuation's next step, which grows on success and shrinks on failure."""
+
+    value: float
+    longest: float
+    growth: float
+
+    def grow(self) -> None:
+        """After a step that succeeded."""
+        self.value = min(self.growth * self.value, self.longest)
+
+    def shrink(self) -> bool:
+        """After one that failed. Returns whether another is still worth trying."""
+        self.value /= _SHRINKING
+        return self.value > _SHORTEST_STEP
+
+
 @dataclass(frozen=True)
 class Path:
     """A family of problems. `scale` is a typical change in its scalar."""
@@ -41,13 +63,13 @@ class Path:
     scale: float
     tolerance: float = TOLERANCE
 
-    def start(self, shot: Shot, value: float, sense: float, budget: Budget) -> Station | None:
+    def start(self, shot: Shot, value: float, sense: float, budget: Budget) -> Station | Cause:
         """The station at a known solution, heading the way that `sense` is signed."""
         heading = np.append(np.zeros_like(shot.unknowns), np.sign(sense))
         return self._station(shot, value, heading, budget)
 
-    def advance(self, station: Station, length: float, budget: Budget) -> Station | None:
-        """The next station, about `length` further on; None if that is too far."""
+    def advance(self, station: Station, length: float, budget: Budget) -> Station | Cause:
+        """The next station, about `length` further on, unless that is too far."""
         sizes = self._sizes(station.shot)
         predicted = _place(station.shot, station.value) + length * sizes * station.tangent
         if abs(station.tangent[-1]) > _NEAR_FOLD:
@@ -55,11 +77,11 @@ class Path:
         else:
             shot, value = self._corrected(station, predicted, budget)
         # A correction as long as the step has found another branch.
-        if shot is None or np.linalg.norm((_place(shot, value) - predicted) / sizes) > 2 * length:
-            return None
+        if not shot or np.linalg.norm((_place(shot, value) - predicted) / sizes) > 2 * length:
+            return Cause.PATH_STALLED
         return self._next(station, shot, float(value), budget)
 
-    def land(self, station: Station, value: float, budget: Budget) -> Station | None:
+    def land(self, station: Station, value: float, budget: Budget) -> Station | Cause:
         """The station at exactly `value`, which must be near."""
         slope = self._sizes(station.shot) * station.tangent
         predicted = (
@@ -67,7 +89,7 @@ class Path:
         )
         predicted[-1] = value
         shot = self._solved(station.shot, predicted, budget)
-        return self._next(station, shot, value, budget) if shot else None
+        return self._next(station, shot, value, budget) if shot else Cause.PATH_STALLED
 
     def _sizes(self, shot: Shot) -> Floats:
         size = max(1.0, float(np.abs(shot.unknowns).max())) * np.sqrt(len(shot.unknowns))
@@ -76,30 +98,36 @@ class Path:
     def _guess(self, like: Shot, place: Floats) -> Shot:
         return replace(like.posed(self.pose(place[-1])), unknowns=place[:-1].copy())
 
-    def _solved(self, like: Shot, place: Floats, budget: Budget) -> Shot | None:
-        return self._guess(like, place).solved(budget, tolerance=self.tolerance, jacobians=6)
+    def _solved(self, like: Shot, place: Floats, budget: Budget) -> Shot | Cause:
+        return self._guess(like, place).solved(
+            budget, tolerance=self.tolerance, jacobians=JACOBIANS_A_STEP
+        )
 
     def _bordered(
         self, shot: Shot, value: float, heading: Floats, tolerance: float, budget: Budget
-    ) -> tuple[Floats, Floats] | None:
+    ) -> tuple[Floats, Floats] | Cause:
         """The scaled Jacobian with `heading` as one more row, and the defects, unless singular."""
         here = shot.linearised(budget, tolerance)
         nudged = shot.posed(self.pose(value + _NUDGE * self.scale))
         there = here and nudged.linearised(budget, tolerance, jacobian=False)
         if not (here and there):
-            return None
+            return Cause.SINGULAR_FLIGHT
         slope = (there.defects - here.defects) / (_NUDGE * self.scale)
         matrix = np.vstack([np.column_stack([here.jacobian, slope]) * self._sizes(shot), heading])
-        return (matrix, here.defects) if np.isfinite(np.linalg.slogdet(matrix)[1]) else None
+        return (
+            (matrix, here.defects) if np.isfinite(np.linalg.slogdet(matrix)[1]) else Cause.DIVERGED
+        )
 
-    def _station(self, shot: Shot, value: float, heading: Floats, budget: Budget) -> Station | None:
+    def _station(
+        self, shot: Shot, value: float, heading: Floats, budget: Budget
+    ) -> Station | Cause:
         if not (system := self._bordered(shot, value, heading, _JACOBIAN_TOLERANCE, budget)):
-            return None
+            return Cause.PATH_STALLED
         tangent = np.linalg.solve(system[0], np.append(np.zeros_like(shot.unknowns), 1.0))
         orientation = float(np.linalg.slogdet(system[0])[0])
         return Station(shot, value, tangent / np.linalg.norm(tangent), orientation)
 
-    def _next(self, last: Station, shot: Shot, value: float, budget: Budget) -> Station | None:
+    def _next(self, last: Station, shot: Shot, value: float, budget: Budget) -> Station | Cause:
         station = self._station(shot, value, last.tangent, budget)
         # Where an arc appears the path has a corner, and may turn by more than a right angle.
         is_corner = len(shot.switch_times) != len(last.shot.switch_times)
@@ -110,25 +138,25 @@ class Path:
 
     def _corrected(
         self, station: Station, place: Floats, budget: Budget
-    ) -> tuple[Shot | None, float]:
+    ) -> tuple[Shot | Cause, float]:
         """Return to the path within the plane through `place` that is normal to the tangent."""
         for _ in range(_CORRECTIONS):
             guess = self._guess(station.shot, place)
             if shot := guess.solved(budget, tolerance=self.tolerance, jacobians=0):
                 return shot, place[-1]
             system = self._bordered(
-                guess, place[-1], station.tangent, 0.02 * self.tolerance, budget
+                guess, place[-1], station.tangent, INTEGRATION_MARGIN * self.tolerance, budget
             )
             correction = np.linalg.solve(system[0], np.append(system[1], 0.0)) if system else np.inf
             if not np.linalg.norm(correction) < 1.0:
                 break
             place = place - correction * self._sizes(guess)
-        return None, place[-1]
+        return Cause.DIVERGED, place[-1]
 
 
 def followed_round_folds(
     shot: Shot, target: Problem, budget: Budget, *, stride: float = 1.0
-) -> tuple[Shot, bool]:
+) -> tuple[Shot, Arrival]:
     """Like `Shot.followed`, but where that is stopped by a fold, go round it."""
     stuck, arrived = shot.followed(target, budget, stride=stride)
     if arrived:
@@ -139,15 +167,18 @@ def followed_round_folds(
     path = Path(
         lambda value: from_numbers(as_numbers(target) + value / whole * way), whole, PATH_TOLERANCE
     )
-    station, length = path.start(stuck, -float(left), 1.0, budget), 0.01
+    station, length = path.start(stuck, -float(left), 1.0, budget), StepLength(*_FOLD_STEP)
     for _ in range(_STEPS_ROUND_A_FOLD):
-        if station is None or length < 1e-5 or budget.steps <= 0:
+        if not station or budget.steps <= 0:
             break
-        following = path.advance(station, length, budget)
-        if following and following.value >= 0:
-            return following.shot.followed(target, budget)
-        station, length = following or station, min(1.5 * length, 0.3) if following else length / 3
-    return stuck, False
+        if following := path.advance(station, length.value, budget):
+            if following.value >= 0:
+                return following.shot.followed(target, budget)
+            station = following
+            length.grow()
+        elif not length.shrink():
+            break
+    return stuck, arrived
 
 
 def _place(shot: Shot, value: float) -> Floats:

@@ -17,7 +17,6 @@ from costates.layout import (
     SLOTS,
     SMOOTHING,
     SPACE,
-    SWITCHING,
 )
 from indirect.shooting.defects import linearise, load_problem, seed_segment, shoot
 from indirect.shooting.flow_state import Flow
@@ -28,7 +27,8 @@ from indirect.shooting.switches import switching
 from indirect.shooting.types import Floats
 
 _NUDGE = 1e-7
-_MOST_NODES = 2500
+# A smoothed switch lasts about as long as the smoothing, and the midpoint rule must see it.
+_FEWEST_NODES, _NODES_A_SMOOTHING, _MOST_NODES = 20, 0.6, 2500
 
 
 @internal
@@ -58,17 +58,12 @@ def smoothing_credit(shot: Shot) -> float:
     """What smoothing takes off the cost. The costates are derivatives of the cost with it."""
     if shot.smoothing == 0:
         return 0.0
-    count = min(int(20 + 0.6 * shot.duration / shot.smoothing), _MOST_NODES)
-    points, squared = (
-        shot.points((np.arange(count) + 0.5) * shot.duration / count),
-        shot.smoothing**2,
-    )
-    observed = shot.evaluate("primer", points)
-    primer = np.linalg.norm(observed[:, :SPACE], axis=1)
-    floored = np.sqrt(primer**2 + squared)
-    value = shot.evaluate("switching", points)[:, SWITCHING] + primer - floored
+    count = int(_FEWEST_NODES + _NODES_A_SMOOTHING * shot.duration / shot.smoothing)
+    count, squared = min(count, _MOST_NODES), shot.smoothing**2
+    points = shot.points((np.arange(count) + 0.5) * shot.duration / count)
+    observed, primer, value = shot.smoothed_switching(points)
     root = np.sqrt(value**2 + squared)
-    rate = observed[:, COST_RATE] * squared * (1 / root + (1 - value / root) / floored) / 2
+    rate = observed[:, COST_RATE] * squared * (1 / root + (1 - value / root) / primer) / 2
     return shot.duration * float(rate.mean())
 
 

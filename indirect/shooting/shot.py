@@ -3,24 +3,30 @@
 import math
 import threading
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from costates.layout import COSTATE, MASS, POINT, SLOTS, SMOOTHING, SWITCHING
+from costates.layout import COST_RATE, COSTATE, MASS, POINT, SLOTS, SMOOTHING, SPACE, SWITCHING
 from costates.model import Model
 from indirect.shooting.burn_structure import mended_schedule
 from indirect.shooting.defects import even_grid, linearise, shoot
-from indirect.shooting.flow_state import Flow, new_flow
-from indirect.shooting.homotopy import PATH_TOLERANCE, follow
+from indirect.shooting.flow_state import MAX_SWITCHES, Flow, new_flow
+from indirect.shooting.follow import PATH_TOLERANCE, follow
 from indirect.shooting.newton import INTEGRATION_MARGIN, newton
 from indirect.shooting.problem import LEAST_COST, PROBLEM, Problem, copied
+from indirect.shooting.quadrature import integral
 from indirect.shooting.sampling import ARRIVAL_POINT, apply_kernel, end_points, sample_segment
 from indirect.shooting.types import Floats
+from indirect.status import Cause
 
 TOLERANCE = 1e-9
 TWO_SEGMENTS = even_grid(2)
-_JUNCTIONS = np.linspace(0.35, 0.65, 5)
+_JUNCTIONS = np.linspace(0.35, 0.65, 5)  # near enough the middle to halve the sensitivity
+_JACOBIANS = 15  # Newton's method that needs more is rarely converging
+
+Arrival = Literal[True] | Cause
+"""Whether a path was followed to its end, or why not."""
 
 
 class _Flows(threading.local):
@@ -66,12 +72,24 @@ def switches_of(flow: Flow) -> tuple[float, ...]:
     return tuple(sorted(flow["switch_times"][: flow["switch_count"]].tolist()))
 
 
+def throttle(switching: Floats, smoothing: float) -> Floats:
+    """The best throttle at values of the switching function."""
+    if smoothing == 0:
+        return (switching < 0).astype(float)
+    return (1 - switching / np.hypot(switching, smoothing)) / 2
+
+
+def _cause(flow: Flow, otherwise: Cause) -> Cause:
+    if flow["steps_left"] <= 0:
+        return Cause.OUT_OF_STEPS
+    return Cause.TOO_MANY_SWITCHES if flow["switch_count"] >= MAX_SWITCHES else otherwise
+
+
 class Linearisation(NamedTuple):
     """The shooting equations near some unknowns."""
 
     defects: Floats
     jacobian: Floats
-    tolerance: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,12 +141,30 @@ class Shot:
 
     @property
     def cost(self) -> float:
-        """The mass spent, plus the penalty on a soft end's miss."""
-        spent, softness = self.initial_mass - self.final_mass, float(self.problem["softness"])
-        if softness == 0.0:
+        """The integral of the running cost, plus the penalty on a soft end's miss."""
+        if self.model.running_cost == self.model.mass_flow:
+            spent = self.initial_mass - self.final_mass
+        else:
+            spent = integral(self._cost_rate, np.array([0, *self.switch_times, self.duration]))
+        if (softness := float(self.problem["softness"])) == 0.0:
             return spent
         costates = self.end_points()[ARRIVAL_POINT, COSTATE:]
         return spent + 0.5 * softness * float(costates @ costates)
+
+    def _cost_rate(self, times: Floats) -> Floats:
+        observed, _, switching = self.smoothed_switching(self.points(times))
+        return observed[:, COST_RATE] * throttle(switching, self.smoothing)
+
+    def smoothed_switching(self, points: Floats) -> tuple[Floats, Floats, Floats]:
+        """The `primer` kernel's results; the smoothed primer's length and switching function."""
+        observed = self.evaluate("primer", points)
+        primer = np.linalg.norm(observed[:, :SPACE], axis=1)
+        floored = np.hypot(primer, self.smoothing)
+        return (
+            observed,
+            floored,
+            self.evaluate("switching", points)[:, SWITCHING] + primer - floored,
+        )
 
     def end_points(self) -> Floats:
         """The first and the last point, as two rows."""
@@ -147,22 +183,31 @@ class Shot:
         return replace(self, unknowns=np.append(nodes, schedule), residual=math.inf)
 
     def solved(
-        self, budget: Budget | None = None, *, tolerance: float = TOLERANCE, jacobians: int = 15
-    ) -> Self | None:
-        """The extremal that Newton's method reaches from here, if it does."""
+        self,
+        budget: Budget | None = None,
+        *,
+        tolerance: float = TOLERANCE,
+        jacobians: int = _JACOBIANS,
+    ) -> Self | Cause:
+        """The extremal that Newton's method reaches from here, or why there is none."""
         root = self.root(budget, tolerance=tolerance, jacobians=jacobians)
-        return None if root is None or (root.schedule.size and root.mended() is not root) else root
+        is_wrong = root and root.schedule.size and root.mended() is not root
+        return Cause.WRONG_BURNS if is_wrong else root
 
     def root(
-        self, budget: Budget | None = None, *, tolerance: float = TOLERANCE, jacobians: int = 15
-    ) -> Self | None:
+        self,
+        budget: Budget | None = None,
+        *,
+        tolerance: float = TOLERANCE,
+        jacobians: int = _JACOBIANS,
+    ) -> Self | Cause:
         """A root of the shooting equations. With a schedule, it may have the wrong burns."""
         flow, budget = flow_for(self.model, budget), budget or Budget()
         problem, unknowns = copied(self.problem), self.unknowns.copy()
         residual, _ = newton(flow, problem, self.goal, self.grid, unknowns, tolerance, jacobians)
         budget.settle(flow)
         if not residual <= tolerance:
-            return None
+            return _cause(flow, Cause.DIVERGED if residual < math.inf else Cause.SINGULAR_FLIGHT)
         switches = switches_of(flow)
         if self.schedule.size:
             fractions = unknowns[-self.schedule.size :].tolist()
@@ -176,7 +221,7 @@ class Shot:
 
     def followed(
         self, target: Problem, budget: Budget | None = None, *, stride: float = 1.0
-    ) -> tuple[Self, bool]:
+    ) -> tuple[Self, Arrival]:
         """Continue this solution toward `target`. Returns the last one found, and if it is there.
 
         It meets the loose `PATH_TOLERANCE` only.
@@ -186,19 +231,26 @@ class Shot:
         ends[0], ends[1] = self.problem, target
         arrived = follow(flow, ends, self.goal, self.grid, unknowns, stride, PATH_TOLERANCE)
         budget.settle(flow)
-        return type(self)(self.model, ends[0], unknowns, self.grid, self.goal), arrived
+        return type(self)(self.model, ends[0], unknowns, self.grid, self.goal), (
+            arrived or _cause(flow, Cause.PATH_STALLED)
+        )
+
+    def continued(self, target: Problem, budget: Budget, *, stride: float = 1.0) -> Self | Cause:
+        """Like `followed`, where only the end of the path is of use."""
+        shot, arrived = self.followed(target, budget, stride=stride)
+        return arrived and shot
 
     def linearised(
         self, budget: Budget, tolerance: float, *, jacobian: bool = True
-    ) -> Linearisation | None:
+    ) -> Linearisation | Cause:
         """The defects here, integrated to `tolerance`, and their Jacobian unless it is declined."""
         flow, size = flow_for(self.model, budget), len(self.unknowns)
         flow["tolerance"] = tolerance
-        result = Linearisation(np.empty(size), np.empty((size, size)), tolerance)
-        arguments = (flow, copied(self.problem), self.goal, self.grid, self.unknowns, *result[:2])
+        result = Linearisation(np.empty(size), np.empty((size, size)))
+        arguments = (flow, copied(self.problem), self.goal, self.grid, self.unknowns, *result)
         flown = linearise(*arguments) if jacobian else shoot(*arguments, False)
         budget.settle(flow)
-        return result if flown else None
+        return result if flown else _cause(flow, Cause.SINGULAR_FLIGHT)
 
     def points(self, times: Floats) -> Floats:
         """States and costates at `times`, one row each; NaN where the flight is singular."""

@@ -1,25 +1,25 @@
-"""Put into words how two neighbouring solutions differ in kind."""
+"""Tell how two neighbouring solutions differ in kind."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from indirect.studies.family import Burns, Member
-from indirect.studies.points import Point
+from indirect.studies.points import Event, EventKind, Point, with_events
 
-_TOUCHING = 1e-9
+_TOUCHING = 1e-9  # an arc this short is rounding
+_FOLD = Event(EventKind.FOLD, "the family folds back")
 
 
-def changes(before: Member, after: Member) -> str:
+def changes(before: Member, after: Member) -> list[Event]:
     """What happens between two solutions; nothing if they are of one kind."""
     old, new, found = before.structure, after.structure, []
     for name, (burns, span) in new.legs.items():
         if words := _arc_change(_arcs(*old.legs[name]), _arcs(burns, span)):
-            found.append(f"{name}: {words}" if name else words)
-    found += [f"{bound} becomes active" for bound in sorted(new.bounds - old.bounds)]
-    found += [f"{bound} becomes slack" for bound in sorted(old.bounds - new.bounds)]
-    return "; ".join(found)
+            found.append(Event(EventKind.ARC, f"{name}: {words}" if name else words))
+    for bounds, state in ((new.bounds - old.bounds, "active"), (old.bounds - new.bounds, "slack")):
+        found += [Event(EventKind.BOUND, f"{bound} becomes {state}") for bound in sorted(bounds)]
+    return found
 
 
 def differ(before: Member, after: Member) -> bool:
@@ -34,8 +34,7 @@ def with_folds(value: float, points: Iterable[Point]) -> Iterator[Point]:
     for point in points:
         if held:
             turns = bool((held.values[0] - value) * (point.values[0] - held.values[0]) < 0)
-            event = "; ".join(filter(None, (held.event, "the family folds back" * turns)))
-            yield replace(held, event=event)
+            yield with_events(held, _FOLD) if turns else held
             value = held.values[0]
         held = point
     yield from [held] if held else []

@@ -5,9 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
-from indirect.legs.result import Status
 from indirect.shooting.types import Floats
-from indirect.studies.points import Point
+from indirect.status import Status
+from indirect.studies.points import Event, Point, with_events
+
+_SAME_COST = 1e-7  # relative; well above the error of a solution
+# Central differences of a problem's data, not of its solution, so these are not critical.
+_NUDGE, _NUDGE_DAYS, _SIZE_OF_ZERO = 1e-5, 2e-3, 0.1
 
 Values = Mapping[str, float]
 Record = dict[str, Any]
@@ -96,7 +100,7 @@ class Family(ABC):
 
     def is_better(self, first: Member, second: Member) -> bool:
         """Whether the first is clearly the better of two solutions to one problem."""
-        return self.cost(first) < self.cost(second) * (1 - 1e-7)
+        return self.cost(first) < self.cost(second) * (1 - _SAME_COST)
 
     def headed(self, member: Member, course: Course, sense: float = 1.0) -> Member:
         """The same solution, ready to go along a course, or against it."""
@@ -114,21 +118,22 @@ class Family(ABC):
         """The solution at which thrust never stops, if the family ends there within `length`."""
         return None
 
-    def point(self, member: Member, event: str = "") -> Point:
+    def point(self, member: Member, *events: Event) -> Point:
         """A solution as a study reports it."""
-        return Point(
+        point = Point(
             tuple(member.values.values()),
             Status.OK,
             self.cost(member),
             tuple(self.derivative(member, name) for name in member.values),
             tuple(burn for burns, _ in member.structure.legs.values() for burn in burns),
-            event,
+            "",
             self.record(member) | {"rising": None if member.tangent is None else member.is_rising},
         )
+        return with_events(point, *events)
 
     def nudged(self, values: Values, name: str) -> tuple[Values, Values, float]:
         """Values just below and above in one parameter, and the gap between them."""
         value = values[name]
-        step = 2e-3 if name.endswith("_mjd") else 1e-5 * (abs(value) or 0.1)
+        step = _NUDGE_DAYS if name.endswith("_mjd") else _NUDGE * (abs(value) or _SIZE_OF_ZERO)
         low = value - step if value != 0 else value  # zero may be the least that is allowed
         return {**values, name: low}, {**values, name: value + step}, value + step - low

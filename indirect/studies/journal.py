@@ -13,8 +13,8 @@ from costates.layout import POINT
 from indirect.files.atomic import write_text, writing
 from indirect.files.json_text import json_text
 from indirect.files.stored import Number, blaming, parse_versioned, read_stored
-from indirect.legs.result import Status
-from indirect.studies.points import Axis, Point
+from indirect.status import Status
+from indirect.studies.points import Axis, EventKind, Point
 
 NAME, FORMAT, VERSION = "study.jsonl", "indirect-study", 1
 TABLE, FIGURE = "study.csv", "study.png"  # which are made from it
@@ -38,6 +38,7 @@ class _Point(msgspec.Struct):
     burns: tuple[tuple[Number, Number], ...]
     event: str
     record: dict[str, Any]
+    kinds: frozenset[EventKind] | None = None
 
 
 class _ShotRecord(msgspec.Struct):
@@ -90,6 +91,7 @@ def read(path: Path) -> tuple[dict[str, Any], tuple[Axis, ...], list[Point]]:
 
 def _line(points: Sequence[Point]) -> str:
     rows = [{key.lstrip("_"): value for key, value in vars(point).items()} for point in points]
+    rows = [row | {"kinds": sorted(row["kinds"])} for row in rows]
     return json_text({"points": rows}, indent=None) + "\n"
 
 
@@ -100,7 +102,16 @@ def _point(row: _Point, kind: str, axes: int) -> Point:
     if is_ok:
         msgspec.convert(row.record, _ShipRecord if kind == "ship" else _ShotRecord)
     derivatives = tuple(np.nan if each is None else each for each in row.derivatives)
-    return Point(row.values, row.status, row.cost, derivatives, row.burns, row.event, row.record)
+    kinds = _kinds_in_words(row.event * is_ok) if row.kinds is None else row.kinds
+    figures = (row.values, row.status, row.cost, derivatives, row.burns)
+    return Point(*figures, row.event, row.record, kinds)
+
+
+def _kinds_in_words(event: str) -> frozenset[EventKind]:
+    """For a line that has no `kinds`, as release 0.1 wrote them. Its wording is fixed for ever."""
+    words = {"family ends": EventKind.END, "folds": EventKind.FOLD, "becomes": EventKind.BOUND}
+    kinds = frozenset(kind for word, kind in words.items() if word in event)
+    return kinds or frozenset([EventKind.ARC] * bool(event))
 
 
 def _check_grid(axes: Sequence[Axis], points: Sequence[Point]) -> None:

@@ -7,29 +7,35 @@ from typing import Any
 
 from costates.model import Model
 from costates.two_body import cartesian, equinoctial
-from indirect.astro import units
+from indirect.astro.central_body import SUN
 from indirect.astro.kepler import coasted
 from indirect.errors import InputError
+from indirect.legs.closest_approach import keeps_clear
 from indirect.legs.leg import Leg
-from indirect.legs.posing import ENDS, in_coordinates, pose_leg, turning_sense
-from indirect.legs.result import LegResult, Status
+from indirect.legs.result import LegResult, solved_leg
 from indirect.legs.revolutions import LONGITUDE
-from indirect.legs.solve import solve_leg, solved
-from indirect.legs.sun_distance import keeps_clear
-from indirect.legs.transfer import (
+from indirect.legs.scaling import pose_leg, scale_of
+from indirect.legs.solve import solve_leg
+from indirect.legs.trajectory import shot_of
+from indirect.shooting.problem import Problem
+from indirect.shooting.shot import Shot
+from indirect.status import Status
+from indirect.studies.family import Member, Record, Values
+from indirect.studies.points import Point
+from indirect.studies.shot_family import ShotFamily
+from indirect.transfers.incumbent import Strategy
+from indirect.transfers.posing import ENDS, in_coordinates
+from indirect.transfers.transfer import (
     Transfer,
     TransferResult,
+    extremal_of,
     pose_transfer,
     solve_transfer,
     solved_transfer,
 )
-from indirect.shooting.problem import Problem
-from indirect.shooting.shot import Shot
-from indirect.studies.family import Member, Record, Values
-from indirect.studies.points import Point
-from indirect.studies.shot_family import ShotFamily
 
-_PLAIN = ("thrust_n", "isp_s", "mass_kg", "vinf_depart_km_s", "vinf_arrive_km_s")
+_EXCESS = ("vinf_depart_km_s", "vinf_arrive_km_s")
+_PLAIN = ("thrust_n", "isp_s", "mass_kg", *_EXCESS)
 _SLOWEST_KM_S = 1e-10
 _MODELS = {"cartesian": cartesian, "equinoctial": equinoctial}
 
@@ -38,7 +44,7 @@ class LegFamily(ShotFamily):
     """When times change, each end moves with the body that coasts through it."""
 
     kind, cost_name, time_name = "leg", "propellant_kg", "time_since_departure_days"
-    time_unit = units.TIME_DAYS
+    time_unit = SUN.time_days
 
     def __init__(self, leg: Leg) -> None:
         self.leg, self._too_short = leg, (leg, 0.0)
@@ -67,14 +73,14 @@ class LegFamily(ShotFamily):
         )
         # With no excess speed at all, an end would have other unknowns than its neighbours.
         numbers: dict[str, Any] = {
-            name: values[name] or _SLOWEST_KM_S * name.startswith("vinf")
+            name: values[name] or _SLOWEST_KM_S * (name in _EXCESS)
             for name in _PLAIN
             if name in values
         }
         return replace(
             leg,
-            departure=coasted(leg.departure, later),
-            arrival=coasted(leg.arrival, later + tof_days - leg.tof_days),
+            departure=coasted(SUN, leg.departure, later),
+            arrival=coasted(SUN, leg.arrival, later + tof_days - leg.tof_days),
             tof_days=tof_days,
             depart_mjd=leg.depart_mjd and epoch + later,
             **numbers,
@@ -82,7 +88,7 @@ class LegFamily(ShotFamily):
 
     def pose(self, values: Values, like: Shot) -> Problem:
         """The problem, with longitudes near those of `like`."""
-        problem = pose_leg(self.at(values))
+        problem = _posed(self.at(values))
         if like.model.angles:
             problem = in_coordinates(like.model, problem)
             for end in ENDS:
@@ -92,7 +98,7 @@ class LegFamily(ShotFamily):
 
     def blank(self, record: Mapping[str, Any]) -> tuple[Model, Problem]:
         """The model that the record names."""
-        return _MODELS[record["coordinates"]](), pose_leg(self.leg)
+        return _MODELS[record["coordinates"]](), _posed(self.leg)
 
     def record(self, member: Member) -> Record:
         """Also the coordinates."""
@@ -108,7 +114,7 @@ class LegFamily(ShotFamily):
         return keeps_clear(shot, self.leg.min_sun_distance_au)
 
     def cold(self, values: Values) -> Member | Point:
-        """Climb the ladder, unless this departure is known to need longer."""
+        """Solve with no guess, unless this departure is known to need longer."""
         leg, (known, least_days) = self.at(values), self._too_short
         same = ("departure", *_PLAIN)
         if leg.tof_days < least_days and all(getattr(leg, x) == getattr(known, x) for x in same):
@@ -116,14 +122,17 @@ class LegFamily(ShotFamily):
             return Point(tuple(values.values()), Status.INFEASIBLE, event=reason)
         result = solve_leg(leg)
         self._too_short = (leg, result.min_tof_days) if result.min_tof_days else self._too_short
-        found = self.member(values, result.trajectory._extremal.shot if result.trajectory else None)
+        found = self.member(values, shot_of(result.trajectory)) if result.trajectory else None
         return found or Point(tuple(values.values()), result.status, event=result.reason)
 
     def result(self, member: Member) -> LegResult:
         """A leg's result."""
         leg = self.at(member.values)
-        outcome = solved(member.solution.shot, leg.mass_kg, "continuation", turning_sense(leg))
-        return LegResult(leg.name, **outcome)
+        return solved_leg(leg.name, member.solution.shot, scale_of(leg, SUN), Strategy.CONTINUATION)
+
+
+def _posed(leg: Leg) -> Problem:
+    return pose_leg(leg, scale_of(leg, SUN))
 
 
 class TransferFamily(ShotFamily):
@@ -166,7 +175,7 @@ class TransferFamily(ShotFamily):
     def cold(self, values: Values) -> Member | Point:
         """Follow a homotopy from a coast."""
         result = solve_transfer(self.at(values))
-        found = self.member(values, result._extremal.shot if result._extremal else None)
+        found = (extremal := extremal_of(result)) and self.member(values, extremal.shot)
         return found or Point(tuple(values.values()), result.status, event=result.reason)
 
     def result(self, member: Member) -> TransferResult:

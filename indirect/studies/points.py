@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, field, replace
+from enum import StrEnum
+from typing import Any, NamedTuple
 
 from indirect.astro.arguments import as_days, as_number, plausible_mjd
-from indirect.errors import InputError
-from indirect.legs.result import Status
+from indirect.errors import bad_field
+from indirect.status import Status
 
-_MOST_POINTS = 10_000
+_MOST_POINTS = 10_000  # on one axis; more is surely a slip
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,8 @@ class Axis:
         object.__setattr__(self, "stop", self._number("stop"))
         object.__setattr__(self, "start", None if self.start is None else self._number("start"))
         if as_number(self.points, "points") % 1 or not 2 <= self.points <= _MOST_POINTS:
-            raise InputError(
-                f"points is {self.points}", f"give a whole number, 2 to {_MOST_POINTS}"
+            raise bad_field(
+                "points", f"is {self.points}", f"give a whole number, 2 to {_MOST_POINTS}"
             )
         object.__setattr__(self, "points", int(self.points))
 
@@ -43,8 +44,24 @@ class Axis:
             return plausible_mjd(value, end)
         value = (as_days if self.parameter.endswith("_days") else as_number)(value, end)
         if not math.isfinite(value):
-            raise InputError(f"{end} is {value}", "give a finite number")
+            raise bad_field(end, f"is {value}", "give a finite number")
         return float(value)
+
+
+class EventKind(StrEnum):
+    """What can happen to a family, the gravest first."""
+
+    END = "end"
+    FOLD = "fold"
+    BOUND = "bound"
+    ARC = "arc"
+
+
+class Event(NamedTuple):
+    """Something that happens to a family, and the words that tell people so."""
+
+    kind: EventKind
+    words: str
 
 
 @dataclass(frozen=True)
@@ -66,3 +83,20 @@ class Point:
     burns: tuple[tuple[float, float], ...] = ()
     event: str = ""
     _record: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    _kinds: frozenset[EventKind] = field(default=frozenset(), repr=False, compare=False)
+
+
+def record_of(point: Point) -> Mapping[str, Any]:
+    """What its family needs to restore a point's solution."""
+    return point._record
+
+
+def kinds_of(point: Point) -> frozenset[EventKind]:
+    """The kinds of the events that a point's `event` describes."""
+    return point._kinds
+
+
+def with_events(point: Point, *events: Event) -> Point:
+    """The same point, where these happen too."""
+    words = "; ".join(filter(None, [point.event, *(event.words for event in events)]))
+    return replace(point, event=words, _kinds=point._kinds | {event.kind for event in events})

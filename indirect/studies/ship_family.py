@@ -8,20 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from indirect.astro import units
 from indirect.errors import InputError
-from indirect.legs.result import Status
-from indirect.missions.fly import ShipResult
-from indirect.ships.chain import Chain
-from indirect.ships.conditions import Conditions
-from indirect.ships.flight import Flight
-from indirect.ships.flown import LegFailedError
-from indirect.ships.multipoint import Iterate, first_iterate, resumed
-from indirect.ships.optimum import conditions_of, flight_from, flyby_starts
-from indirect.ships.response import objective_change
-from indirect.ships.sequence import visits_of
-from indirect.ships.unknowns import Layout
+from indirect.missions.flight import Flight
+from indirect.missions.multipoint import Iterate, first_iterate, resumed
+from indirect.missions.optimum import flight_from, flyby_starts, program_of
+from indirect.missions.posed_legs import PosedLegs
+from indirect.missions.program import NonlinearProgram
+from indirect.missions.sensitivity import objective_change
+from indirect.missions.sequence import visits_of
+from indirect.missions.ship import ShipResult, flight_of, setup_of
+from indirect.missions.solved_legs import LegFailedError
+from indirect.missions.variables import Variables
 from indirect.shooting.types import Floats
+from indirect.status import Status
 from indirect.studies.family import Course, Family, Member, Record, Structure, Values
 from indirect.studies.points import Point
 
@@ -32,7 +31,7 @@ class Solution(NamedTuple):
     """An optimised ship."""
 
     flight: Flight
-    conditions: Conditions
+    program: NonlinearProgram
     iterate: Iterate
 
 
@@ -44,19 +43,15 @@ class ShipFamily(Family):
     def __init__(self, ship: ShipResult) -> None:
         if ship.status is not Status.OK:
             raise InputError(f"the ship is {ship.status}: {ship.reason}", "study one that flies")
-        self.ship, self.sequence = (
-            replace(ship, _flight=replace(ship._flight, state=None)),
-            ship.sequence,
-        )
-        unit = ship._flight.itinerary.score.unit.replace("/", "_")
-        self.cost_name = f"score_{unit}" if ship._free_epochs else "final_mass_kg"
-        self._epochs = {f"epoch_{n + 1}_mjd": n for n in range(len(ship._flight.epochs_mjd))}
-        self._rules: dict[str, float] = asdict(ship._rules)  # type: ignore[call-overload]
-        self.defaults = self._rules | dict(
-            zip(self._epochs, ship._flight.epochs_mjd.tolist(), strict=True)
-        )
-        state = ship._flight.state
-        self._values = state.flown.values if isinstance(state, Iterate) else None
+        flight, self.setup, self.sequence = flight_of(ship), setup_of(ship), ship.sequence
+        unit = flight.itinerary.score.unit.replace("/", "_")
+        self.cost_name = f"score_{unit}" if self.setup.free_epochs else "final_mass_kg"
+        self._epochs_mjd = flight.epochs_mjd
+        self._epochs = {f"epoch_{n + 1}_mjd": n for n in range(len(flight.epochs_mjd))}
+        self._rules: dict[str, float] = asdict(self.setup.rules)  # type: ignore[call-overload]
+        epochs = zip(self._epochs, flight.epochs_mjd.tolist(), strict=True)
+        self.defaults = self._rules | dict(epochs)
+        self._values = flight.iterate.solved.values if flight.iterate else None
 
     def description(self) -> Record:
         """Rules, visits, and the elements of the asteroids."""
@@ -64,57 +59,55 @@ class ShipFamily(Family):
             {visit.body for ship in self.sequence.ships for visit in ship if visit.body > 0}
         )
         return {
-            "rules": self.ship._rules.name,
+            "rules": self.setup.rules.name,
             "numbers": self._rules,
-            "free_epochs": self.ship._free_epochs,
+            "free_epochs": self.setup.free_epochs,
             "ships": visits_of(self.sequence),
-            "asteroids": [asdict(self.ship._catalog[each]) for each in ids],
+            "asteroids": [asdict(self.setup.catalog[each]) for each in ids],
         }
 
     def check(self, values: Values) -> None:
-        """The rules' numbers are positive."""
+        """The rules' numbers are positive, but a speed may be zero."""
         for name, value in values.items():
-            if value < 0 or (value == 0 and not name.startswith("vinf")):
+            if value < 0 or (value == 0 and not name.endswith("_km_s")):
                 raise InputError(f"{name} is {value:g}", "give a positive number")
 
     def _rules_at(self, values: Values) -> Any:
         numbers = {name: value for name, value in values.items() if name in self._rules}
-        return replace(self.ship._rules, **numbers)  # type: ignore[type-var]
+        return replace(self.setup.rules, **numbers)  # type: ignore[type-var]
 
-    def _posed(self, values: Values, unknowns: Floats | None) -> tuple[Conditions, Floats]:
-        itinerary = self._rules_at(values).itinerary(self.sequence, self.ship._catalog)
-        chain = Chain(layout := Layout(itinerary, free_epochs=self.ship._free_epochs))
+    def _program(self, values: Values, unknowns: Floats | None) -> tuple[NonlinearProgram, Floats]:
+        itinerary = self._rules_at(values).itinerary(self.sequence, self.setup.catalog)
+        posed = PosedLegs(variables := Variables(itinerary, free_epochs=self.setup.free_epochs))
         if unknowns is None:
-            unknowns = flyby_starts(chain, layout.start(self.ship._flight.epochs_mjd))[0]
+            unknowns = flyby_starts(posed, variables.start(self._epochs_mjd))[0]
         unknowns = unknowns.copy()
         for name in values.keys() & self._epochs.keys():
-            layout.is_free[self._epochs[name]] = False
+            variables.is_free[self._epochs[name]] = False
             unknowns[self._epochs[name]] = (
                 values[name] - itinerary.window_mjd[0]
-            ) / units.TIME_DAYS
-        return conditions_of(chain, unknowns), unknowns
+            ) / variables.centre.time_days
+        return program_of(posed, unknowns), unknowns
 
     def _solved(
         self, values: Values, unknowns: Floats | None, near: Iterate | None
     ) -> Member | Point:
-        conditions, unknowns = self._posed(values, unknowns)
+        program, unknowns = self._program(values, unknowns)
         status, reason = Status.NOT_CONVERGED, "a leg did not converge"
-        itinerary, epochs = conditions.layout.itinerary, conditions.layout.epochs_mjd(unknowns)
+        itinerary, epochs = program.variables.itinerary, program.variables.epochs_mjd(unknowns)
         broken = itinerary.broken_limit(epochs)
-        if conditions.chain.durations(unknowns).min() <= 0:
+        if program.posed.durations(unknowns).min() <= 0:
             status, reason = Status.INFEASIBLE, "the epochs are out of order"
-        elif broken and not self.ship._free_epochs:
+        elif broken and not self.setup.free_epochs:
             status, reason = Status.INFEASIBLE, f"the rules ask for {broken.name}"
         else:
             with suppress(LegFailedError):
                 start = (
-                    resumed(conditions, unknowns, near)
-                    if near
-                    else first_iterate(conditions, unknowns)
+                    resumed(program, unknowns, near) if near else first_iterate(program, unknowns)
                 )
-                flight = flight_from(conditions, start, _ACCURACY)
-                if flight.status is Status.OK and isinstance(iterate := flight.state, Iterate):
-                    return Member(values, Solution(flight, conditions, iterate), _structure(flight))
+                flight = flight_from(program, start, _ACCURACY)
+                if flight.status is Status.OK and (iterate := flight.iterate):
+                    return Member(values, Solution(flight, program, iterate), _structure(flight))
                 status, reason = flight.status, flight.reason
         return Point(tuple(values.values()), status, event=reason)
 
@@ -124,9 +117,9 @@ class ShipFamily(Family):
 
     def warm(self, values: Values, near: Member, before: Member | None = None) -> Member | None:
         """Optimise from a neighbour's legs and multipliers, and a secant through the epochs."""
-        unknowns = near.solution.iterate.flown.values
+        unknowns = near.solution.iterate.solved.values
         if before:
-            unknowns = 2 * unknowns - before.solution.iterate.flown.values
+            unknowns = 2 * unknowns - before.solution.iterate.solved.values
         found = self._solved(values, unknowns, near.solution.iterate)
         return found if isinstance(found, Member) else None
 
@@ -135,13 +128,15 @@ class ShipFamily(Family):
         old, change = member.solution.iterate, value - member.values[course.name]
         start = _as_vector(old)
         guess = start if member.tangent is None else start + change * member.tangent[:-1]
-        unknowns, anchors, forces = np.split(
-            guess, np.cumsum([old.flown.values.size, old.flown.costates.size])
+        unknowns, multipliers, forces = np.split(
+            guess, np.cumsum([old.solved.values.size, old.solved.costates.size])
         )
-        flown = copy.copy(old.flown)
-        flown.springs = replace(flown.springs, anchors=anchors.reshape(flown.costates.shape))
+        solved = copy.copy(old.solved)
+        solved.soft_ends = replace(
+            solved.soft_ends, multipliers=multipliers.reshape(solved.costates.shape)
+        )
         near = replace(
-            old, flown=flown, penalty=replace(old.penalty, estimates=np.maximum(forces, 0))
+            old, solved=solved, penalty=replace(old.penalty, estimates=np.maximum(forces, 0))
         )
         found = self._solved({**member.values, course.name: value}, unknowns, near)
         if not isinstance(found, Member):
@@ -152,7 +147,7 @@ class ShipFamily(Family):
     def cost(self, member: Member) -> float:
         """The score or, at fixed epochs, the final mass."""
         flight = member.solution.flight
-        return float(flight.score if self.ship._free_epochs else sum(flight.final_masses_kg()))
+        return float(flight.score if self.setup.free_epochs else sum(flight.final_masses_kg()))
 
     def is_better(self, first: Member, second: Member) -> bool:
         """More is better."""
@@ -161,38 +156,42 @@ class ShipFamily(Family):
     def derivative(self, member: Member, name: str) -> float:
         """From the legs' costates and the limits' multipliers."""
         *sides, gap = self.nudged(member.values, name)
-        _, conditions, iterate = member.solution
-        posed = [self._posed(values, iterate.flown.values) for values in sides]
-        return objective_change(conditions, iterate, posed) / gap
+        _, program, iterate = member.solution
+        nearby = [self._program(values, iterate.solved.values) for values in sides]
+        return objective_change(program, iterate, nearby) / gap
 
     def record(self, member: Member) -> Record:
         """Epochs, launch masses and flyby velocities."""
-        layout, values = member.solution.conditions.layout, member.solution.iterate.flown.values
+        variables, values = member.solution.program.variables, member.solution.iterate.solved.values
         return {
-            "epochs_mjd": layout.epochs_mjd(values).tolist(),
-            "launch_kg": (values[layout.launch_masses] * layout.mass_unit_kg).tolist(),
-            "flybys_km_s": (values[layout.launch_masses.stop :] * units.SPEED_KM_S).tolist(),
+            "epochs_mjd": variables.epochs_mjd(values).tolist(),
+            "launch_kg": (values[variables.launch_masses] * variables.mass_unit_kg).tolist(),
+            "flybys_km_s": (
+                values[variables.launch_masses.stop :] * variables.centre.speed_km_s
+            ).tolist(),
         }
 
     def restored(self, values: Values, record: Mapping[str, Any]) -> Member | None:
         """Optimise from the recorded unknowns."""
-        layout = self._posed(values, None)[0].layout
-        unknowns = layout.start(np.array(record["epochs_mjd"]))
-        unknowns[layout.launch_masses] = np.array(record["launch_kg"]) / layout.mass_unit_kg
-        unknowns[layout.launch_masses.stop :] = np.array(record["flybys_km_s"]) / units.SPEED_KM_S
+        variables = self._program(values, None)[0].variables
+        unknowns = variables.start(np.array(record["epochs_mjd"]))
+        unknowns[variables.launch_masses] = np.array(record["launch_kg"]) / variables.mass_unit_kg
+        unknowns[variables.launch_masses.stop :] = (
+            np.array(record["flybys_km_s"]) / variables.centre.speed_km_s
+        )
         found = self._solved(values, unknowns, None)
         return found if isinstance(found, Member) else None
 
     def result(self, member: Member) -> ShipResult:
         """A ship's result."""
-        rules = self._rules_at(member.values)
-        return replace(self.ship, _flight=member.solution.flight, _rules=rules, solve_seconds=0.0)
+        setup = replace(self.setup, rules=self._rules_at(member.values))
+        return ShipResult(member.solution.flight, setup, 0.0)
 
 
 def _as_vector(iterate: Iterate) -> Floats:
     """The unknowns and the multipliers, which all vary smoothly along a family."""
     return np.concatenate(
-        [iterate.flown.values, iterate.flown.costates.ravel(), iterate.penalty.estimates]
+        [iterate.solved.values, iterate.solved.costates.ravel(), iterate.penalty.estimates]
     )
 
 
@@ -204,5 +203,4 @@ def _structure(flight: Flight) -> Structure:
         start, end = flight.epochs_mjd[stop : stop + 2].tolist()
         burns = leg.trajectory.burns_days if leg.trajectory else []
         legs[f"leg {number + 1}"] = ([(start + on, start + off) for on, off in burns], (start, end))
-    bounds = (price.limit for price in flight.prices if not price.limit.startswith("propellant"))
-    return Structure(legs, frozenset(f"the limit on {limit}" for limit in bounds))
+    return Structure(legs, frozenset(f"the limit on {limit}" for limit in flight.active_limits))

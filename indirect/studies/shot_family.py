@@ -8,20 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from costates.layout import CARTESIAN, COSTATE, POINT, SLOTS, SWITCHING, VELOCITY
+from costates.layout import CARTESIAN, COSTATE, POINT, SLOTS, VELOCITY
 from costates.model import Model
 from indirect.errors import InputError
-from indirect.legs.extremal import Extremal
-from indirect.legs.frontier import seeking
-from indirect.legs.posing import ENDS, through_points
-from indirect.legs.soft import moved
 from indirect.shooting.arclength import Path, Station
 from indirect.shooting.problem import FIND_SOFTNESS, Problem, changed
 from indirect.shooting.shot import TOLERANCE, Budget, Shot
+from indirect.status import Cause
 from indirect.studies.family import Course, Family, Member, Record, Structure, Values
+from indirect.transfers.extremal import Extremal
+from indirect.transfers.posing import ENDS, through_points
+from indirect.transfers.reachable_set import seeking
+from indirect.transfers.warm_start import moved
 
 _NEAR_EDGE = 0.2  # share of the flight that is left coasting
-_SECANT_STEPS = 12
+_EDGE_REACH, _FIRST_SECANT, _SECANT_STEPS = 3, 1e-2, 12  # the first two in step lengths
+_EDGE_TOLERANCE, _RECHECK = TOLERANCE / 10, 10 * TOLERANCE  # to find a solution, and to confirm it
+_EDGE_SAMPLES, _EDGE_MARGIN = 2000, 1e-4  # for the peak of the switching function, and its error
+# A warm step that needs more integration steps than this is better shortened.
+_STEPS, _STEPS_A_FLIGHT, _DURATION_IN_BUDGET, _ON_NEWTON = 30_000, 3000, 20, 0.2
 
 
 class ShotFamily(Family):
@@ -46,9 +51,9 @@ class ShotFamily(Family):
         """Whether an extremal keeps the limits that its problem does not state."""
         return True
 
-    def member(self, values: Values, shot: Shot | None) -> Member | None:
+    def member(self, values: Values, shot: Shot | Cause) -> Member | None:
         """A solution with its structure, if it is one and is admitted."""
-        if shot is None or not self.admits(shot):
+        if not shot or not self.admits(shot):
             return None
         extremal, unit = Extremal(shot), self.time_unit
         burns = [(on * unit, off * unit) for on, off in extremal.burns]
@@ -67,8 +72,8 @@ class ShotFamily(Family):
         older = before.solution.shot if before else None
         if older and older.model is old.model and older.unknowns.shape == old.unknowns.shape:
             guess = replace(guess, unknowns=2 * old.unknowns - older.unknowns)
-        shot = guess.solved(budget.share(0.2)) or moved(old, guess.problem, budget)
-        return self.member(values, shot if shot and shot.smoothing == 0 else None)
+        shot = guess.solved(budget.share(_ON_NEWTON)) or moved(old, guess.problem, budget)
+        return self.member(values, shot) if shot and shot.smoothing == 0 else None
 
     def cost(self, member: Member) -> float:
         """The least cost."""
@@ -102,7 +107,7 @@ class ShotFamily(Family):
         unknowns = np.insert(guess.unknowns, SLOTS, np.ravel(record["inner"]))
         guess = replace(guess, unknowns=unknowns, grid=np.array(record["grid"], dtype=float))
         guess = guess.scheduled(np.array(record.get("schedule", ())))
-        return self.member(values, guess.solved(tolerance=10 * TOLERANCE))
+        return self.member(values, guess.solved(tolerance=_RECHECK))
 
     def headed(self, member: Member, course: Course, sense: float = 1.0) -> Member:
         """The same solution with its tangent."""
@@ -140,20 +145,22 @@ class ShotFamily(Family):
         coasts = np.diff(extremal.edges)[~extremal.burning]
         if len(coasts) != 1 or coasts[0] > _NEAR_EDGE * extremal.shot.duration:
             return None
-        shot, reach = _rescaled(extremal.shot, 0.0), 3 * length * abs(course.span)
+        shot, reach = _rescaled(extremal.shot, 0.0), _EDGE_REACH * length * abs(course.span)
         tried, value = [], start
         for _ in range(_SECANT_STEPS):
             values = {**member.values, course.name: value}
             problem = changed(self.pose(values, shot), cost_weight=0.0)
-            if not (found := shot.posed(problem).solved(_budget(member), tolerance=TOLERANCE / 10)):
+            if not (
+                found := shot.posed(problem).solved(_budget(member), tolerance=_EDGE_TOLERANCE)
+            ):
                 return None
             shot = found
             tried.append((value, float(shot.problem["softness"])))
             if abs(tried[-1][1]) < TOLERANCE / 3:
                 limit = _rescaled(shot, 1.0)
-                return self.member(values, limit.solved(jacobians=0, tolerance=10 * TOLERANCE))
+                return self.member(values, limit.solved(jacobians=0, tolerance=_RECHECK))
             if len(tried) == 1:
-                value += 1e-2 * length * course.span
+                value += _FIRST_SECANT * length * course.span
                 continue
             (first, first_gap), (last, last_gap) = tried[-2:]
             value = last - last_gap * (last - first) / ((last_gap - first_gap) or np.nan)
@@ -165,8 +172,8 @@ class ShotFamily(Family):
         like = member.solution.shot
         return Path(lambda x: self.pose({**member.values, course.name: x}, like), abs(course.span))
 
-    def _at(self, member: Member, course: Course, station: Station | None) -> Member | None:
-        if station is None:
+    def _at(self, member: Member, course: Course, station: Station | Cause) -> Member | None:
+        if not station:
             return None
         found = self.member({**member.values, course.name: station.value}, station.shot)
         # With no coast left, the costates only grow: that is the edge, not a way on.
@@ -187,8 +194,8 @@ def _station(member: Member, course: Course) -> Station:
 
 
 def _budget(member: Member) -> Budget:
-    scale = max(1, round(member.solution.shot.duration / 20))
-    return Budget(30_000 * scale, 3000 * scale)
+    scale = max(1, round(member.solution.shot.duration / _DURATION_IN_BUDGET))
+    return Budget(_STEPS * scale, _STEPS_A_FLIGHT * scale)
 
 
 def _rescaled(shot: Shot, cost_weight: float) -> Shot:
@@ -197,8 +204,9 @@ def _rescaled(shot: Shot, cost_weight: float) -> Shot:
     if cost_weight == 0:
         size = np.linalg.norm(points[-1, COSTATE:])
     else:  # just large enough that the switching function never turns positive
-        samples = shot.points(np.linspace(0, shot.duration, 2000))
-        size = -shot.evaluate("switching", samples)[:, SWITCHING].max() * (1 - 1e-4)
+        size = -shot.switching(np.linspace(0, shot.duration, _EDGE_SAMPLES)).max() * (
+            1 - _EDGE_MARGIN
+        )
     points[:, COSTATE:] /= size
     problem = changed(shot.problem, cost_weight=cost_weight, softness=0.0)
     guess = through_points(shot.model, problem, points)

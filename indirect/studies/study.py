@@ -1,6 +1,6 @@
 """A study's results, in memory or loaded from its folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -12,17 +12,50 @@ from costates.model import Model
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import catalog_of
 from indirect.errors import InputError
+from indirect.files.folder import Input
 from indirect.files.stored import Number, blaming
 from indirect.legs.leg import Leg
-from indirect.legs.result import LegResult, Status
-from indirect.legs.transfer import Transfer, TransferResult
-from indirect.missions.fly import RULES, ShipResult, fly_ship
-from indirect.ships.sequence import sequence_from
+from indirect.legs.result import LegResult
+from indirect.missions.rules import Vocabulary
+from indirect.missions.sequence import sequence_from
+from indirect.missions.ship import ShipResult, fly_sequence
+from indirect.status import Status
 from indirect.studies import journal
 from indirect.studies.family import Family, Member
 from indirect.studies.leg_families import LegFamily, TransferFamily
-from indirect.studies.points import Axis, Point
+from indirect.studies.points import Axis, Point, record_of
 from indirect.studies.ship_family import ShipFamily
+from indirect.transfers.transfer import Transfer, TransferResult
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A study's family, the journal that its points were read from, and the files that posed it."""
+
+    make_family: Callable[[], Family]
+    journal: Path | None = None
+    inputs: tuple[Input, ...] = ()
+
+    @cached_property
+    def family(self) -> Family:
+        """Made only when it is wanted, because that may mean flying a ship."""
+        return self.make_family()
+
+    def member(self, axes: Sequence[Axis], point: Point) -> Member:
+        """A point's solution."""
+        values = {axis.parameter: x for axis, x in zip(axes, point.values, strict=True)}
+        if point.status is not Status.OK:
+            raise InputError(f"the point at {values} is {point.status}", "choose one that is ok")
+        family = self.family
+        with blaming(self.journal):
+            member = family.restored(values, record_of(point))
+        if member is None:
+            raise InputError(
+                f"the saved solution at {values} does not solve its problem",
+                "choose a neighbouring point, or give the model that the study was made with",
+                path=self.journal,
+            )
+        return member
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +71,7 @@ class Study:
     points: tuple[Point, ...] = field(repr=False)
     cost_name: str
     time_name: str
-    _make_family: Callable[[], Family] = field(repr=False)
-    _journal: Path | None = field(default=None, repr=False)
-    _inputs: tuple[object, ...] = field(default=(), repr=False)
+    _origin: Origin = field(repr=False)
 
     @property
     def events(self) -> tuple[Point, ...]:
@@ -49,42 +80,25 @@ class Study:
 
     def solution(self, index: int) -> LegResult | TransferResult | ShipResult:
         """A point in full, as the solver of its subject would return it."""
-        return self._family.result(self._member(self.points[index]))
-
-    @cached_property
-    def _family(self) -> Family:
-        return self._make_family()
-
-    def _member(self, point: Point) -> Member:
-        values = {axis.parameter: x for axis, x in zip(self.axes, point.values, strict=True)}
-        if point.status is not Status.OK:
-            raise InputError(f"the point at {values} is {point.status}", "choose one that is ok")
-        family = self._family
-        with blaming(self._journal):
-            member = family.restored(values, point._record)
-        if member is None:
-            raise InputError(
-                f"the saved solution at {values} does not solve its problem",
-                "choose a neighbouring point, or give the model that the study was made with",
-                path=self._journal,
-            )
-        return member
+        return self._origin.family.result(self._origin.member(self.axes, self.points[index]))
 
 
-def load_study(directory: str | Path, model: Model | None = None) -> Study:
-    """Open the folder of a sweep, finished or not.
+def origin_of(study: Study) -> Origin:
+    """Where a study came from."""
+    return study._origin
 
-    Only `Study.solution` and continuing need the `model` of a `Transfer`.
-    """
+
+def read_folder(directory: str | Path, model: Model | None, vocabulary: Vocabulary) -> Study:
+    """The study that a sweep has kept in a folder."""
     header, axes, points = journal.read(path := Path(directory, journal.NAME))
     with blaming(path, 1):
-        make_family = _family_maker(header["kind"], header["subject"], model, path)
+        make_family = _family_maker(header["kind"], header["subject"], model, vocabulary, path)
     names = header["cost_name"], header["time_name"]
-    return Study(axes, tuple(points), *names, make_family, path)
+    return Study(axes, tuple(points), *names, Origin(make_family, path))
 
 
 def _family_maker(
-    kind: str, subject: dict[str, Any], model: Model | None, path: Path
+    kind: str, subject: dict[str, Any], model: Model | None, vocabulary: Vocabulary, path: Path
 ) -> Callable[[], Family]:
     """Read a subject now, but leave what is slow, or needs the model, until it is wanted."""
     if kind == LegFamily.kind:
@@ -95,13 +109,13 @@ def _family_maker(
         return partial(_transfer_family, model, states, numbers, path)
     sequence = sequence_from(subject["ships"])
     bodies = msgspec.convert(subject["asteroids"], list[Body])
-    rules = RULES[subject["rules"]]
+    rules = vocabulary.rules_named(msgspec.convert(subject["rules"], str))
     rules = replace(rules, **msgspec.convert(subject["numbers"], dict[str, Number]))  # type: ignore[type-var]
     catalog, free_epochs = catalog_of(bodies, "the saved study"), subject["free_epochs"]
 
     def ship_family() -> Family:
         with blaming(path, 1):
-            ship = fly_ship(sequence, catalog, rules=rules, free_epochs=free_epochs)
+            ship = fly_sequence(sequence, catalog, rules, free_epochs)
         return ShipFamily(ship)
 
     return ship_family

@@ -11,23 +11,24 @@ from typing import Any
 
 import numpy as np
 
-from indirect.campaigns.workers import map_in_order, worker_count
 from indirect.errors import InputError, check_name
-from indirect.files.folder import Folder, claim
+from indirect.files.folder import Folder, Input, claim
 from indirect.files.json_text import json_text
 from indirect.legs.leg import Leg
-from indirect.legs.transfer import Transfer
-from indirect.missions.fly import ShipResult
+from indirect.missions.ship import ShipResult
 from indirect.studies import journal
 from indirect.studies.events import with_folds
 from indirect.studies.family import Course, Family, Member
 from indirect.studies.grid import solve_row
 from indirect.studies.leg_families import LegFamily, TransferFamily
-from indirect.studies.points import Axis, Point
+from indirect.studies.points import Axis, EventKind, Point, kinds_of, record_of
 from indirect.studies.ship_family import ShipFamily
-from indirect.studies.study import Study
-from indirect.studies.study_file import read_study, warn_of_planets
-from indirect.studies.tracking import ENDING, track
+from indirect.studies.study import Origin, Study, origin_of
+from indirect.studies.tracking import track
+from indirect.transfers.transfer import Transfer
+from indirect.workers.pool import map_in_order, worker_count
+
+_ROUNDING = 1e-8
 
 Batches = Iterator[tuple[list[Point], float]]
 """New points, each time with the share of the work that is done."""
@@ -36,38 +37,20 @@ _FAMILIES: dict[type, Callable[[Any], Family]] = {
     Leg: LegFamily,
     Transfer: TransferFamily,
     ShipResult: ShipFamily,
-    Study: lambda study: study._family,
+    Study: lambda study: origin_of(study).family,
 }
 
 
-def sweep(
-    subject: Leg | Transfer | ShipResult | Study | str | Path,
-    *axes: Axis,
-    out: str | Path | None = None,
-    jobs: int = 1,
-    progress: Callable[[float, float], None] | None = None,
+def follow(
+    subject: Leg | Transfer | ShipResult | Study,
+    axes: Sequence[Axis],
+    out: str | Path | None,
+    jobs: int,
+    progress: Callable[[float, float], None] | None,
+    inputs: tuple[Input, ...] = (),
 ) -> Study:
-    """Follow an optimum along one parameter, or over a grid of two.
-
-    Args:
-        subject: What to study, or a study file, which holds its own axes. An earlier study goes on
-            from its last point, to the new `stop` of its axis.
-        axes: The parameters and their ranges.
-        out: A folder that keeps each point as it is found. A study that is already there goes on.
-        jobs: Processes for the rows of a grid; -1 is one for each core.
-        progress: Called with the work done and its total.
-    """
+    """Solve every point that neither the subject nor the folder `out` has yet."""
     worker_count(jobs)
-    if not all(isinstance(axis, Axis) for axis in axes):
-        raise InputError("an axis is not an Axis", "pass one or two, each as its own argument")
-    if isinstance(subject, str | Path):
-        source, (subject, own_axes, inputs) = subject, read_study(subject)
-        try:
-            with claim(out, source, *inputs) if out else nullcontext():
-                study = sweep(subject, *(axes or own_axes), out=out, jobs=jobs, progress=progress)
-        except InputError as error:
-            raise error if error.path else error.at(source) from None
-        return replace(study, _inputs=(source, *inputs))
     if type(subject) not in _FAMILIES:
         raise InputError(
             f"a {type(subject).__name__} cannot be swept", "give a Leg, Transfer or ShipResult"
@@ -75,12 +58,9 @@ def sweep(
     family, points = _FAMILIES[type(subject)](subject), []
     if isinstance(subject, Study):
         axes, points = _extended(subject, axes), list(subject.points)
-    axes = _checked(family, axes)
-    if isinstance(family, LegFamily):
-        warn_of_planets(family.leg, axes)
-    names = family.cost_name, family.time_name
-    study = Study(axes, tuple(points), *names, partial(_same, family))
-    with nullcontext() if out is None else claim(out) as folder:
+    axes, names = _checked(family, axes), (family.cost_name, family.time_name)
+    study = Study(axes, tuple(points), *names, Origin(partial(_same, family), inputs=inputs))
+    with nullcontext() if out is None else claim(out, *inputs) as folder:
         if folder:
             study = _with_saved_points(study, folder.path / journal.NAME)
         batches = _along(study) if len(axes) == 1 else _across(study, jobs)
@@ -98,7 +78,7 @@ def _journalled(batches: Batches, study: Study, folder: Folder) -> Batches:
     saved = journal.read(path)[2] if path.exists() else []
     if first or saved != list(study.points):
         folder.discard(journal.TABLE, journal.FIGURE)
-    journal.begin(path, _header(study._family, study.axes), study.points)
+    journal.begin(path, _header(origin_of(study).family, study.axes), study.points)
     for batch, done in chain(first, batches):
         journal.append(path, batch)
         yield batch, done
@@ -158,7 +138,7 @@ def _header(family: Family, axes: Sequence[Axis]) -> dict[str, Any]:
 def _with_saved_points(study: Study, path: Path) -> Study:
     if not path.exists():
         return study
-    (saved, _, points), header = journal.read(path), _header(study._family, study.axes)
+    (saved, _, points), header = journal.read(path), _header(origin_of(study).family, study.axes)
     old, new = saved["axes"], header["axes"]
     if len(old) == len(new) == 1 and _same_way(
         old[0], new[0]
@@ -168,8 +148,8 @@ def _with_saved_points(study: Study, path: Path) -> Study:
         raise InputError(
             "a different study is saved here", "choose another folder, or delete it", path=path
         )
-    is_longer = len(points) > len(study.points)
-    return replace(study, points=tuple(points), _journal=path) if is_longer else study
+    is_longer, origin = len(points) > len(study.points), replace(origin_of(study), journal=path)
+    return replace(study, points=tuple(points), _origin=origin) if is_longer else study
 
 
 def _alike(first: Any, second: Any) -> bool:
@@ -179,20 +159,20 @@ def _alike(first: Any, second: Any) -> bool:
     if isinstance(first, list) and isinstance(second, list):
         return len(first) == len(second) and all(map(_alike, first, second))
     if isinstance(first, float) and isinstance(second, float):
-        return abs(first - second) <= 1e-8 * abs(first)
+        return abs(first - second) <= _ROUNDING * abs(first)
     return bool(first == second)
 
 
 def _along(study: Study) -> Batches:
-    family, (axis,), last = study._family, study.axes, study.points[-1:]
+    family, (axis,), last = origin_of(study).family, study.axes, study.points[-1:]
     start = axis.start or 0.0
     course, sense = Course(axis.parameter, axis.stop - start), 1
     if last:
-        is_over = last[0].cost is None or last[0].event.startswith(ENDING)
+        is_over = last[0].cost is None or EventKind.END in kinds_of(last[0])
         if is_over or (axis.stop - last[0].values[0]) / course.span <= 0:
             return
-        here = study._member(last[0])
-        sense = -1 if last[0]._record["rising"] == (course.span < 0) else 1
+        here = origin_of(study).member(study.axes, last[0])
+        sense = -1 if record_of(last[0])["rising"] == (course.span < 0) else 1
     else:
         found = family.cold({axis.parameter: start})
         if not isinstance(found, Member):
@@ -213,6 +193,6 @@ def _across(study: Study, jobs: int) -> Batches:
     done = len(study.points) // len(inner)
     rows = ([{first: x, second: y} for y in inner] for x in outer[done:])
     for number, row in enumerate(
-        map_in_order(partial(solve_row, study._family), rows, jobs), done + 1
+        map_in_order(partial(solve_row, origin_of(study).family), rows, jobs), done + 1
     ):
         yield row, number / len(outer)

@@ -2,49 +2,57 @@
 
 from collections.abc import Iterator
 
+from indirect.shooting.arclength import StepLength
 from indirect.studies.events import changes, differ
 from indirect.studies.family import Course, Family, Member
-from indirect.studies.points import Point
+from indirect.studies.points import Event, EventKind, Point
 
-_SHORTEST_STEP, _LEAPS = 1e-5, (1e-3, 1e-2)
-_STEPS_A_POINT = 60
-ENDING = "the family ends"
+# By trial. Lengths are shares of the whole sweep.
+_GROWTH, _STEPS_A_POINT = 2, 60
+_STRUGGLING, _RESCUE = 1 / 20, 1 / 3  # of the longest step: when to try a homotopy, and how far
+_LEAPS = (1e-3, 1e-2)
+_LANDING = 1.2  # steps: nearer the stop than this, go straight there
+_HEADING_ON = 0.5  # the parameter's least share of the tangent, away from a fold
 
 
 def track(
     family: Family, here: Member, course: Course, stop: float, points: int
 ) -> Iterator[Point]:
     """Yield the points after `here` until `stop`, or until one says that the family ends."""
-    length = longest = 1 / points
+    length = StepLength(1 / points, 1 / points, _GROWTH)
     for _ in range(_STEPS_A_POINT * points):
-        there = _step(family, here, course, stop, length)
-        if there is None and length < longest / 20 and _is_heading_on(here, course):
+        there = _step(family, here, course, stop, length.value)
+        is_struggling = length.value < _STRUGGLING * length.longest
+        if there is None and is_struggling and _is_heading_on(here, course):
             # Shallow burns can stall a tangent step where a homotopy has no trouble.
-            stride = min(longest / 3, _left(here, course, stop))
+            stride = min(_RESCUE * length.longest, _left(here, course, stop))
             there = family.landed(here, course, here.values[course.name] + stride * course.span)
-            length = stride if there else length
-        if there is None:
-            edge = family.edge(here, course, length)
-            if edge and _left(edge, course, stop) >= 0:
-                yield family.point(edge, f"{ENDING}: the engine never stops")
-                return
-            length /= 3
-            if length > _SHORTEST_STEP:
-                continue
-            there, length = _leap(family, here, course, stop), _LEAPS[0]
-            if there is None:
-                yield family.point(here, f"{ENDING}: {_obstacle(family, here, course)}")
-                return
-            yield family.point(there, changes(here, there))
+            length.value = stride if there else length.value
+        if there:
+            yield from _through_events(family, here, there, course, length.value)
+        elif (edge := family.edge(here, course, length.value)) and _left(edge, course, stop) >= 0:
+            yield family.point(edge, _end("the engine never stops"))
+            return
+        elif length.shrink():
+            continue
+        elif there := _leap(family, here, course, stop):
+            length.value = _LEAPS[0]
+            yield family.point(there, *changes(here, there))
         else:
-            yield from _through_events(family, here, there, course, length)
-        here, length = there, min(2 * length, longest)
+            yield family.point(here, _end(_obstacle(family, here, course)))
+            return
+        here = there
+        length.grow()
         if _left(here, course, stop) <= 0:
             return
-        if _left(here, course, stop) > 1 + longest:
-            yield family.point(here, f"{ENDING}: it has come back past its start")
+        if _left(here, course, stop) > 1 + length.longest:
+            yield family.point(here, _end("it has come back past its start"))
             return
-    yield family.point(here, f"{ENDING}: it has taken too many steps")
+    yield family.point(here, _end("it has taken too many steps"))
+
+
+def _end(why: str) -> Event:
+    return Event(EventKind.END, f"the family ends: {why}")
 
 
 def _left(member: Member, course: Course, stop: float) -> float:
@@ -56,14 +64,16 @@ def _is_onward(member: Member, course: Course) -> bool:
 
 
 def _is_heading_on(member: Member, course: Course) -> bool:
-    return _is_onward(member, course) and (member.tangent is None or abs(member.tangent[-1]) > 0.5)
+    return _is_onward(member, course) and (
+        member.tangent is None or abs(member.tangent[-1]) > _HEADING_ON
+    )
 
 
 def _step(
     family: Family, here: Member, course: Course, stop: float, length: float
 ) -> Member | None:
     left = _left(here, course, stop)
-    if left < 1.2 * length and _is_heading_on(here, course):
+    if left < _LANDING * length and _is_heading_on(here, course):
         return family.landed(here, course, stop)
     there = family.advanced(here, course, length)
     return family.landed(here, course, stop) if there and _left(there, course, stop) < 0 else there
@@ -106,8 +116,8 @@ def _through_events(
     if low is not first:
         yield family.point(low)
     if high is not there:
-        yield family.point(high, changes(low, high))
-    yield family.point(there, changes(low if high is there else high, there))
+        yield family.point(high, *changes(low, high))
+    yield family.point(there, *changes(low if high is there else high, there))
 
 
 def _is_between(low: Member, middle: Member, high: Member, course: Course) -> bool:

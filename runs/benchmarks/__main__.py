@@ -11,7 +11,7 @@ from pathlib import Path
 
 import campaigns
 import corpus
-import dyson
+import gtoc11
 import legs
 import ships
 import studies
@@ -51,4 +51,4 @@ if "studies" in (options.parts or PARTS):
 if "campaigns" in (options.parts or PARTS):
     campaigns.report([leg for leg, _ in kinds["hop"]])
 if "dyson" in (options.parts or PARTS):
-    dyson.report(unit, options.gtoc11, options.seed)
+    gtoc11.report(unit, options.gtoc11, options.seed)

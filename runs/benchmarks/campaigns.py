@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import indirect
-from indirect.astro import units
+from indirect.contests import units
 from indirect.legs.estimate import estimate_leg, low_thrust_delta_v
 
 SHIP = Path(__file__).parents[1] / "ships/antipodes_711kg.seq"

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from indirect import Body
-from indirect.astro import units
+from indirect.contests import units
 
 Range = tuple[float, float]
 ISP_S = 4000.0

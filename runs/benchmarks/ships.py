@@ -9,8 +9,8 @@ import indirect
 from costates.stopwatch import Stopwatch
 from indirect.astro.catalog import Catalog
 from indirect.astro.constants import YEAR_DAYS
-from indirect.ships.itinerary import Itinerary, Kind, Linear, Score, Stop
-from indirect.ships.planner import plan_flight
+from indirect.missions.itinerary import Itinerary, Kind, Linear, Score, Stop
+from indirect.missions.planner import plan_flight
 
 SHIP = Path(__file__).parents[1] / "ships/antipodes_711kg.seq"
 HOP_DAYS = 200.0

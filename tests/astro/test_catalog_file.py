@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from indirect.astro.bodies import Body
-from indirect.astro.catalog_file import load_catalog, read_catalog
+from indirect.contests.catalogs import load_catalog
 from indirect.errors import InputError
 
 BODY = Body(7, "7", 60000.0, 2.5, 0.1, 3.0, 40.0, 50.0, 60.0)
@@ -46,7 +46,7 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layouts(tmp_path, layout):
     text, extras = LAYOUTS[layout]
-    assert list(read_catalog(saved(tmp_path, text))) == [replace(BODY, **extras)]
+    assert list(load_catalog(saved(tmp_path, text))) == [replace(BODY, **extras)]
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_layouts(tmp_path, layout):
 )
 def test_mistakes(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
-        read_catalog(saved(tmp_path, text))
+        load_catalog(saved(tmp_path, text))
 
 
 def test_the_path_beats_the_environment_which_beats_the_examples(tmp_path, monkeypatch):
@@ -90,14 +90,14 @@ def test_an_unknown_asteroid_points_to_the_full_catalogue():
 
 
 def test_the_examples_agree_with_the_contests_lists(shared):
-    gtoc12 = read_catalog(shared / "data/gtoc12/known_asteroids.txt")
-    gtoc2 = read_catalog(shared / "data/gtoc2/asteroids.txt")
+    gtoc12 = load_catalog(shared / "data/gtoc12/known_asteroids.txt")
+    gtoc2 = load_catalog(shared / "data/gtoc2/asteroids.txt")
     assert len(gtoc2) == 910
     assert set(load_catalog()) <= {*gtoc12, *gtoc2}
 
 
 def test_the_whole_gtoc11_list(shared):
-    catalog = read_catalog(shared / "data/gtoc11/candidate_asteroids.txt.xz")
+    catalog = load_catalog(shared / "data/gtoc11/candidate_asteroids.txt.xz")
     assert catalog.ids.tolist() == list(range(1, 83_454))
     assert catalog[1].mass_kg == 1.17043438081667e14
 
@@ -106,4 +106,4 @@ def test_the_whole_gtoc11_list(shared):
 def test_a_delimiter_in_the_first_name_loses_no_row(name, tmp_path):
     rows = f"1,1.04,0.06,1.0,20,100,200,57800,{name}\n2,0.96,0.05,0.6,70,210,10,57800,Other\n"
     (tmp_path / "list.csv").write_text(rows)
-    assert read_catalog(tmp_path / "list.csv").ids.tolist() == [1, 2]
+    assert load_catalog(tmp_path / "list.csv").ids.tolist() == [1, 2]

@@ -6,7 +6,7 @@ from scipy.integrate import solve_ivp
 
 from indirect.astro.kepler import coast, coasted, transition_matrix
 from indirect.astro.pykep_core import core
-from indirect.missions.gtoc12.constants import EARTH, PLANETS
+from indirect.contests.gtoc12.constants import EARTH, PLANETS
 
 
 def coasts(speeds, count, longest, sideways=1.0):

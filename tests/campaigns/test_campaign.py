@@ -13,8 +13,8 @@ from dataclasses import replace
 import pytest
 
 from indirect import InputError, Sequence, export_ships, load_ships, read_sequence, run_campaign
-from indirect.campaigns.workers import crew
-from indirect.ships.sequence_file import format_sequence
+from indirect.missions.sequence import format_sequence
+from indirect.workers.pool import worker_pool
 
 COUNT = 40
 
@@ -128,7 +128,7 @@ def test_a_dead_worker_costs_no_task(tmp_path):
             os.kill(os.getpid(), signal.SIGKILL)
         return number**2
 
-    with crew(2, None) as workers:
+    with worker_pool(2, None) as workers:
         assert sorted(workers.finish(square, list(range(8)))) == [(n, n * n) for n in range(8)]
     assert (tmp_path / "died").exists()
 

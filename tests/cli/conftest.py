@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from indirect.cli import main
-from indirect.missions.gtoc12.constants import PLANETS
-from indirect.missions.gtoc12.solution import Event, ShipRecord, State
-from indirect.missions.gtoc12.solution_file import format_solution
-from indirect.ships.sequence import LAUNCH
+from indirect.contests.gtoc12.constants import PLANETS
+from indirect.contests.gtoc12.solution import Event, ShipRecord, State
+from indirect.contests.gtoc12.solution_file import format_solution
+from indirect.missions.sequence import LAUNCH
 
 
 class Outcome(NamedTuple):

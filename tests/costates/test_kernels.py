@@ -6,7 +6,7 @@ import sympy
 
 import costates
 from costates.layout import COSTATE, MASS, POINT, SPACE, SWITCHING, SWITCHING_RATE
-from indirect.legs.posing import at_rest, pose
+from indirect.transfers.posing import at_rest, pose
 
 PARAMETERS = (0.07, 1.3)
 MODELS = [costates.cartesian, costates.equinoctial]

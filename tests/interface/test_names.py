@@ -9,15 +9,15 @@ import typer
 
 import costates
 import indirect
-from indirect.campaigns.search import SearchResult
 from indirect.cli.app import _build_app
-from indirect.legs.extremal import Evidence
+from indirect.contests.gtoc12.score_estimate import ScoreEstimate
+from indirect.contests.gtoc12.search.rounds import SearchResult
+from indirect.contests.verdict import Finding, Miss, Verdict
 from indirect.legs.trajectory import Samples, Trajectory
-from indirect.legs.transfer import TransferSamples
-from indirect.missions.gtoc12.score_estimate import ScoreEstimate
-from indirect.missions.verdict import Finding, Miss, Verdict
-from indirect.ships.flight import Price
+from indirect.missions.flight import Price
 from indirect.studies.points import Point
+from indirect.transfers.extremal import Evidence
+from indirect.transfers.transfer import TransferSamples
 
 RELEASED = Path(__file__).with_name("names.txt")
 RESULTS = (

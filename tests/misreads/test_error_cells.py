@@ -4,9 +4,9 @@ import pytest
 
 from indirect import InputError, load_catalog, read_sequence
 from indirect.campaigns.leg_table import read_legs
-from indirect.missions.gtoc11 import solution_file as gtoc11
-from indirect.missions.gtoc12 import solution_file as gtoc12
-from indirect.missions.gtoc12.bonus import read_bonus
+from indirect.contests.gtoc11 import solution_file as gtoc11
+from indirect.contests.gtoc12 import solution_file as gtoc12
+from indirect.contests.gtoc12.bonus import read_bonus
 
 CELLS = "#REF! #DIV/0! #N/A #NAME? #SPILL! #### Err:502 #BEZUG! #NV #¡VALOR! #N/D #ЗНАЧ!".split()  # noqa: SIM905
 ORBIT = "60000 2.5 0.1 3 40 50 60"

@@ -4,8 +4,8 @@ import pytest
 
 from indirect import InputError, Leg, load_catalog, read_sequence, solve_legs
 from indirect.campaigns.leg_table import read_legs
+from indirect.contests.gtoc12.bonus import read_bonus
 from indirect.errors import InputWarning
-from indirect.missions.gtoc12.bonus import read_bonus
 
 pytestmark = pytest.mark.filterwarnings("error::indirect.errors.InputWarning")
 

@@ -3,8 +3,8 @@
 import pytest
 
 from indirect import InputError, Visit, read_sequence
+from indirect.contests.gtoc12.bonus import read_bonus
 from indirect.errors import InputWarning
-from indirect.missions.gtoc12.bonus import read_bonus
 
 pytestmark = pytest.mark.filterwarnings("error::indirect.errors.InputWarning")
 

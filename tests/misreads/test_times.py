@@ -10,12 +10,12 @@ import pytest
 import costates
 from indirect import Axis, Body, InputError, Leg, Transfer, Visit, planet, solve_leg
 from indirect.astro import constants
+from indirect.contests.gtoc12.constants import PLANETS
 from indirect.errors import InputWarning
 from indirect.files.units import find_unit
-from indirect.legs.result import Status
-from indirect.legs.transfer import TransferResult
-from indirect.missions.gtoc12.constants import PLANETS
+from indirect.status import Status
 from indirect.studies.study_file import read_study
+from indirect.transfers.transfer import TransferResult
 
 pytestmark = pytest.mark.filterwarnings("error::indirect.errors.InputWarning")
 

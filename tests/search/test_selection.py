@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from indirect.campaigns.fleet import _least_mined_kg
-from indirect.missions.gtoc12.constants import max_ships
+from indirect.contests.gtoc12.constants import max_ships
+from indirect.contests.gtoc12.fleet import _least_mined_kg
 from indirect.search.selection import Candidate, select
 
 

@@ -9,17 +9,17 @@ from scipy.integrate import solve_ivp
 from costates import cartesian
 from costates.layout import SWITCHING
 from indirect import solve_leg
-from indirect.legs.ladder import climb, new_search
-from indirect.legs.posing import at_rest, pose, pose_leg
-from indirect.shooting.arcs import burns_of, from_burns
+from indirect.legs.strategies import new_incumbent, try_strategies
 from indirect.shooting.defects import linearise
 from indirect.shooting.problem import changed
 from indirect.shooting.shot import Budget, flow_for
+from indirect.shooting.switch_times import burns_of, from_burns
+from indirect.transfers.posing import at_rest, pose, pose_leg
 
 
 def shot_of(leg):
-    search = new_search(problem := pose_leg(leg))
-    climb(problem, search)
+    search = new_incumbent(problem := pose_leg(leg))
+    try_strategies(problem, search)
     return search.best
 
 

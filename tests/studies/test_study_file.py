@@ -3,8 +3,8 @@
 import pytest
 
 from indirect import InputError
+from indirect.contests.interface.studies import sweep
 from indirect.studies.study_file import read_study
-from indirect.studies.sweep import sweep
 
 
 @pytest.fixture

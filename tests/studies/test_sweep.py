@@ -20,7 +20,7 @@ from indirect import (
     solve_leg,
     sweep,
 )
-from indirect.missions.gtoc12.rules import Gtoc12
+from indirect.contests.gtoc12.rules import Gtoc12
 
 STUDIES = ("earth_mars_thrust", "hop_flight_time", "ship_isp", "porkchop")
 

@@ -1,0 +1,57 @@
+"""GTOC11's choice of ring, and the building of its stations."""
+
+import numpy as np
+
+from indirect.contests.gtoc11.ring_choice import RingTrial
+from indirect.output.figures import canvas
+from indirect.output.figures.canvas import Figure
+
+
+@canvas.default_style()
+def ring_figure(trials: list[RingTrial]) -> Figure:
+    """Each ring's merit against its radius."""
+    figure = canvas.new_figure(7, 4.6)
+    axes, best = figure.subplots(), max(trials, key=lambda trial: trial.merit_kg_au2)
+    for i_deg, colour in zip(sorted({t.ring.i_deg for t in trials}), canvas.PALETTE, strict=False):
+        own = [(t.ring.radius_au, t.merit_kg_au2 / 1e12) for t in trials if t.ring.i_deg == i_deg]
+        axes.plot(*np.transpose(own), "o-", color=colour, label=f"inclination {i_deg:g}°")
+    axes.plot(best.ring.radius_au, best.merit_kg_au2 / 1e12, "k*", markersize=15, label="chosen")
+    axes.set(xlabel="Ring radius (AU)", ylabel="Mean arrival mass / radius² ($10^{12}$ kg/AU²)")
+    axes.grid(color="0.92")
+    canvas.legend_below(figure, columns=3)
+    return figure
+
+
+@canvas.default_style()
+def stations_figure(taken: np.ndarray) -> Figure:
+    """Each station's mass as its asteroids arrive."""
+    figure = canvas.new_figure(10, 4.5)
+    axes, masses = figure.subplots(), []
+    for station in np.unique(taken["station"]):
+        own = np.sort(taken[taken["station"] == station], order="arrive_mjd")
+        grown = np.cumsum(own["mass_kg"]) / 1e15
+        axes.step(
+            own["arrive_mjd"],
+            grown,
+            ".-",
+            where="post",
+            color=canvas.BLUE,
+            markersize=3,
+            label="arrivals at the numbered station",
+        )
+        axes.annotate(
+            str(station),
+            (own["arrive_mjd"][-1], grown[-1]),
+            (0, 6),
+            textcoords="offset points",
+            ha="center",
+        )
+        masses.append(grown[-1])
+    axes.axhline(
+        min(masses), color=canvas.VERMILION, linewidth=0.8, linestyle="--", label="lightest station"
+    )
+    axes.set(
+        xlabel="Epoch (MJD)", ylabel="Station mass ($10^{15}$ kg)", ylim=(0, 1.12 * max(masses))
+    )
+    canvas.legend_below(figure)
+    return figure

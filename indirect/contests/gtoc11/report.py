@@ -1,0 +1,170 @@
+"""GTOC11 from the outside: run its steps, write their figures, and summarise them."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from costates.stopwatch import Stopwatch
+from indirect.astro.catalog import Catalog
+from indirect.astro.epochs import parse_epoch
+from indirect.contests.catalogs import load_catalog
+from indirect.contests.gtoc11 import constants
+from indirect.contests.gtoc11.figures import ring_figure, stations_figure
+from indirect.contests.gtoc11.mothership import motherships_of
+from indirect.contests.gtoc11.ring import Ring
+from indirect.contests.gtoc11.solution_file import solution_lines
+from indirect.contests.gtoc11.step_files import RING_FIGURE, STATIONS_FIGURE
+from indirect.contests.gtoc11.steps import DysonWork
+from indirect.contests.gtoc11.transfers import free_phase, rendezvous
+from indirect.contests.gtoc11.verify import verify_gtoc11
+from indirect.contests.sequence_file import read_sequence
+from indirect.contests.submission import SOLUTION, verification_summary, write_verified
+from indirect.errors import InputError, check_name
+from indirect.files.folder import claim
+from indirect.missions.sequence import Sequence
+from indirect.output.figures.canvas import save
+from indirect.status import Status
+
+Summary = dict[str, Any]
+
+
+def build_dyson(
+    out: str | Path,
+    catalog: Catalog | str | Path | None = None,
+    *,
+    step: str = "solution",
+    width: int = 2000,
+    jobs: int = -1,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Summary:
+    """Take GTOC11 as far as one step, doing any earlier one that the folder `out` lacks.
+
+    Args:
+        step: `ring`, `search`, `tables`, `assign` or `solution`.
+        width: Of the beam search for mother ships.
+        jobs: Processes to use; -1 is one for each core.
+        progress: Called with an activity, the work done and its total.
+    """
+    summarise = _STEPS[check_name(step, _STEPS, "step")]
+    catalog = load_catalog(catalog)
+    with claim(out, catalog.source) as folder:
+        work = DysonWork(folder, catalog, width, jobs, progress)
+        summary = {"status": Status.OK.value, **asdict(work.ring), **summarise(work)}
+        if step == "ring" or not (folder.path / RING_FIGURE).exists():
+            save(ring_figure(work.ring_trials), folder.path / folder.free_name(RING_FIGURE))
+    return summary
+
+
+def _ships(work: DysonWork) -> Summary:
+    flybys = sum(len(ship.bodies) - 1 for ship in work.ships)
+    return {"flybys": flybys, "dv_km_s": [ship.dv_km_s() for ship in work.ships]}
+
+
+def _tables(work: DysonWork) -> Summary:
+    days = np.array([table.days for table in work.timetables.values()])
+    return {"tables": len(days), "transfers": days.size, "not_converged": int(np.isnan(days).sum())}
+
+
+def _stations(work: DysonWork) -> Summary:
+    taken = work.assignment
+    masses = np.bincount(taken["station"], taken["mass_kg"], constants.STATIONS + 1)[1:]
+    if len(taken):
+        save(stations_figure(taken), work.folder.path / work.folder.free_name(STATIONS_FIGURE))
+    return {"asteroids": len(taken), "stations_kg": masses.tolist()}
+
+
+def _solution(work: DysonWork) -> Summary:
+    summary = {
+        "status": Status.OK.value,
+        **asdict(work.ring),
+        **_ships(work),
+        **_stations(work),
+        "score": None,
+    }
+    transfers = [transfer for transfer in work.transfers if transfer]
+    stations, masses = [t.station or 0 for t in transfers], [t.arrival_kg for t in transfers]
+    summary["stations_kg"] = np.bincount(np.array(stations, int), masses, constants.STATIONS + 1)[
+        1:
+    ].tolist()
+    with work.folder.replacing(SOLUTION) as drafts:
+        if lost := len(work.transfers) - len(transfers):
+            reason = f"{lost} rendezvous did not converge; delete assignment.json to assign again"
+            summary |= {"status": Status.NOT_CONVERGED.value, "reason": reason}
+        else:
+            lines = solution_lines(work.ships, work.ring, transfers)
+            verdict = write_verified(
+                drafts.path(SOLUTION), lines, lambda draft: verify_gtoc11(draft, work.catalog, None)
+            )
+            summary |= verification_summary(verdict)
+            summary["score"] = verdict.score if verdict.valid else None
+        return drafts.summarise(summary)
+
+
+_STEPS: dict[str, Callable[[DysonWork], Summary]] = {
+    "ring": lambda _: {},
+    "search": _ships,
+    "tables": _tables,
+    "assign": _stations,
+    "solution": _solution,
+}
+
+
+def retime_mothership(
+    sequence: Sequence | str | Path, catalog: Catalog | str | Path | None = None
+) -> Summary:
+    """Optimise the epochs and flyby velocities of a sequence's GTOC11 mother ships.
+
+    `initial_dv_km_s` is for the epochs as given, slowing at each flyby just as much as it must.
+    """
+    sequence = sequence if isinstance(sequence, Sequence) else read_sequence(sequence)
+    ships, stopwatch = motherships_of(sequence, load_catalog(catalog)), Stopwatch()
+    retimed = [ship.retimed() for ship in ships]
+    dv_km_s = sum(ship.dv_km_s() for ship in retimed)
+    return {
+        "status": (Status.OK if np.isfinite(dv_km_s) else Status.NOT_CONVERGED).value,
+        "initial_dv_km_s": sum(ship.dv_km_s(best=False) for ship in ships),
+        "dv_km_s": dv_km_s,
+        "epochs_mjd": [mjd for ship in retimed for mjd in ship.epochs_mjd.tolist()],
+        "solve_seconds": stopwatch.seconds,
+    }
+
+
+def transfer_to_ring(
+    asteroid: int,
+    catalog: Catalog | str | Path | None = None,
+    *,
+    radius_au: float = 1.1,
+    i_deg: float = 0.0,
+    node_deg: float = 0.0,
+    depart_mjd: float | str = constants.START_MJD,
+    station: int | None = None,
+) -> Summary:
+    """An asteroid's least-time transfer to a GTOC11 ring: to any phase, or to one station."""
+    body, ring = load_catalog(catalog)[asteroid], Ring(radius_au, i_deg, node_deg)
+    ring.station(1 if station is None else station)
+    if radius_au < constants.MIN_RING_RADIUS_AU:
+        raise InputError(f"the ring's radius is {radius_au:g} AU", "give at least 0.65")
+    depart_mjd = parse_epoch(str(depart_mjd))
+    if not constants.START_MJD <= depart_mjd <= constants.END_MJD:
+        raise InputError(f"MJD {depart_mjd:g} is outside GTOC11's window", "give 95739 to 103044")
+    stopwatch, transfer = Stopwatch(), free_phase(body, ring, depart_mjd)
+    if transfer and station:
+        transfer = rendezvous(transfer, station)
+    status, reason = Status.OK, ""
+    if transfer is None:
+        status, reason = Status.NOT_CONVERGED, "no transfer was found; try another departure"
+    elif transfer.days * constants.MASS_LOSS_A_DAY > 1:
+        status, reason = Status.INFEASIBLE, "the asteroid is used up on the way"
+    elif depart_mjd + transfer.days > constants.END_MJD:
+        status, reason = Status.INFEASIBLE, "it arrives after the window closes"
+    return {
+        "status": status.value,
+        "reason": reason,
+        "tof_days": transfer and transfer.days,
+        "arrival_kg": transfer and body.mass_kg and max(transfer.arrival_kg, 0.0),
+        "residual": transfer and transfer.shot.residual,
+        "solve_seconds": stopwatch.seconds,
+    }

@@ -1,0 +1,79 @@
+"""The ring, and a rough time for an asteroid to reach it."""
+
+import math
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from indirect.astro.bodies import Body
+from indirect.astro.catalog import Catalog
+from indirect.contests import units
+from indirect.contests.gtoc11 import constants
+from indirect.errors import InputError
+from indirect.legs.estimate import RESHAPING_RATE, TILTING_RATE
+from indirect.shooting.types import Floats, Integers
+
+ACCELERATION = constants.ACCELERATION_M_S2 / units.ACCELERATION_M_S2
+_SCREEN_KG, _SCREEN_SHARE = 2e13, 0.1  # least mass at the start, and least share that arrives
+
+
+@dataclass(frozen=True)
+class Ring:
+    """A circular orbit. `phase_deg` is station 1's argument of latitude when the window opens."""
+
+    radius_au: float
+    i_deg: float = 0.0
+    node_deg: float = 0.0
+    phase_deg: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not (
+            self.radius_au > 0 and abs(self.i_deg) <= 180 and math.isfinite(sum(astuple(self)))
+        ):
+            remedy = "give a positive radius in AU, and angles in degrees"
+            raise InputError(f"the ring's elements are {astuple(self)}", remedy)
+
+    def station(self, number: int) -> Body:
+        """Station 1 to 12."""
+        if not 1 <= number <= constants.STATIONS:
+            raise InputError(f"there is no station {number}", f"give 1 to {constants.STATIONS}")
+        phase_deg = self.phase_deg + math.degrees(constants.STATION_SPACING) * (number - 1)
+        elements = (self.radius_au, 0.0, self.i_deg, self.node_deg, 0.0, phase_deg)
+        return Body(number, f"station {number}", constants.START_MJD, *elements)
+
+    def longitude(self, number: int, mjd: Floats | float) -> Floats | float:
+        """A station's true longitude (rad), counting whole turns."""
+        start = math.radians(self.node_deg + self.phase_deg) + constants.STATION_SPACING * (
+            number - 1
+        )
+        return start + self.radius_au**-1.5 * (mjd - constants.START_MJD) / units.TIME_DAYS
+
+
+def edelbaum_days(catalog: Catalog, ring: Ring) -> Floats:
+    """Each asteroid's transfer time, from Edelbaum's averaged rates."""
+    speeds, final = catalog.a_au**-0.5, ring.radius_au**-0.5
+    poles = np.radians(catalog.i_deg) * np.exp(1j * np.radians(catalog.node_deg))
+    tilts = np.abs(poles - math.radians(ring.i_deg) * np.exp(1j * math.radians(ring.node_deg)))
+    turning = np.sqrt(speeds * final) * np.hypot(RESHAPING_RATE * catalog.e, TILTING_RATE * tilts)
+    return np.hypot(final - speeds, turning) / ACCELERATION * units.TIME_DAYS
+
+
+def arrival_kg(mass_kg: Floats | float, days: Floats | float) -> Floats | float:
+    """What is left of an asteroid after its transfer."""
+    return mass_kg * (1 - constants.MASS_LOSS_A_DAY * days)
+
+
+def screened(catalog: Catalog, ring: Ring) -> Integers:
+    """The rows of the asteroids that are worth moving, the heaviest on arrival first."""
+    if not np.isfinite(catalog.masses_kg).any():
+        raise InputError(
+            f"there are no masses in {catalog.source}",
+            "name GTOC11's candidate_asteroids.txt with --catalog",
+        )
+    days = edelbaum_days(catalog, ring)
+    rows = np.flatnonzero(
+        (catalog.masses_kg >= _SCREEN_KG) & (arrival_kg(1.0, days) >= _SCREEN_SHARE)
+    )
+    return rows[
+        np.argsort(-np.asarray(arrival_kg(catalog.masses_kg[rows], days[rows])), kind="stable")
+    ]

@@ -1,0 +1,171 @@
+"""Choose the best GTOC12 fleet from stored ships."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from indirect.astro.bodies import Body
+from indirect.astro.catalog import ELEMENTS, Catalog, catalog_of
+from indirect.campaigns.store import NAME, load_ships
+from indirect.campaigns.stored_ship import StoredShip
+from indirect.contests.catalogs import load_catalog
+from indirect.contests.gtoc12 import constants
+from indirect.contests.gtoc12.bonus import BonusTable, read_bonus
+from indirect.contests.gtoc12.rules import Gtoc12, delivered_kg
+from indirect.errors import InputError
+from indirect.files.folder import Input
+from indirect.search.selection import Candidate, select
+from indirect.status import Status
+
+_NODE_LIMIT = 20_000
+
+
+class Pool:
+    """GTOC12 ships that fly: for each set of asteroids, the one that scores most."""
+
+    def __init__(self, bonus: BonusTable | None = None) -> None:
+        self._bonus = bonus
+        self._best: dict[tuple[int, ...], tuple[float, str, StoredShip]] = {}
+
+    def add(self, ships: Iterable[StoredShip]) -> None:
+        """Take in ships. Their order does not matter."""
+        for ship in ships:
+            if ship.status is Status.OK and ship.rules == Gtoc12.name and ship.objective:
+                entry = (_rounded(self.score_kg(ship)), ship.key, ship)
+                kind = (_size(ship), *(body.id for body in ship.asteroids))
+                self._best[kind] = max(
+                    self._best.get(kind, entry), entry, key=lambda each: each[:2]
+                )
+
+    def ships(self) -> list[StoredShip]:
+        """The best first, for their number of ships."""
+        ranked = sorted(self._best.values(), key=lambda each: (-each[0] / _size(each[2]), each[1]))
+        return [ship for _, _, ship in ranked]
+
+    def score_kg(self, ship: StoredShip) -> float:
+        """The mass mined, weighted by any bonus table."""
+        if self._bonus is None or ship.sequence is None:
+            return ship.objective or 0.0
+        return sum(
+            self._bonus.coefficient(body) * kg for body, kg in delivered_kg(ship.sequence).items()
+        )
+
+    @staticmethod
+    def kg_a_ship(ship: StoredShip) -> float:
+        """The mass mined, shared among any that cooperate."""
+        return (ship.objective or 0.0) / _size(ship)
+
+    def best_fleet(self, node_limit: int = _NODE_LIMIT) -> tuple[list[StoredShip], bool]:
+        """The best that the rules allow together, and whether that is proved."""
+        ships = self.ships()
+        candidates = [
+            Candidate(
+                _rounded(self.score_kg(s)),
+                _rounded(s.objective or 0.0),
+                _size(s),
+                [b.id for b in s.asteroids],
+            )
+            for s in ships
+        ]
+        chosen, is_proved = select(
+            candidates, _least_mined_kg, constants.MAX_SHIPS, node_limit=node_limit
+        )
+        return [ships[index] for index in chosen], is_proved
+
+
+def _rounded(mass_kg: float) -> float:
+    """Down to a tenth of a gram, so that a solver's last digits do not sway a choice."""
+    return math.floor(mass_kg * 1e4) / 1e4
+
+
+def _size(ship: StoredShip) -> int:
+    return len(ship.sequence.ships) if ship.sequence else 0
+
+
+def _least_mined_kg(ships: int) -> float:
+    """The rule on the number of ships, solved for the fleet's mass."""
+    return ships * math.log(max(ships, 2) / 2) / constants.SHIP_LIMIT_RATE_PER_KG
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """Ships that share no asteroid and obey the limit on their number.
+
+    Attributes:
+        groups: Each is a ship, or several that cooperate.
+        score_kg: `mined_kg` weighted by any bonus table.
+        is_optimal: Whether no better choice from the stores exists, by proof.
+    """
+
+    groups: tuple[StoredShip, ...]
+    ships: int
+    mined_kg: float
+    score_kg: float
+    is_optimal: bool
+    _candidates: "Candidates" = field(repr=False)
+
+
+def choose_fleet(
+    directories: str | Path | Iterable[str | Path],
+    catalog: Catalog | str | Path | None = None,
+    *,
+    bonus: str | Path | None = None,
+) -> Fleet:
+    """Choose the best fleet from the stores of campaigns and searches.
+
+    Args:
+        catalog: Stores hold the elements that they need. If this is given, they must agree with it.
+        bonus: The file of GTOC12's bonus coefficients.
+    """
+    table = None if bonus is None else read_bonus(bonus)
+    given, candidates = None if catalog is None else load_catalog(catalog), []
+    orbits: dict[int, dict[tuple[float, ...], Body]] = defaultdict(dict)
+    for directory in [directories] if isinstance(directories, str | Path) else directories:
+        for ship in load_ships(directory):
+            if ship.status is not Status.OK or ship.rules != Gtoc12.name:
+                continue
+            for body in ship.asteroids:
+                for each in (body, given[body.id]) if given else (body,):
+                    orbits[body.id][tuple(getattr(each, name) for name in ELEMENTS)] = each
+                if len(orbits[body.id]) > 1:
+                    cause = f"{ship.name} was flown with other elements for asteroid {body.id}"
+                    remedy = "use one catalogue for all ships and the fleet"
+                    raise InputError(cause, remedy, path=Path(directory, NAME))
+            candidates.append(ship)
+    inputs = (given and given.source, bonus, *(ship.name for ship in candidates))
+    return Candidates(tuple(candidates), table, inputs).best_fleet()
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """The ships that a fleet is chosen from, any bonus table, and the files that they came from."""
+
+    ships: tuple[StoredShip, ...]
+    bonus: BonusTable | None
+    inputs: tuple[Input, ...]
+
+    def best_fleet(self) -> Fleet:
+        """The best that the rules allow together."""
+        pool = Pool(self.bonus)
+        pool.add(self.ships)
+        groups, is_proved = pool.best_fleet()
+        mined_kg = sum(group.objective or 0.0 for group in groups)
+        score_kg = sum(map(pool.score_kg, groups))
+        return Fleet(tuple(groups), sum(map(_size, groups)), mined_kg, score_kg, is_proved, self)
+
+    def corrected(self, corrections: Mapping[str, StoredShip | None]) -> "Candidates":
+        """The same, with some replaced or, for None, dropped. Both are by key."""
+        kept = (corrections.get(ship.key, ship) for ship in self.ships)
+        return replace(self, ships=tuple(ship for ship in kept if ship))
+
+
+def candidates_of(fleet: Fleet) -> Candidates:
+    """What a fleet was chosen from."""
+    return fleet._candidates
+
+
+def asteroids_of(fleet: Fleet) -> Catalog:
+    """The asteroids that a fleet visits."""
+    return catalog_of([body for group in fleet.groups for body in group.asteroids], "the fleet")

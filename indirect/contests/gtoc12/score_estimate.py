@@ -1,0 +1,52 @@
+"""The score of a fleet of identical ships, after Algorithm 1 of Armellin et al. (TheAntipodes)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from indirect.astro.constants import YEAR_DAYS
+from indirect.contests.gtoc12 import constants
+from indirect.errors import InputError
+
+
+class ScoreEstimate(NamedTuple):
+    """The best number of miners on a ship, and what follows from it."""
+
+    miners: int
+    ships: int
+    score_kg: float
+    launch_kg: float
+
+
+def estimate_score(
+    end_days: float, hop_days: float, end_km_s: float, hop_km_s: float
+) -> ScoreEstimate:
+    """Estimate a GTOC12 score from the duration and velocity change of two kinds of leg.
+
+    An end is the leg from Earth or back to it, and a hop joins two asteroids. A ship that would be
+    too heavy leaves part of what is mined behind.
+    """
+    if not (min(end_days, hop_days) > 0 and min(end_km_s, hop_km_s) >= 0):
+        raise InputError("a duration or velocity change is not positive", "give days and km/s")
+    window = constants.END_MJD - constants.START_MJD
+    most = min(math.floor((window / 2 - 2 * end_days) / hop_days) + 1, constants.MAX_MINERS)
+    end, hop = (math.exp(1000 * dv / constants.EXHAUST_SPEED_M_S) for dv in (end_km_s, hop_km_s))
+    best = (0.0, 0, constants.MAX_LAUNCH_MASS_KG)
+    for miners in range(1, most + 1):
+        # In the order of deployment; they are collected in reverse.
+        visits = np.arange(miners)
+        loads = (
+            constants.MINING_RATE_KG_PER_YEAR
+            * (window - 2 * (end_days + hop_days * visits))
+            / YEAR_DAYS
+        )
+        # Launch mass that each kg needs, by the ratios of the legs over which it is carried.
+        out, whole = end * hop**visits, end**2 * hop ** (2 * miners - 2)
+        empty = constants.DRY_MASS_KG * whole + constants.MINER_MASS_KG * out.sum()
+        for_cargo = float(loads @ (whole - whole / out))
+        share = min((constants.MAX_LAUNCH_MASS_KG - empty) / (for_cargo or 1e-300), 1.0)
+        best = max(best, (share * float(loads.sum()), miners, float(empty + share * for_cargo)))
+    mined_kg, miners, launch_kg = best
+    ships = constants.max_ships(mined_kg)
+    return ScoreEstimate(miners, ships, ships * mined_kg, launch_kg)

@@ -1,0 +1,1 @@
+"""Search a catalogue for ships, after Armellin et al. (TheAntipodes)."""

@@ -1,0 +1,98 @@
+"""Fill a store with good GTOC12 ships, round by round."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+from indirect.astro.catalog import Catalog, fingerprint
+from indirect.campaigns.campaign import solver_stamp
+from indirect.campaigns.store import open_store
+from indirect.contests.catalogs import load_catalog
+from indirect.contests.gtoc12.fleet import Pool
+from indirect.contests.gtoc12.rules import Gtoc12
+from indirect.contests.gtoc12.search.planning import TASKS_A_ROUND, Steering
+from indirect.contests.gtoc12.search.task import explore
+from indirect.errors import InputError
+from indirect.workers.pool import worker_pool
+
+_WINDING_DOWN_SECONDS = 9.0  # for the tasks that are under way
+
+
+@dataclass(frozen=True)
+class SearchResult:
+    """What a store holds after a search.
+
+    Attributes:
+        best_ship_kg: The most that one ship mines; in a cooperating group, the mean.
+        pool_size: Ships and groups that fly, counting each set of asteroids once.
+        tasks: Neighbourhoods searched with this seed and catalogue, in all runs.
+    """
+
+    best_ship_kg: float
+    pool_size: int
+    tasks: int
+
+
+def search_ships(
+    out: str | Path,
+    catalog: Catalog | str | Path | None = None,
+    *,
+    minutes: float | None = None,
+    tasks: int | None = None,
+    seed: int = 0,
+    jobs: int = -1,
+    scheduler: str | None = None,
+    progress: Callable[[float, float | None], None] | None = None,
+) -> SearchResult:
+    """Search a catalogue for GTOC12 ships, going on from any search that is in the folder `out`.
+
+    Args:
+        minutes: Wall time. The default is five, or no limit if `tasks` is given.
+        tasks: Stop when this many neighbourhoods have been searched, counting earlier runs. With
+            one seed, that gives the same ships on any number of workers.
+        jobs: Processes to use; -1 is one for each core.
+        scheduler: The address of a Dask scheduler, whose workers are used instead.
+        progress: Called with the work done and its total, in tasks or else in seconds.
+    """
+    began = time.monotonic()
+    for name, value in (("minutes", minutes), ("tasks", tasks)):
+        if value is not None and not 0 < value < math.inf:
+            raise InputError(f"{name} is {value}", "give a positive number")
+    if seed < 0:
+        raise InputError(f"the seed is {seed}", "give a whole number from 0")
+    seconds = 60 * minutes if minutes else math.inf if tasks else 300.0
+    deadline = began + max(seconds - _WINDING_DOWN_SECONDS, seconds / 2)
+    catalog = load_catalog(catalog)
+    steering, name = Steering(catalog, seed), f"{fingerprint(catalog)} {seed}"
+
+    def is_late() -> bool:
+        return bool(done) and time.monotonic() > deadline
+
+    with open_store(out, catalog.source) as store, worker_pool(jobs, scheduler) as workers:
+        done, known = store.tasks_done(name), -1
+        for number in count():
+            size = min(TASKS_A_ROUND, (tasks or math.inf) - number * TASKS_A_ROUND)
+            if size <= 0 or is_late():
+                break
+            if not (left := [task for task in range(int(size)) if (number, task) not in done]):
+                continue
+            steering.learn(store.ships(range(known, number), records=False))
+            plan, known = steering.plan(number), number
+            for index, ships in workers.finish(explore, [plan[task] for task in left], is_late):
+                store.add(ships, solver_stamp(Gtoc12()), (name, number, left[index]))
+                done.add((number, left[index]))
+                if progress:
+                    progress(
+                        *(
+                            (len(done), tasks)
+                            if tasks
+                            else (int(time.monotonic() - began), int(seconds))
+                        )
+                    )
+        pool = Pool()
+        pool.add(store.ships(records=False))
+    ships = pool.ships()
+    return SearchResult(max(map(Pool.kg_a_ship, ships), default=0.0), len(ships), len(done))

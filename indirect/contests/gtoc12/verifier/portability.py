@@ -1,0 +1,51 @@
+"""Warn of what breaks no rule of the contest but would stop the organisers' program."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from indirect.contests.gtoc12.solution import ShipRecord
+from indirect.contests.gtoc12.solution_file import needs_idle_arc
+from indirect.contests.verdict import Finding
+
+# That program wants blanks between numbers, and ignores a comma that follows one.
+_PLAIN_LINE = re.compile(rb"[ \t]*+(?:[-+.\deE]++,?+(?:[ \t]++|\r?$))++\r?")
+
+
+def check_portability(path: Path, ships: Sequence[ShipRecord]) -> Iterator[Finding]:
+    """Yield the warnings for a file and the ships read from it."""
+    if path.is_file():  # a pipe cannot be read a second time
+        yield from _check_text_form(path.read_bytes())
+    for leg in (leg for ship in ships for leg in ship.legs if needs_idle_arc(leg)):
+        yield Finding(
+            leg.arcs[-1].lines[-1],
+            "final-coast",
+            "the organisers' program can crash when a leg with arcs ends in "
+            "a coast; end it with a short arc of zero thrust",
+        )
+
+
+def _check_text_form(content: bytes) -> Iterator[Finding]:
+    if not content.isascii() or b"\0" in content:
+        yield Finding(
+            1,
+            "encoding",
+            "the organisers' program reads only uncompressed ASCII with no byte-order mark",
+        )
+        return
+    lines = content.removesuffix(b"\n").split(b"\n")
+    for number, line in enumerate(lines, start=1):
+        if not _PLAIN_LINE.fullmatch(line):
+            yield Finding(
+                number,
+                "text-form",
+                "the organisers' program reads only lines of plain numbers separated by blanks, "
+                "with no empty lines or comments; this is the first that is not one",
+            )
+            break
+    if content.endswith(b"\n"):
+        yield Finding(
+            len(lines),
+            "final-newline",
+            "the organisers' program refuses a newline after the last line",
+        )

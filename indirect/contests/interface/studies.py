@@ -1,0 +1,84 @@
+"""Run and open studies, whose files may name the contests' bodies and rules."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from costates.model import Model
+from indirect.contests.gtoc12.constants import PLANETS
+from indirect.contests.gtoc12.planets import OUTSIDE_WINDOW, is_outside_window
+from indirect.contests.interface.ships import CONTESTS
+from indirect.errors import InputError, warn
+from indirect.legs.leg import Leg
+from indirect.missions.ship import ShipResult
+from indirect.studies.points import Axis
+from indirect.studies.study import Study, read_folder
+from indirect.studies.study_file import read_study
+from indirect.studies.sweep import follow
+from indirect.transfers.transfer import Transfer
+
+
+def sweep(
+    subject: Leg | Transfer | ShipResult | Study | str | Path,
+    *axes: Axis,
+    out: str | Path | None = None,
+    jobs: int = 1,
+    progress: Callable[[float, float], None] | None = None,
+) -> Study:
+    """Follow an optimum along one parameter, or over a grid of two.
+
+    Args:
+        subject: What to study, or a study file, which holds its own axes. An earlier study goes on
+            from its last point, to the new `stop` of its axis.
+        axes: The parameters and their ranges.
+        out: A folder that keeps each point as it is found. A study that is already there goes on.
+        jobs: Processes for the rows of a grid; -1 is one for each core.
+        progress: Called with the work done and its total.
+    """
+    if not all(isinstance(axis, Axis) for axis in axes):
+        raise InputError("an axis is not an Axis", "pass one or two, each as its own argument")
+    source, inputs = None, list[str | Path]()
+    if isinstance(subject, str | Path):
+        source, (subject, own_axes, inputs) = subject, read_study(subject, CONTESTS)
+        axes = axes or tuple(own_axes)
+    if isinstance(subject, Leg):
+        warn_of_planets(subject, axes)
+    try:
+        return follow(subject, axes, out, jobs, progress, (source, *inputs))
+    except InputError as error:
+        raise error.at(source) if source and not error.path else error from None
+
+
+def load_study(directory: str | Path, model: Model | None = None) -> Study:
+    """Open the folder of a sweep, finished or not.
+
+    Only `Study.solution` and continuing need the `model` of a `Transfer`.
+    """
+    return read_folder(directory, model, CONTESTS)
+
+
+def warn_of_planets(leg: Leg, axes: Sequence[Axis]) -> None:
+    """Warn if an end of `leg` is a bundled planet, which a study takes outside its years."""
+    if leg.depart_mjd is None:
+        return
+    arrive_mjd = leg.depart_mjd + leg.tof_days
+    own = {"depart_mjd": leg.depart_mjd, "arrive_mjd": arrive_mjd, "tof_days": leg.tof_days}
+    swept = {
+        axis.parameter: [own[axis.parameter] if axis.start is None else axis.start, axis.stop]
+        for axis in axes
+        if axis.parameter in own
+    }
+    departures = swept.get("depart_mjd", [leg.depart_mjd])
+    arrivals = [mjd + days for mjd in departures for days in swept.get("tof_days", ())]
+    ends = (
+        (leg.departure, leg.depart_mjd, departures),
+        (leg.arrival, arrive_mjd, arrivals or swept.get("arrive_mjd", [arrive_mjd])),
+    )
+    # A leg keeps no bodies, so a planet is known by its state.
+    if any(
+        is_outside_window(epochs) and np.allclose(state, planet.state(mjd), rtol=1e-9, atol=1e-6)
+        for state, mjd, epochs in ends
+        for planet in PLANETS.values()
+    ):
+        warn(OUTSIDE_WINDOW)

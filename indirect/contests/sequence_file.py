@@ -1,0 +1,228 @@
+"""Read the sequence files that the contests share."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+
+from indirect.astro.designations import id_of_name, is_designation
+from indirect.astro.epochs import epoch_column, read_epoch
+from indirect.contests.gtoc12.constants import EARTH, MARS, VENUS
+from indirect.contests.gtoc12.planets import check_planet
+from indirect.contests.gtoc12.solution_file import EVENT_FIELDS, visits_in
+from indirect.errors import InputError, warn
+from indirect.files.fields import SPACES
+from indirect.files.header import Header, header_of, match_header, warn_of_unused, with_units
+from indirect.files.headings import Column
+from indirect.files.loose_rows import read_rows, refuse_foreign_unit
+from indirect.files.numbers import parse_number
+from indirect.files.record import Record
+from indirect.files.rows import MAX_TITLE_LINES, Row, excerpt, listed
+from indirect.missions.record import record_beside
+from indirect.missions.sequence import LAUNCH, Sequence, Visit, with_record
+
+MAX_VISITS = 100_000
+
+_BODIES = {"launch": LAUNCH, "venus": VENUS, "earth": EARTH, "mars": MARS}
+_COLUMNS = (
+    Column(
+        "body",
+        ("body id", "asteroid id", "event id", "asteroid", "target"),
+        fallbacks=("id", "event"),
+    ),
+    Column("mjd", ("epoch", "time", "date", "t", "jd", "mjd2000"), "MJD"),
+)
+_HARMLESS = "name|bodyname|id|event|action|no|step"
+_PLAIN_LAYOUT = header_of(("body", "mjd"), _COLUMNS)
+_EPOCH_LEFT_OUT = ("", "-", "?")
+
+_YEAR = re.compile(r"\d{4}[-/]\d")
+_LIST_OPENING = re.compile(r"""\[\s*(?:$|\S?\d|["']?(?:earth|launch))""", re.IGNORECASE)
+_LIST_TOKEN = re.compile(r"""[\[\]]|[^\s,;"'\[\]]+(?: \d\d?:[\d:.]+)?""")
+
+
+def read_sequence(path: str | Path) -> Sequence:
+    """Read ``body epoch`` lines, a pair of bracketed lists, or the events of a GTOC12 solution.
+
+    A body is a number or a name. An epoch is an MJD or an ISO date, and may be left out. Each
+    body 0 starts a ship.
+    """
+    if not isinstance(path, str | Path):
+        remedy = "give a file's name, or a Sequence of ships that are tuples of Visit"
+        raise InputError(f"a {type(path).__name__} is not a sequence of visits", remedy)
+    path = Path(path)
+    ships: list[list[Visit]] = []
+    for count, visit in enumerate(_read_visits(path), start=1):
+        if count > MAX_VISITS:
+            raise InputError(
+                f"the file has more than {MAX_VISITS:,} visits",
+                "split it into several files",
+                path=path,
+                line=visit.line,
+            )
+        check_planet(visit, path)
+        if visit.body == EARTH and (not ships or _starts_again(ships[-1], visit)):
+            visit = Visit(LAUNCH, visit.mjd, visit.line)
+        if visit.body == LAUNCH or not ships:
+            ships.append([])
+        ships[-1].append(visit)
+    return with_record(Sequence(tuple(map(tuple, ships)), path), record_beside(path))
+
+
+def _starts_again(ship: list[Visit], earth: Visit) -> bool:
+    """Tell whether a visit to Earth is the next ship's launch: `ship` is home and time rewinds."""
+    if len(ship) < 3 or ship[-1].body != EARTH:
+        return False
+    return earth.mjd is not None and ship[-2].mjd is not None and earth.mjd < ship[-2].mjd
+
+
+def _read_visits(path: Path) -> Iterator[Visit]:
+    """Skip any title, and choose the form by the first line that belongs to one."""
+    rows, title = read_rows(path), None
+    for row in islice(rows, MAX_TITLE_LINES):
+        if _LIST_OPENING.search(row.text):
+            return _visits_from_lists(chain([row], rows))
+        if len(row.fields) == EVENT_FIELDS and row.is_numeric:
+            return visits_in(chain([row], rows))
+        # A solution file's header names an event and an epoch too.
+        if len(row.fields) < EVENT_FIELDS and (header := match_header(row, _COLUMNS)):
+            return _visits_from_lines(rows, header, row)
+        if _is_visit(row):
+            if title and len(title.fields) == len(_COLUMNS):
+                # Swapped columns could not pass for a launch and its epoch, so this is safe.
+                refuse_foreign_unit(title, ("MJD", "days"))
+                warn(
+                    title.error(
+                        "this line is not taken for a header, so the columns are read as body, MJD",
+                        "write those headings, or put # before a title",
+                    )
+                )
+            return _visits_from_lines(chain([row], rows), _PLAIN_LAYOUT, row)
+        title = row
+    return iter(())
+
+
+def _is_visit(row: Row) -> bool:
+    """Tell a visit, even a mistyped one, from a title such as "Earth to Mars" or "GTOC 12"."""
+    body, epoch = [*row.fields, ""][:2]
+    if parse_number(body) is None and body.casefold() not in _BODIES:
+        return len(row.fields) == 2 and (
+            (parse_number(epoch) or 0.0) > 10_000 or bool(_YEAR.match(epoch))
+        )
+    return not epoch[:1].isalpha() or (len(row.fields) == 2 and parse_number(body) == LAUNCH)
+
+
+def _visits_from_lines(rows: Iterable[Row], header: Header, top: Row) -> Iterator[Visit]:
+    """Read a visit a line. `top` is the header or the first visit, which places the columns."""
+    is_first = True
+    for row in rows:
+        if tuple(row.fields) == header.headings:
+            continue
+        record = Record(row, header)
+        _align(row, header, top)
+        if header is not _PLAIN_LAYOUT and (with_row := with_units(header, row)):
+            header = with_row
+            continue
+        if is_first:
+            is_first = False
+            warn_of_unused(header, row, _HARMLESS)
+        yield _visit(record)
+
+
+def _align(row: Row, header: Header, top: Row) -> None:
+    """Give `row` a field for each heading, with every value under its own."""
+    width, cells, model = len(header.headings), row.cells, top.cells
+    if len(row.fields) > width:
+        raise row.error(
+            f"{excerpt(row.text)} has {len(row.fields)} fields, not {width}",
+            "write one body and its epoch a line, with # before any remark",
+        )
+    if len(row.fields) == width:
+        return
+    under = [cell for cell, above in zip(cells, model, strict=False) if above]
+    in_columns = row.delimiter == top.delimiter != SPACES and len(cells) >= len(model)
+    if in_columns and len(under) == width and sum(map(bool, under)) == sum(map(bool, cells)):
+        row.fields = under
+    elif len(row.fields) == 1:
+        row.fields = [row.fields[0] * (n == header.positions["body"]) for n in range(width)]
+    elif len(row.fields) > max(header.positions.values()):
+        row.fields += [""] * (width - len(row.fields))
+    else:
+        raise row.error(
+            f"{excerpt(row.text)} has {len(row.fields)} fields, not {width}",
+            "fill every column, with - for no value",
+        )
+
+
+def _visit(record: Record) -> Visit:
+    body = record.read("body", lambda place: read_body(record.row, place.field))
+    is_left_out = record.text("mjd") in _EPOCH_LEFT_OUT
+    return Visit(body, None if is_left_out else epoch_column(record, "mjd"), record.row.line)
+
+
+def _visits_from_lists(rows: Iterable[Row]) -> Iterator[Visit]:
+    """Pair each list of bodies with the list of epochs after it."""
+    lists = _bracketed_lists(rows)
+    for bodies in lists:
+        epochs = next(lists, None)
+        if epochs is not None and len(epochs) != len(bodies):
+            raise epochs[0].error(
+                f"there are {len(bodies)} bodies but {len(epochs)} epochs",
+                "give one epoch for each body",
+            )
+        for index, body in enumerate(bodies):
+            item = body if epochs is None else epochs[index]
+            mjd = None if epochs is None else _read_optional_epoch(item)
+            yield Visit(read_body(body, 0), mjd, item.line)
+
+
+def _bracketed_lists(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    """Yield each list, which may span lines, as one-field rows. Labels around it are dropped."""
+    items: list[Row] | None = None
+    strays = []
+    for row in rows:
+        if items is None and "[" not in row.text and len(row.fields) <= 2 and _is_visit(row):
+            strays.append(str(row.line))
+        for token in _LIST_TOKEN.findall(row.text):
+            if token == "[" and items is None:
+                items = []
+            elif token == "]" and items is not None:
+                # A label may carry a bracketed unit, as in "Time [MJD]".
+                if len(items) > 1 or (
+                    items and (items[0].is_numeric or _YEAR.match(items[0].text))
+                ):
+                    yield items
+                items = None
+            elif items is not None:
+                if token == "[" or len(items) > MAX_VISITS:
+                    raise row.error("the list before this point is not closed", "end it with ]")
+                items.append(Row(row.path, row.line, [token], token))
+    if items is not None:
+        raise row.error("the last list is not closed", "end it with ], or copy the file again")
+    if strays:
+        warn(
+            InputError(
+                f"what stands outside the lists is not read: line {listed(strays)}",
+                "move any visit into the lists",
+                path=row.path,
+            )
+        )
+
+
+def read_body(row: Row, index: int) -> int:
+    """Return the number of the body that a field names."""
+    text = row.field(index, "the body")
+    if text.casefold() in _BODIES:
+        return _BODIES[text.casefold()]
+    if is_designation(text):
+        return id_of_name(text)
+    if parse_number(text) is None:
+        raise row.error(
+            f"the body {excerpt(text)} is unknown",
+            "give an asteroid ID, Venus, Earth, Mars or 0 for a launch, and put # before a remark",
+        )
+    return row.integer(index, "the body")
+
+
+def _read_optional_epoch(item: Row) -> float | None:
+    return None if item.text in _EPOCH_LEFT_OUT else read_epoch(item, 0)

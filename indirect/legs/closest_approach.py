@@ -1,0 +1,58 @@
+"""Whether a solution keeps its distance from the central body. Distances are in scaled units."""
+
+import math
+
+import numpy as np
+
+from costates.jit import compiled
+from costates.layout import CARTESIAN, MASS, VELOCITY
+from costates.two_body import cartesian
+from indirect.astro.vectors import cross, length, position, velocity
+from indirect.legs.scaling import engine_of
+from indirect.shooting.problem import Problem
+from indirect.shooting.shot import Shot
+
+_SAMPLES_A_TIME_UNIT, _CLOSER_SAMPLES = 60, 64  # together they place a periapsis to 1e-6
+_FEW_SAMPLES = 5  # a time unit: enough to clear most legs
+
+
+def closest_approach(shot: Shot) -> float:
+    """The least distance from the centre."""
+    times = np.linspace(0, shot.duration, 3 + int(_SAMPLES_A_TIME_UNIT * shot.duration))
+    for _ in range(2):
+        positions = shot.evaluate("to_cartesian", shot.points(times))[:, :VELOCITY]
+        distances = np.linalg.norm(positions, axis=1)
+        nearest = int(distances.argmin())
+        times = np.linspace(
+            times[max(nearest - 1, 0)], times[min(nearest + 1, len(times) - 1)], _CLOSER_SAMPLES
+        )
+    return float(distances[nearest])
+
+
+def keeps_clear(shot: Shot, limit: float) -> bool:
+    """Whether the path stays at least `limit` from the centre."""
+    is_cartesian = shot.model.fingerprint == cartesian().fingerprint
+    known = (shot.problem, *engine_of(shot.problem), shot.final_mass)
+    if limit == 0 or (is_cartesian and _cannot_dive(*known, limit)):
+        return True
+    times, step = np.linspace(0, shot.duration, 3 + int(_FEW_SAMPLES * shot.duration), retstep=True)
+    states = shot.evaluate("to_cartesian", shot.points(times))[:, :CARTESIAN]
+    distances, speeds = np.linalg.norm(states.reshape(-1, 2, VELOCITY), axis=2).T
+    return bool((distances - speeds * step).min() > limit) or closest_approach(shot) >= limit
+
+
+@compiled
+def _cannot_dive(
+    problem: Problem, thrust: float, exhaust_speed: float, final_mass: float, limit: float
+) -> bool:
+    """A bound that spares most legs the sampling: too much angular momentum to reach the limit."""
+    first, last = problem.departure.state, problem.arrival.state
+    delta_v = exhaust_speed * math.log(first[MASS] / final_mass)
+    delta_v += problem.departure.excess_speed + problem.arrival.excess_speed
+    start, end = length(position(first)), length(position(last))
+    pull = 1 / max(start, end) ** 2 + thrust / final_mass
+    furthest = max(start, end) + pull * problem.duration**2 / 8
+    momenta = length(cross(position(first), velocity(first)))
+    momenta += length(cross(position(last), velocity(last)))
+    fastest = math.sqrt(length(velocity(first)) ** 2 + 2 / limit - 2 / start) + delta_v
+    return bool(min(start, end) > limit and (momenta - furthest * delta_v) / 2 > limit * fastest)

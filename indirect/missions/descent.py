@@ -1,0 +1,135 @@
+"""Damped Newton steps on the augmented Lagrangian, while its multipliers stay as they are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from indirect.missions.penalty import Penalty, Quadratic
+from indirect.missions.program import NonlinearProgram
+from indirect.missions.solved_legs import LegFailedError, SolvedLegs
+from indirect.shooting.types import Floats
+
+_STEPS, _FAILURES = 80, 4  # in one round, before the multipliers are updated or it is given up
+_LEGS_A_TYPICAL_STEP = 30  # changes of duration add up along a ship, so a long one may move more
+_MOST_SHORTENING = 0.4  # of a leg, in one step
+_NOISE = 3e-9  # in the merit, from the tolerance of the legs
+# A usual trust region: the shares of its promise at which a step is kept and is called good, and
+# the factors on the damping after a good step, a bad one, and one that is unsafe to try.
+_ACCEPTABLE, _GOOD = 0.1, 0.6
+_AFTER_GOOD, _AFTER_BAD, _AFTER_UNSAFE = 1 / 5, 4, 3
+_LEAST_DAMPING, _GREATEST_DAMPING = 1e-9, 1e12
+_CORRECTING, _LEAST_CORRECTING = 30, 1e-3  # so damped, a step moves only across a valley
+_JUDGING = 1e-2  # a damping above the error of the Hessian
+
+
+@dataclass(frozen=True)
+class AugmentedLagrangian:
+    """The *merit*: the loss, plus the penalty on the slacks, less the worth of spare propellant.
+
+    The legs' own penalties are in the loss, as propellant.
+    """
+
+    program: NonlinearProgram
+    penalty: Penalty
+    spare_price: float
+
+    def __call__(self, solved: SolvedLegs) -> float:
+        """The merit of solved legs."""
+        slacks = self.program.slacks(solved)
+        spare = float(slacks[self.program.spares].sum())
+        return self.program.loss(solved) + self.penalty(slacks) - self.spare_price * spare
+
+    def model(self, solved: SolvedLegs) -> Quadratic:
+        """Its model there, by the free variables in multiples of their typical changes."""
+        program, slacks = self.program, self.program.slacks(solved)
+        estimates = self.penalty.multipliers(slacks)
+        estimates[program.spares] += self.spare_price
+        slopes, free = program.derivatives(solved, estimates), program.variables.is_free
+        gradient = slopes.gradient - self.spare_price * slopes.jacobian[program.spares].sum(axis=0)
+        typical = program.variables.typical[free]
+        hessian = slopes.hessian[free][:, free] * np.outer(typical, typical)
+        jacobian = slopes.jacobian[:, free] * typical
+        return Quadratic(gradient[free] * typical, hessian, slacks, jacobian, self.penalty)
+
+
+def descend(
+    merit: AugmentedLagrangian, solved: SolvedLegs, damping: float, enough: float, flat: float
+) -> tuple[SolvedLegs, float, float]:
+    """Levenberg-Marquardt, until a step would gain less than `enough` or the slope is `flat`.
+
+    Returns the legs, the damping to go on with, and the largest slope that is left.
+    """
+    value, model, first_damping = merit(solved), merit.model(solved), damping
+    failures, has_moved = 0, False
+    for _ in range(_STEPS):
+        if model.slope < flat:
+            break
+        step, damping = _step(model, solved, damping)
+        if step is None:
+            return solved, first_damping, model.slope
+        promised = model(0 * step) - model(step)
+        if promised < enough and has_moved:
+            break
+        try:
+            trial = _moved(solved, step)
+            if (gained := _gain(merit, value, model, trial, promised)) < _ACCEPTABLE * promised:
+                trial = _corrected(merit, trial, damping)
+                gained = _gain(merit, value, model, trial, promised)
+        except LegFailedError:
+            gained, failures = -np.inf, failures + 1
+            if failures > _FAILURES:
+                raise
+        if gained > _ACCEPTABLE * promised:
+            damping = max(
+                damping * (_AFTER_GOOD if gained > _GOOD * promised else 1), _LEAST_DAMPING
+            )
+            solved, value, model, has_moved = trial, merit(trial), merit.model(trial), True
+            enough = max(enough, _ACCEPTABLE * promised if promised < _NOISE else 0.0)
+        else:
+            damping = max(_AFTER_BAD * damping, 2 * promised / float(step @ step))
+    return solved, damping, model.slope
+
+
+def _gain(
+    merit: AugmentedLagrangian, value: float, model: Quadratic, trial: SolvedLegs, promised: float
+) -> float:
+    """What a step takes off the merit.
+
+    Where noise would hide that, the step counts in full if less is then left to gain. Otherwise a
+    model that is slightly wrong could carry the ship to and fro for ever.
+    """
+    gained = value - merit(trial) + _NOISE
+    if promised > _NOISE or gained < 0:
+        return gained
+    return promised if merit.model(trial).promise(_JUDGING) < model.promise(_JUDGING) else 0.0
+
+
+def _corrected(merit: AugmentedLagrangian, trial: SolvedLegs, damping: float) -> SolvedLegs:
+    """Step back to the floor of a curved valley, which a straight step has left."""
+    step, _ = _step(merit.model(trial), trial, _CORRECTING * damping + _LEAST_CORRECTING)
+    return trial if step is None else _moved(trial, step)
+
+
+def _step(model: Quadratic, solved: SolvedLegs, damping: float) -> tuple[Floats | None, float]:
+    """The model's best step at the least damping from `damping` up that keeps it safe."""
+    longest = max(1.0, max(map(len, solved.posed.legs_of)) / _LEGS_A_TYPICAL_STEP)
+    while damping < _GREATEST_DAMPING:
+        step = model.minimum(damping)
+        if step is not None and np.abs(step).max() <= longest:
+            before, after = map(
+                solved.posed.durations, (solved.values, _values_after(solved, step))
+            )
+            if np.all(after >= (1 - _MOST_SHORTENING) * before):
+                return step, damping
+        damping *= _AFTER_UNSAFE
+    return None, damping
+
+
+def _values_after(solved: SolvedLegs, step: Floats) -> Floats:
+    variables, values = solved.posed.variables, solved.values.copy()
+    values[variables.is_free] += variables.typical[variables.is_free] * step
+    return values
+
+
+def _moved(solved: SolvedLegs, step: Floats) -> SolvedLegs:
+    return SolvedLegs(solved.posed, _values_after(solved, step), solved.soft_ends, solved)

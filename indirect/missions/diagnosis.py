@@ -1,0 +1,80 @@
+"""What an optimisation says about its limits: their prices, or which one cannot be met."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from costates.layout import CARTESIAN, COSTATE, VELOCITY
+from indirect.missions import flyby
+from indirect.missions.fixed_epochs import leg_fault
+from indirect.missions.flight import Flight, Price
+from indirect.missions.multipoint import Iterate, Termination
+from indirect.missions.program import NonlinearProgram
+from indirect.status import Status
+
+_NEGLIGIBLE, _CLEAR_BREACH = 1e-7, 1e-6  # a price and a breach, well above the solver's error
+_SHORTFALL_A_BREACH = 30  # by trial: beside flybys, a smaller breach is only a side effect
+_SPEED, _TURN = "the excess speed", "the turn at the lowest periapsis"
+
+
+def diagnose(
+    flight: Flight, program: NonlinearProgram, iterate: Iterate, termination: Termination
+) -> Flight:
+    """The same flight, failed with the leg or limit that stands in the way."""
+    if termination is not Termination.LOCALLY_INFEASIBLE:
+        reason = "the multipoint conditions did not converge; try other epochs"
+        return replace(flight, status=Status.NOT_CONVERGED, reason=reason)
+    failed = _obstacle(flight, program, iterate)
+    if program.variables.flybys:  # they have many local optima, so nothing is ruled out
+        reason = f"{failed.reason}, with the flyby directions that were tried"
+        return replace(failed, status=Status.NOT_CONVERGED, reason=reason)
+    return failed
+
+
+def _obstacle(flight: Flight, program: NonlinearProgram, iterate: Iterate) -> Flight:
+    solved, variables = iterate.solved, program.variables
+    slacks, worst = program.slacks(solved), int(solved.misses.argmax())
+    where = "at any epochs found near these" if variables.free_epochs else "at these epochs"
+    reason = f"the craft cannot reach its target {where}"
+    causes = [(solved.misses[worst], leg_fault(flight, worst, Status.INFEASIBLE, reason))]
+    for stop, rows in program.flyby_rows.items():
+        leg = flight.itinerary.departures.index(stop)
+        reason = f"the flyby cannot join it to the leg before {where}"
+        causes.append((-slacks[rows].min(), leg_fault(flight, leg, Status.INFEASIBLE, reason)))
+    breach, failed = max(causes, key=lambda cause: cause[0])
+    # A miss is charged as propellant, and either one presses on the limits: so this order.
+    spares, rooms = slacks[program.spares], slacks[program.limit_rows]
+    if breach > max(_CLEAR_BREACH, -spares.min() / _SHORTFALL_A_BREACH if variables.flybys else 0):
+        return failed
+    if spares.min() > -_CLEAR_BREACH and len(rooms):
+        reason = f"no epochs allow {program.limits[rooms.argmin()].name}"
+        return replace(flight, status=Status.INFEASIBLE, reason=reason)
+    lacking_kg = -spares.min() * variables.mass_unit_kg
+    reason = f"the propellant runs out {where}, about {lacking_kg:.3g} kg short"
+    return leg_fault(
+        flight, int(solved.posed.legs_of[spares.argmin()][-1]), Status.INFEASIBLE, reason
+    )
+
+
+def with_prices(flight: Flight, program: NonlinearProgram, iterate: Iterate) -> Flight:
+    """The same flight, with what easing each active limit of its solved iterate is worth."""
+    solved, itinerary, multipliers = iterate.solved, flight.itinerary, iterate.multipliers(program)
+    worth, by_mass = program.worth(multipliers), program.mass_prices(solved, multipliers)
+    days = zip(program.limits, worth[program.limit_rows], strict=True)
+    prices, propellant = [Price(limit.name, each, "day") for limit, each in days], set()
+    for number, (ship, legs) in enumerate(zip(itinerary.ships, solved.posed.legs_of, strict=True)):
+        whose, final = itinerary.whose(ship[0]), by_mass[number] * program.score_unit
+        propellant.add(name := f"propellant at the end{whose}")
+        prices.append(Price(name, final / itinerary.scale.mass_kg, "kg"))
+        prices.append(Price(f"the launch mass{whose}", worth[program.launch_caps][number], "kg"))
+        for stop, leg, point in ((ship[0], legs[0], 0), (ship[-1], legs[-1], -1)):
+            if (shot := solved.shots[leg]) and itinerary.stops[stop].free_excess_km_s:
+                costate = np.linalg.norm(shot.end_points()[point, COSTATE:][VELOCITY:CARTESIAN])
+                gain = final * solved.slopes.weights[leg] * costate / itinerary.centre.speed_km_s
+                prices.append(Price(f"{_SPEED} of the {itinerary.label(stop)}", gain, "km/s"))
+    for stop, rows in program.flyby_rows.items():
+        for what, row in ((_TURN, flyby.PERIAPSIS), (_SPEED, flyby.SPEED_LIMIT)):
+            prices.append(Price(f"{what} of the {itinerary.label(stop)}", worth[rows][row], "km/s"))
+    active = tuple(replace(p, worth=float(p.worth)) for p in prices if p.worth > _NEGLIGIBLE)
+    limits = frozenset(price.limit for price in active) - propellant
+    return replace(flight, prices=active, active_limits=limits)

@@ -1,0 +1,75 @@
+"""Fly an itinerary at given epochs and the greatest launch mass, one leg after another."""
+
+from dataclasses import replace
+
+from indirect.legs.leg import Leg
+from indirect.legs.result import LegResult
+from indirect.legs.solve import solve_about
+from indirect.missions.flight import Flight
+from indirect.missions.itinerary import Itinerary, Kind
+from indirect.shooting.types import Floats
+from indirect.status import Status
+
+
+def solve_alone(itinerary: Itinerary, epochs_mjd: Floats, index: int, mass_kg: float) -> LegResult:
+    """Solve one leg of an itinerary as a problem on its own."""
+    stop = itinerary.departures[index]
+    origin, target = itinerary.stops[stop : stop + 2]
+    leg = Leg.between(
+        origin.body,
+        target.body,
+        float(epochs_mjd[stop]),
+        float(epochs_mjd[stop + 1]),
+        mass_kg=mass_kg,
+        thrust_n=itinerary.thrust_n,
+        isp_s=itinerary.isp_s,
+        vinf_depart_km_s=origin.free_excess_km_s,
+        vinf_arrive_km_s=target.free_excess_km_s,
+        min_sun_distance_au=itinerary.min_sun_distance_au,
+        name=itinerary.leg_name(index),
+    )
+    return solve_about(itinerary.centre, leg)
+
+
+def leg_fault(flight: Flight, index: int, status: Status, reason: str) -> Flight:
+    """The same flight, failed because of one leg."""
+    reason = f"leg {index + 1}, {flight.itinerary.leg_name(index)}: {reason}"
+    return replace(flight, status=status, reason=reason, faulty_leg=index)
+
+
+def fly_in_turn(itinerary: Itinerary, epochs_mjd: Floats) -> Flight:
+    """Spend the least propellant on each leg, and stop at the first that cannot be flown."""
+    legs: list[LegResult] = []
+    mass_kg = 0.0
+    for index, stop in enumerate(itinerary.departures):
+        origin = itinerary.stops[stop]
+        if origin.kind is Kind.LAUNCH:
+            mass_kg = itinerary.max_launch_kg
+        mass_kg += origin.mass_jump_kg(epochs_mjd)
+        if mass_kg <= 0:
+            flight = Flight(itinerary, epochs_mjd, tuple(legs))
+            return leg_fault(flight, index, Status.INFEASIBLE, "no mass is left to start it")
+        legs.append(leg := solve_alone(itinerary, epochs_mjd, index, mass_kg))
+        if leg.final_mass_kg is None:
+            return leg_fault(
+                Flight(itinerary, epochs_mjd, tuple(legs)), index, leg.status, leg.reason
+            )
+        mass_kg = leg.final_mass_kg
+    return check_propellant(Flight(itinerary, epochs_mjd, tuple(legs)))
+
+
+def check_propellant(flight: Flight) -> Flight:
+    """Fail a flight that overspends, naming the leg on which the tank runs dry."""
+    for ship, spare_kg in zip(flight.itinerary.ships, flight.spares_kg(), strict=True):
+        if spare_kg >= 0:
+            continue
+        index = flight.itinerary.departures.index(ship[-2])
+        lacking_kg = -spare_kg
+        while flight.itinerary.departures[index] > ship[0]:
+            lacking_kg -= flight.legs[index].propellant_kg or 0.0
+            if lacking_kg <= 0:
+                break
+            index -= 1
+        reason = f"the propellant runs out, and the ship ends {-spare_kg:.4g} kg short"
+        return leg_fault(flight, index, Status.INFEASIBLE, reason)
+    return flight

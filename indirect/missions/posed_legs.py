@@ -1,0 +1,66 @@
+"""An itinerary's legs as boundary-value problems that depend on its variables."""
+
+import numpy as np
+
+from costates.layout import CARTESIAN, VELOCITY
+from costates.two_body import cartesian
+from indirect.astro.constants import DAY_S
+from indirect.missions.itinerary import Kind
+from indirect.missions.variables import Variables
+from indirect.shooting.problem import PROBLEM
+from indirect.shooting.types import Floats
+from indirect.transfers.posing import pose
+
+
+class PosedLegs:
+    """An itinerary's legs, posed once for any values of its variables."""
+
+    def __init__(self, variables: Variables, rescues: float = np.inf) -> None:
+        self.rescues_left = rescues  # slow fallbacks for legs whose warm start fails
+        self.variables, itinerary = variables, variables.itinerary
+        self.stops, self.origins = itinerary.stops, np.array(itinerary.departures)
+        self.jumps = variables.affine(
+            [stop.mass_jump_kg for stop in self.stops], variables.mass_unit_kg
+        )
+        lengths = [len(ship) - 1 for ship in itinerary.ships]
+        self.legs_of = np.split(np.arange(len(self.origins)), np.cumsum(lengths)[:-1])
+        pairs = [self.stops[origin : origin + 2] for origin in self.origins]
+        self.is_stay = [itinerary.is_stay(origin) for origin in itinerary.departures]
+        self.meets_flyby = np.array([Kind.FLYBY in (a.kind, b.kind) for a, b in pairs])
+        self.centre, nowhere = itinerary.centre, [0] * CARTESIAN
+        engine = itinerary.scale.engine(itinerary.thrust_n, itinerary.isp_s)._asdict()
+        self._blank = np.empty(len(pairs), PROBLEM)
+        for leg, ends in enumerate(pairs):
+            speeds = [stop.free_excess_km_s / self.centre.speed_km_s for stop in ends]
+            self._blank[leg] = pose(cartesian(), nowhere, nowhere, 0.0, 0.0, engine, speeds)
+
+    def body_states(self, values: Floats) -> Floats:
+        """The scaled state of each stop's body."""
+        epochs = self.variables.epochs_mjd(values).tolist()
+        return (
+            np.array([s.body.state(t) for s, t in zip(self.stops, epochs, strict=True)])
+            / self.centre.state_units
+        )
+
+    def body_derivatives(self, values: Floats) -> Floats:
+        """The first time derivatives of those states, and then the second."""
+        epochs, time_s = self.variables.epochs_mjd(values).tolist(), self.centre.time_days * DAY_S
+        found = np.array([s.body.derivatives(t) for s, t in zip(self.stops, epochs, strict=True)])
+        return (found * np.outer([time_s, time_s**2], 1 / self.centre.state_units)).swapaxes(0, 1)
+
+    def durations(self, values: Floats) -> Floats:
+        """Each leg's flight time."""
+        return values[self.origins + 1] - values[self.origins]
+
+    def problems(self, values: Floats) -> np.ndarray:
+        """Each leg's problem with a hard end, and without its initial mass."""
+        problems = np.frombuffer(bytearray(self._blank.tobytes()), PROBLEM)
+        leaving = self.body_states(values)
+        reaching = leaving.copy()
+        for stop in self.variables.flybys:
+            leaving[stop, VELOCITY:] += values[self.variables.outbound(stop)]
+            reaching[stop, VELOCITY:] += values[self.variables.inbound(stop)]
+        problems["departure"]["state"][:, :CARTESIAN] = leaving[self.origins]
+        problems["arrival"]["state"][:, :CARTESIAN] = reaching[self.origins + 1]
+        problems["duration"] = self.durations(values)
+        return problems

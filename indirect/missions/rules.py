@@ -1,0 +1,55 @@
+"""What a mission must provide for its sequences to be flown."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Protocol
+
+from indirect.astro.bodies import Body
+from indirect.astro.catalog import Catalog
+from indirect.astro.ephemeris import Ephemeris
+from indirect.errors import InputError
+from indirect.files.folder import Drafts
+from indirect.missions.flight import Flight
+from indirect.missions.itinerary import Itinerary
+from indirect.missions.sequence import Sequence, Visit
+
+
+class Rules(Protocol):
+    """A mission's rules, as a frozen dataclass of its numbers."""
+
+    name: ClassVar[str]
+    figure_names: ClassVar[tuple[str, ...]]
+    file_names: ClassVar[tuple[str, ...]]
+
+    def itinerary(self, sequence: Sequence, catalog: Catalog) -> Itinerary:
+        """What the rules make of a sequence. Raises `InputError` for one that breaks them."""
+
+    def figures(self, flight: Flight) -> tuple[float, ...]:
+        """The mission's own headline numbers for a complete flight, as in `figure_names`."""
+
+    def write_files(self, flight: Flight, catalog: Catalog, drafts: Drafts) -> dict[str, Any]:
+        """Write any of `file_names` for a complete flight. Returns what that adds to a summary."""
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """What the names in users' files stand for. The package's public functions supply it.
+
+    Attributes:
+        find_body: The body of a name or number. It loads the catalogue only if it needs to.
+    """
+
+    load_catalog: Callable[[Catalog | str | Path | None], Catalog]
+    find_body: Callable[[int | str, Callable[[], Catalog]], Ephemeris]
+    read_sequence: Callable[[str | Path], Sequence]
+    rules_named: Callable[[str], Rules]
+    default_rules: str
+
+
+def asteroid_of(visit: Visit, sequence: Sequence, catalog: Catalog) -> Body:
+    """The catalogue's body for a visit, or an error at the visit's line."""
+    try:
+        return catalog[visit.body]
+    except InputError as error:
+        raise error.at(sequence.path, visit.line) from None

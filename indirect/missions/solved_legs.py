@@ -1,0 +1,237 @@
+"""Solve every leg for given variables, and differentiate the ships' final masses by them.
+
+Legs have soft ends, and the penalty on a miss is charged as propellant. So every choice of the
+variables has a final mass, which is differentiable even where a leg is too short.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from costates.layout import CARTESIAN, COSTATE, MASS, SMOOTHING, SPACE, VELOCITY
+from costates.two_body import cartesian
+from indirect.legs.soft import solve_softly
+from indirect.legs.strategies import solve_if_short
+from indirect.missions.posed_legs import PosedLegs
+from indirect.shooting.follow import JACOBIANS_A_STEP
+from indirect.shooting.problem import NUMBERS, PROBLEM, Problem, as_numbers, changed
+from indirect.shooting.sampling import ARRIVAL_POINT
+from indirect.shooting.sensitivity import respond, smoothing_credit
+from indirect.shooting.shot import Budget, Shot, flow_for
+from indirect.shooting.types import Floats
+from indirect.transfers.warm_start import moved
+
+# What one leg depends on: its epochs, its initial mass, and any flybys' excess velocities.
+_START, _END, _MASS, _LEAVING, _REACHING, _WITH_FLYBYS = 0, 1, 2, 3, 3 + SPACE, 3 + 2 * SPACE
+_LEAST_MASS = 0.15  # a ship that has spent more flies at this mass, and goes into debt
+# Integration steps, several times what a leg that succeeds needs; the warm ones for each segment.
+_COLD_STEPS, _WARM_STEPS, _STEPS_A_FLIGHT = 150_000, 40_000, 1000
+_ON_NEWTON = 0.2  # the share that a predicted guess may spend
+
+
+class LegFailedError(Exception):
+    """A leg could not be solved, even with a soft end."""
+
+    def __init__(self, leg: int) -> None:
+        self.leg = leg
+
+
+@dataclass(frozen=True)
+class SoftEnds:
+    """The augmented Lagrangian of the legs' ends, whose penalty weight is one over the softness.
+
+    A leg misses by `its softness * (its final costates - its row of multipliers)`. It also has a
+    smoothing, which is zero by the end. `tolerance` is that of its shooting.
+    """
+
+    softness: Floats
+    smoothing: Floats
+    multipliers: Floats
+    tolerance: float
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """First and second derivatives of the legs' costs, by what each leg depends on."""
+
+    dependence: Floats  # (leg, its variable, unknown)
+    gradients: Floats  # (leg, its variable)
+    hessians: Floats  # (leg, its variable, its variable)
+    motions: list[Floats | None]  # of each leg's shooting unknowns, by its variables
+    final_masses: Floats  # (ship, unknown)
+    weights: Floats  # final mass gained for each unit of mass saved on a leg
+
+    @property
+    def kept(self) -> Floats:
+        """The share of an extra initial mass that each leg does not spend."""
+        return 1.0 - self.gradients[:, _MASS]
+
+
+class SolvedLegs:
+    """The legs solved at one vector of variables. Raises `LegFailedError` if one cannot be.
+
+    Attributes:
+        shots: Each leg's solution; None for a stay.
+        masses: Each leg's initial mass.
+        final_masses: Each ship's mass on reaching its last stop.
+        costates: Each leg's final costates.
+        charges: The mass charged for each leg's miss.
+    """
+
+    def __init__(
+        self, posed: PosedLegs, values: Floats, soft_ends: SoftEnds, near: "SolvedLegs | None"
+    ) -> None:
+        self.posed, self.values, self.soft_ends = posed, values, soft_ends
+        self.shots: list[Shot | None] = [None] * len(posed.origins)
+        self.masses, self.final_masses = np.zeros(len(self.shots)), np.zeros(len(posed.legs_of))
+        self.costates, self.charges = (
+            np.zeros_like(soft_ends.multipliers),
+            np.zeros_like(self.masses),
+        )
+
+        problems = posed.problems(values)
+        problems["softness"] = soft_ends.softness
+        problems["parameters"][:, SMOOTHING] = soft_ends.smoothing
+        problems["arrival"]["state"][:, :CARTESIAN] -= (
+            soft_ends.softness[:, None] * soft_ends.multipliers
+        )
+        initial_masses = problems["departure"]["state"][:, MASS]
+        jumps = posed.jumps[0] + posed.jumps[1] @ values
+        for ship, legs in enumerate(posed.legs_of):
+            mass = values[posed.variables.launch_masses][ship]
+            for leg in legs.tolist():
+                mass = self.masses[leg] = mass + jumps[posed.origins[leg]]
+                if not posed.is_stay[leg]:
+                    initial_masses[leg] = max(mass, _LEAST_MASS)
+                    mass -= self._fly(leg, problems[leg], near)
+            self.final_masses[ship] = mass
+
+    def _fly(self, leg: int, problem: Problem, near: "SolvedLegs | None") -> float:
+        """Solve a leg, and return its propellant plus the charge for its miss."""
+        shot = self.shots[leg] = self._solve(leg, problem, near)
+        final = self.costates[leg] = shot.end_points()[ARRIVAL_POINT, COSTATE:][:CARTESIAN]
+        multiplier, softness = self.soft_ends.multipliers[leg], self.soft_ends.softness[leg]
+        self.charges[leg] = 0.5 * softness * (final @ final - multiplier @ multiplier)
+        return shot.initial_mass - shot.final_mass + self.charges[leg] - smoothing_credit(shot)
+
+    @property
+    def misses(self) -> Floats:
+        """How far each leg ends from its target."""
+        return self.soft_ends.softness * np.abs(self.costates - self.soft_ends.multipliers).max(
+            axis=1
+        )
+
+    def _solve(self, leg: int, problem: Problem, near: "SolvedLegs | None") -> Shot:
+        old, tolerance = near.shots[leg] if near else None, self.soft_ends.tolerance
+        if near is None or old is None:
+            shot = solve_softly(problem, _COLD_STEPS)
+        else:
+            budget = Budget(_WARM_STEPS * (len(old.grid) - 2), _STEPS_A_FLIGHT)
+            # A smoothed leg stays so until the next round, or the merit would jump.
+            stays_smoothed = (
+                old.smoothing > self.soft_ends.smoothing[leg] and near.soft_ends is self.soft_ends
+            )
+            target = changed(problem, smoothing=old.smoothing) if stays_smoothed else problem
+            guess = Shot(
+                old.model, target, old.unknowns + near.predicted_motion(leg, self), old.grid
+            )
+            if shot := guess.solved(
+                budget.share(_ON_NEWTON), tolerance=tolerance, jacobians=JACOBIANS_A_STEP
+            ):
+                return shot
+            self.posed.rescues_left -= 1
+            if self.posed.rescues_left < 0:
+                raise LegFailedError(leg)
+            shot = solve_if_short(problem) or moved(old, problem, budget)
+            shot = shot or solve_softly(problem, _COLD_STEPS)
+        if not shot:
+            raise LegFailedError(leg)
+        return shot.solved(tolerance=tolerance) or shot
+
+    def predicted_motion(self, leg: int, other: "SolvedLegs") -> Floats | float:
+        """The change in a leg's shooting unknowns on the way to `other`, to first order."""
+        if other.values is self.values or (motion := self.slopes.motions[leg]) is None:
+            return 0.0
+        change = self.slopes.dependence[leg] @ (other.values - self.values)
+        change[_MASS] = max(other.masses[leg], _LEAST_MASS) - max(self.masses[leg], _LEAST_MASS)
+        return change @ motion
+
+    @cached_property
+    def slopes(self) -> Slopes:
+        """The derivatives here. Raises `LegFailedError` if a leg has none."""
+        posed, count = self.posed, len(self.shots)
+        rates, accelerations = posed.body_derivatives(self.values)
+        directions = _directions(posed, rates)
+        directions[self.masses < _LEAST_MASS, _MASS] = 0.0
+        costs, hessians = (
+            np.zeros((count, NUMBERS)),
+            np.zeros((count, _width(posed), _width(posed))),
+        )
+        motions: list[Floats | None] = [None] * count
+        for leg, shot in enumerate(self.shots):
+            if shot is not None:
+                motion = motions[leg] = np.empty((_width(posed), len(shot.unknowns)))
+                flow, numbers = flow_for(cartesian()), as_numbers(shot.problem)
+                flow["tolerance"] = self.soft_ends.tolerance / 10
+                outputs = (costs[leg], hessians[leg], motion)
+                if not respond(flow, numbers, shot.grid, shot.unknowns, directions[leg], *outputs):
+                    raise LegFailedError(leg)
+        # The bodies' paths curve, which a straight direction leaves out.
+        for variable, end, stops in ((_START, "departure", 0), (_END, "arrival", 1)):
+            by_state = costs.view(PROBLEM)[:, 0][end]["state"][:, :CARTESIAN]
+            hessians[:, variable, variable] += np.sum(
+                by_state * accelerations[posed.origins + stops], axis=1
+            )
+        gradients = np.einsum("lvn,ln->lv", directions, costs)
+        dependence, final_masses, weights = _link(posed, gradients)
+        hessians = (hessians + hessians.transpose(0, 2, 1)) / 2
+        return Slopes(dependence, gradients, hessians, motions, final_masses, weights)
+
+    def curvature(self, prices: Floats) -> Floats:
+        """The Hessian of the ships' costs, each weighted by the price of its final mass."""
+        slopes, size = self.slopes, len(self.values)
+        weights = slopes.weights * np.repeat(prices, [len(legs) for legs in self.posed.legs_of])
+        bent = (weights[:, None, None] * slopes.hessians) @ slopes.dependence
+        return slopes.dependence.reshape(-1, size).T @ bent.reshape(-1, size)
+
+
+def _width(posed: PosedLegs) -> int:
+    """How many variables each leg has."""
+    return _WITH_FLYBYS if posed.variables.flybys else _LEAVING
+
+
+def _directions(posed: PosedLegs, rates: Floats) -> Floats:
+    """How each leg's problem changes with each of its variables."""
+    numbers = np.zeros((len(posed.origins), _width(posed), NUMBERS))
+    directions = numbers.view(PROBLEM)[..., 0]
+    leaving, reaching = directions["departure"]["state"], directions["arrival"]["state"]
+    leaving[:, _START, :CARTESIAN] = rates[posed.origins]
+    reaching[:, _END, :CARTESIAN] = rates[posed.origins + 1]
+    directions["duration"][:, [_START, _END]] = -1.0, 1.0
+    leaving[:, _MASS, MASS] = 1.0
+    if posed.variables.flybys:
+        leaving[:, _LEAVING:_REACHING, VELOCITY:CARTESIAN] = np.eye(SPACE)
+        reaching[:, _REACHING:, VELOCITY:CARTESIAN] = np.eye(SPACE)
+    return numbers
+
+
+def _link(posed: PosedLegs, gradients: Floats) -> tuple[Floats, Floats, Floats]:
+    """Carry mass forward and its costate backward: `Slopes.dependence`, final masses, weights."""
+    variables, legs = posed.variables, np.arange(len(posed.origins))
+    dependence = np.zeros((len(legs), _width(posed), variables.size))
+    dependence[legs, _START, posed.origins] = dependence[legs, _END, posed.origins + 1] = 1.0
+    for stop in variables.flybys:
+        leg = int(np.flatnonzero(posed.origins == stop)[0])
+        dependence[leg, _LEAVING:_REACHING, variables.outbound(stop)] = np.eye(SPACE)
+        dependence[leg - 1, _REACHING:, variables.inbound(stop)] = np.eye(SPACE)
+    final_masses, weights = np.zeros((len(posed.legs_of), variables.size)), np.ones(len(legs))
+    for ship, own in enumerate(posed.legs_of):
+        mass = final_masses[ship]
+        mass[variables.launch_masses.start + ship] = 1.0
+        for leg in own.tolist():
+            mass += posed.jumps[1][posed.origins[leg]]
+            dependence[leg, _MASS] = mass
+            mass -= gradients[leg] @ dependence[leg]
+        weights[own[:-1]] = np.cumprod(1.0 - gradients[own[:0:-1], _MASS])[::-1]
+    return dependence, final_masses, weights

@@ -1,0 +1,1 @@
+"""Figures, tables and files of any result. Nothing here solves."""

@@ -1,0 +1,138 @@
+"""A study's cost and thrust structure along one parameter, or its cost over a grid."""
+
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from indirect.output.figures import canvas
+from indirect.status import Status
+from indirect.studies.points import EventKind, Point, kinds_of
+from indirect.studies.study import Study
+
+_UNITS = {
+    "kg_yr": "kg/yr",
+    "km_s": "km/s",
+    "kg": "kg",
+    "days": "days",
+    "mjd": "MJD",
+    "n": "N",
+    "s": "s",
+}
+_QUANTITIES = {
+    "isp": "specific impulse",
+    "tof": "time of flight",
+    "depart": "departure",
+    "arrive": "arrival",
+    "vinf depart": "excess speed at departure",
+    "vinf arrive": "excess speed at arrival",
+    "mass": "initial mass",
+}
+_EVENTS = {
+    EventKind.END: ("family ends", "X", "black"),
+    EventKind.FOLD: ("fold", "D", canvas.PURPLE),
+    EventKind.BOUND: ("bound changes", "s", canvas.GREEN),
+    EventKind.ARC: ("arc appears or vanishes", "o", canvas.ORANGE),
+}
+
+
+def axis_label(name: str) -> str:
+    """Words and a unit for a name such as `tof_days`."""
+    for suffix, unit in _UNITS.items():
+        if name.endswith(f"_{suffix}"):
+            words = name.removesuffix(f"_{suffix}").replace("_", " ")
+            return canvas.literal(f"{_QUANTITIES.get(words, words).capitalize()} ({unit})")
+    return canvas.literal(f"{name.replace('_', ' ').capitalize()} (model units)")
+
+
+@canvas.default_style()
+def study_figure(study: Study) -> Figure:
+    """The figure that suits a study's number of axes."""
+    return _line_figure(study) if len(study.axes) == 1 else _grid_figure(study)
+
+
+def _line_figure(study: Study) -> Figure:
+    figure, points = canvas.new_figure(7.5, 7), [p for p in study.points if p.cost is not None]
+    cost, structure = figure.subplots(2, sharex=True)
+    values = [point.values[0] for point in points]
+    cost.plot(
+        values,
+        [point.cost for point in points],
+        ".-",
+        color=canvas.BLUE,
+        markersize=4,
+        label="optimum",
+    )
+    for point in study.events:
+        label, marker, colour = next(
+            (_EVENTS[kind] for kind in EventKind if kind in kinds_of(point)), _EVENTS[EventKind.ARC]
+        )
+        cost.plot(point.values[0], point.cost, marker, color=colour, markersize=7, label=label)
+        structure.axvline(point.values[0], color=colour, linewidth=0.7, linestyle=":")
+    _draw_burns(structure, points)
+    cost.set(ylabel=axis_label(study.cost_name))
+    cost.grid(color="0.92")
+    structure.set(xlabel=axis_label(study.axes[0].parameter), ylabel=axis_label(study.time_name))
+    for axes in figure.axes:
+        axes.ticklabel_format(useOffset=False)
+    canvas.legend_below(figure)
+    return figure
+
+
+def _draw_burns(axes: Axes, points: list[Point]) -> None:
+    """Join each burn to its like at the next point; across an event, meet halfway."""
+    shapes = []
+    for first, last in pairwise(points):
+        (left,), (right,) = first.values, last.values
+        middle = (left + right) / 2
+        if len(first.burns) == len(last.burns):
+            strips = [(left, first, right, last)]
+        else:
+            strips = [(left, first, middle, first), (middle, last, right, last)]
+        for start, before, end, after in strips:
+            for (on, off), (next_on, next_off) in zip(before.burns, after.burns, strict=True):
+                shapes.append([(start, on), (start, off), (end, next_off), (end, next_on)])
+    axes.add_collection(
+        PolyCollection(shapes, color=canvas.VERMILION, linewidth=0.4, label="thrust")
+    )
+    axes.autoscale_view()
+
+
+def _grid_figure(study: Study) -> Figure:
+    figure, shape = canvas.new_figure(11, 5), (-1, study.axes[1].points)
+    cost_axes, burn_axes = figure.subplots(1, 2, sharey=True)
+    x, y = (np.reshape([point.values[n] for point in study.points], shape) for n in range(2))
+    costs = np.reshape(np.array([point.cost for point in study.points], dtype=float), shape)
+    counts = np.where(
+        np.isnan(costs), np.nan, np.reshape([len(p.burns) for p in study.points], shape)
+    )
+    shaded = cost_axes.pcolormesh(x, y, costs, shading="nearest", cmap="viridis")
+    if min(costs.shape) > 1 and np.isfinite(costs).sum() > 3:
+        lines = cost_axes.contour(x, y, costs, levels=8, colors="white", linewidths=0.6)
+        cost_axes.clabel(lines, lines.levels[:4], fontsize=8)  # higher ones crowd together
+    figure.colorbar(shaded, label=axis_label(study.cost_name))
+    fewest, most = int(np.nanmin(counts)), int(np.nanmax(counts))
+    colours = canvas.discrete_colours(most - fewest + 1)
+    shaded = burn_axes.pcolormesh(
+        x, y, counts, shading="nearest", cmap=colours, vmin=fewest - 0.5, vmax=most + 0.5
+    )
+    figure.colorbar(shaded, label="Number of burns", ticks=range(fewest, most + 1))
+    statuses = np.reshape([point.status.value for point in study.points], shape)
+    for axes in (cost_axes, burn_axes):
+        axes.set(xlabel=axis_label(study.axes[0].parameter))
+        axes.ticklabel_format(useOffset=False)
+        axes.locator_params("x", nbins=5)
+        for status, marker, colour in (
+            (Status.INFEASIBLE, ".", "0.7"),
+            (Status.NOT_CONVERGED, "x", "black"),
+        ):
+            if (failed := statuses == status.value).any():
+                axes.plot(
+                    x[failed], y[failed], marker, color=colour, markersize=3, label=status.value
+                )
+    cost_axes.set(ylabel=axis_label(study.axes[1].parameter))
+    if np.isnan(costs).any():
+        canvas.legend_below(figure)
+    return figure

@@ -1,0 +1,46 @@
+"""Write a ship's folder."""
+
+from pathlib import Path
+from typing import Any
+
+from indirect.files.atomic import write_text
+from indirect.files.folder import Drafts, claim
+from indirect.missions.record import record_path, write_record
+from indirect.missions.sequence import Sequence, format_sequence, record_in
+from indirect.missions.ship import ShipResult, flight_of, setup_of
+from indirect.output.figures.canvas import save
+from indirect.output.figures.ship import history_figure, sample_legs, trajectory_figure
+from indirect.status import Status
+
+_SEQUENCE, _TRAJECTORY, _HISTORY = Path("flown.seq"), "trajectory.png", "history.png"
+_FILES = (_SEQUENCE.name, record_path(_SEQUENCE).name, _TRAJECTORY, _HISTORY)
+
+
+def save_ship(result: ShipResult, directory: str | Path) -> dict[str, Any]:
+    """Write a ship's files into `directory`, and return its summary.
+
+    They are `summary.json`, and for a ship that is ok also `flown.seq` with `flown.costates.json`,
+    `trajectory.png`, `history.png` and, where the rules have one, a verified solution file. A ship
+    whose solution file fails verification is not ok. They replace the files of an earlier run, but
+    never the ship's own sequence or catalogue: such a name gains `-solved`.
+    """
+    summary, flight, setup = result.summary(), flight_of(result), setup_of(result)
+    inputs = (setup.source, setup.source and record_path(setup.source), setup.catalog.source)
+    names = (*setup.rules.file_names, *_FILES)
+    with claim(directory, *inputs) as folder, folder.replacing(*names) as drafts:
+        if result.status is Status.OK:
+            more = setup.rules.write_files(flight, setup.catalog, drafts)
+            summary |= more | {"notes": [*summary["notes"], *more.get("notes", ())]}
+        if summary["status"] == Status.OK:
+            write_flown(drafts, _SEQUENCE, result.sequence)
+            legs = sample_legs(flight)
+            save(trajectory_figure(flight, legs), drafts.path(_TRAJECTORY))
+            save(history_figure(flight, legs), drafts.path(_HISTORY))
+        return drafts.summarise(summary)
+
+
+def write_flown(drafts: Drafts, name: Path, sequence: Sequence) -> None:
+    """Write a sequence, and beside it what it takes to fly it again."""
+    write_text(draft := drafts.path(name), format_sequence(sequence))
+    if record := record_in(sequence):
+        write_record(drafts.path(record_path(name.with_name(draft.name))), record)

@@ -1,0 +1,45 @@
+"""Write a study's table and figure."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from indirect.files.csv_text import csv_rows
+from indirect.files.folder import claim
+from indirect.output.figures.canvas import save
+from indirect.output.figures.study import study_figure
+from indirect.studies.journal import FIGURE, TABLE
+from indirect.studies.study import Study, origin_of
+
+
+def save_study(study: Study, directory: str | Path) -> dict[str, Any]:
+    """Write `study.csv`, and `study.png` if any point is solved. Return a summary."""
+    names, counts = [axis.parameter for axis in study.axes], Counter[str]()
+    slopes = [f"d_{study.cost_name}_d_{name}" for name in names]
+    columns, events = [*names, "status", study.cost_name, *slopes, "burns", "event"], []
+    with (
+        claim(directory, *origin_of(study).inputs) as folder,
+        folder.replacing(TABLE, FIGURE) as drafts,
+    ):
+        with csv_rows(drafts.path(TABLE), columns) as append:
+            for point in study.points:
+                numbers = zip([*names, *slopes], point.values + point.derivatives, strict=False)
+                row = {**dict(numbers), study.cost_name: point.cost, "event": point.event}
+                burns = np.ravel(point.burns).tolist()
+                append(row | {"status": point.status.value, "burns": burns})
+                events += [row] * bool(point.event and (len(names) == 1))
+                counts[point.status.value] += 1
+        if counts["ok"]:
+            save(study_figure(study), drafts.path(FIGURE))
+        files = [*map(str, drafts.written)]
+    status = "ok" if counts["ok"] or not counts else counts.most_common(1)[0][0]
+    return {
+        "status": status,
+        "parameters": names,
+        "cost": study.cost_name,
+        "counts": dict(counts),
+        "events": events,
+        "files": files,
+    }

@@ -1,5 +1,0 @@
-"""Figures. They use matplotlib without pyplot, and leave its settings as they find them."""
-
-from indirect.plots.loading import load_matplotlib
-
-load_matplotlib()

@@ -1,1 +1,0 @@
-"""Results as folders of files: solutions, summaries, tables and figures."""

@@ -1,1 +1,0 @@
-"""Legs joined by events into ships."""

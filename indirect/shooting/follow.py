@@ -1,0 +1,82 @@
+"""Carry a solution from an easy problem to a hard one, and from smoothed to bang-bang."""
+
+import math
+
+import numpy as np
+
+from costates.jit import compiled, internal
+from costates.layout import SMOOTHING
+from indirect.shooting.flow_state import Flow
+from indirect.shooting.linear import add_scaled, copy
+from indirect.shooting.newton import newton
+from indirect.shooting.problem import NUMBERS, PROBLEM
+from indirect.shooting.types import Floats
+
+PATH_TOLERANCE = 1e-5  # points on the way need only be near enough to start the next
+JACOBIANS_A_STEP = 6
+_CAUTIOUS_STRIDE, _SHORTEST_STRIDE = 0.03, 5e-4
+_TIGHTEST = 1e-8
+
+
+@internal
+def _between(start: float, end: float, share: float) -> float:
+    """Geometric interpolation, which suits quantities that shrink by decades."""
+    if start > 0.0 and end > 0.0:
+        return start * math.exp(share * math.log(end / start))
+    return start + share * (end - start)
+
+
+@compiled
+def follow(
+    flow: Flow,
+    ends: np.ndarray,
+    goal: int,
+    grid: Floats,
+    unknowns: Floats,
+    stride: float,
+    tolerance: float,
+) -> bool:
+    """Move `unknowns`, which solve the problem `ends[0]`, to a solution of `ends[1]`.
+
+    `stride` is the share of the way to try first. `ends[0]` becomes the last problem solved, and
+    `unknowns` its solution. Returns whether that is the end of the way.
+    """
+    problems = np.empty(2, PROBLEM)
+    origin, target = ends.view(np.float64)[:NUMBERS], ends.view(np.float64)[NUMBERS:]
+    numbers, solved = problems.view(np.float64)[:NUMBERS], problems.view(np.float64)[NUMBERS:]
+    problem, work = problems[0], np.empty((2, len(unknowns)))
+    trial, slope = work[0], work[1]
+    add_scaled(slope, unknowns, -1.0, unknowns)
+    copy(solved, origin)
+
+    share = 0.0
+    while share < 1.0:
+        stride = min(stride, 1.0 - share)
+        reach = 1.0 if share + 1.2 * stride >= 1.0 else share + stride
+        for i in range(NUMBERS):
+            numbers[i] = target[i] - (1.0 - reach) * (target[i] - origin[i])
+        problem.softness = _between(ends[0].softness, ends[1].softness, reach)
+        problem.parameters[SMOOTHING] = _between(
+            ends[0].parameters[SMOOTHING], ends[1].parameters[SMOOTHING], reach
+        )
+        add_scaled(trial, unknowns, reach - share, slope)
+        error, jacobians = newton(flow, problem, goal, grid, trial, tolerance, JACOBIANS_A_STEP)
+        if error <= tolerance:
+            for i in range(len(slope)):
+                slope[i] = (trial[i] - unknowns[i]) / (reach - share)
+            copy(unknowns, trial)
+            copy(solved, numbers)
+            share, stride = (
+                reach,
+                stride * (2.0 if jacobians <= 3 else 1.3 if jacobians == 4 else 1),
+            )
+        else:
+            stride *= 0.35
+            if (
+                stride < _CAUTIOUS_STRIDE
+            ):  # perhaps the path is too ill-conditioned for loose points
+                tolerance = max(0.1 * tolerance, _TIGHTEST)
+            if stride < _SHORTEST_STRIDE or flow.steps_left <= 0:
+                break
+    copy(origin, solved)
+    return share == 1.0

@@ -1,0 +1,129 @@
+"""A solved boundary-value problem, read in its model's own units."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from costates.layout import COAST_HAMILTONIAN, COST_RATE, COSTATE, SPACE, SWITCHING
+from indirect.shooting.problem import Problem
+from indirect.shooting.quadrature import gauss_rule, panels
+from indirect.shooting.shot import Shot
+from indirect.shooting.types import Floats
+
+_EVIDENCE_PANELS, _INTEGRAL_PANELS = 4, 2  # on each arc, for every time unit or part of one
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """How well a solution meets the necessary conditions. All are dimensionless, and ideally zero.
+
+    Attributes:
+        residual: The largest mismatch of the shooting equations, in scaled units.
+        hamiltonian_drift: The range of the Hamiltonian, which should be constant, over its size.
+        switching_violation: The furthest that the switching function has the wrong sign.
+    """
+
+    residual: float
+    hamiltonian_drift: float
+    switching_violation: float
+
+
+@dataclass(frozen=True)
+class Controls:
+    """What the minimum principle gives at some times, one row each."""
+
+    points: Floats
+    throttle: Floats
+    primer: Floats
+    switching: Floats
+    hamiltonian: Floats
+    cost_rate: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Extremal:
+    """An exact bang-bang solution."""
+
+    shot: Shot
+
+    @cached_property
+    def edges(self) -> Floats:
+        """The times that bound the arcs: the start, each switch, and the end."""
+        return np.array([0.0, *self.shot.switch_times, self.shot.duration])
+
+    @cached_property
+    def burning(self) -> np.ndarray:
+        """For each arc, whether the engine is on."""
+        if self.shot.schedule.size:
+            return (np.arange(len(self.edges) - 1) % 2 == 0) == (self.shot.schedule[0, 0] <= 0)
+        first, last = self.shot.evaluate("switching", self.shot.end_points())[:, SWITCHING] < 0
+        alternating = (np.arange(len(self.edges) - 1) % 2 == 0) == first
+        if alternating[-1] == last:
+            return alternating
+        # A switch that lies on the junction of two segments may have been seen twice, or never.
+        return self.shot.switching((self.edges[:-1] + self.edges[1:]) / 2) < 0
+
+    @property
+    def burns(self) -> list[tuple[float, float]]:
+        """When each burn starts and ends."""
+        edges = self.edges.tolist()
+        return [(edges[arc], edges[arc + 1]) for arc in np.flatnonzero(self.burning)]
+
+    def controls(self, times: Floats) -> Controls:
+        """The state, costates and control at `times`."""
+        points = self.shot.points(times)
+        observed = self.shot.evaluate("primer", points)
+        switching = self.shot.evaluate("switching", points)[:, SWITCHING]
+        throttle = self.burning[np.searchsorted(self.edges[1:-1], times)].astype(float)
+        cost_rate = observed[:, COST_RATE]
+        hamiltonian = observed[:, COAST_HAMILTONIAN] + throttle * cost_rate * switching
+        return Controls(points, throttle, observed[:, :SPACE], switching, hamiltonian, cost_rate)
+
+    def _quadrature(self, panels_a_unit: int) -> tuple[Controls, Floats]:
+        times, weights = gauss_rule(*panels(self.edges, panels_a_unit))
+        return self.controls(times.ravel()), weights.ravel()
+
+    @cached_property
+    def _nodes(self) -> tuple[Controls, Floats]:
+        return self._quadrature(_INTEGRAL_PANELS)
+
+    @cached_property
+    def cost(self) -> float:
+        """The integral of the running cost."""
+        return self.shot.cost
+
+    def cost_change(self, before: Problem, after: Problem) -> float:
+        """How the least cost changes between two problems close to this one, from the costates.
+
+        They price the moves of the two ends, and the Hamiltonian prices time and parameters.
+        """
+        ends = self.shot.end_points()
+        moves = self.shot.posed(after).end_points() - self.shot.posed(before).end_points()
+        gained, lost = np.sum(ends[:, COSTATE:] * moves[:, :COSTATE], axis=1)
+        change = gained - lost
+        if longer := after["duration"] - before["duration"]:
+            change += longer * _hamiltonian(self.shot, ends[:1])[0]
+        if not np.array_equal(before["parameters"], after["parameters"]):
+            controls, weights = self._nodes
+            first, last = (
+                _hamiltonian(self.shot.posed(problem), controls.points, controls.throttle)
+                for problem in (before, after)
+            )
+            change += weights @ (last - first)
+        return float(change)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        """The necessary conditions, checked on a fresh flight at many times."""
+        controls = self._quadrature(_EVIDENCE_PANELS)[0]
+        strength = np.maximum(np.linalg.norm(controls.primer, axis=1), 1.0)
+        drift = np.ptp(controls.hamiltonian) / np.max(controls.cost_rate * strength)
+        wrong = np.where(controls.throttle > 0, controls.switching, -controls.switching)
+        return Evidence(self.shot.residual, float(drift), max(float(wrong.max()), 0.0))
+
+
+def _hamiltonian(shot: Shot, points: Floats, throttle: Floats | None = None) -> Floats:
+    observed, switching = shot.evaluate("primer", points), shot.evaluate("switching", points)
+    on = switching[:, SWITCHING] < 0 if throttle is None else throttle
+    return observed[:, COAST_HAMILTONIAN] + on * observed[:, COST_RATE] * switching[:, SWITCHING]

@@ -1,0 +1,181 @@
+"""GTOC11: transfers, mother ships, the whole pipeline on a small list, and the verifier."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from indirect import (
+    InputError,
+    build_dyson,
+    load_catalog,
+    read_sequence,
+    retime_mothership,
+    transfer_to_ring,
+    verify,
+)
+from indirect.astro.catalog import catalog_of
+from indirect.contests.gtoc11 import constants
+from indirect.contests.gtoc11.ring import Ring, screened
+from indirect.contests.gtoc11.transfers import free_phase
+
+
+@pytest.fixture(scope="module")
+def asteroids(runs):
+    return load_catalog(runs / "gtoc11/asteroids.txt")
+
+
+@pytest.fixture(scope="module")
+def full_list(shared):
+    return load_catalog(shared / "data/gtoc11/candidate_asteroids.txt.xz")
+
+
+def test_the_score_matches_the_organisers_example():
+    speed = 50 * ((26.063339920199628 / 10) ** 0.5 - 1)
+    assert constants.score(549_777_130_818_197, 1.16410197870057, [speed] * 10) == pytest.approx(
+        1556.5911
+    )
+
+
+def test_the_published_mother_ship(shared, full_list):
+    summary = retime_mothership(shared / "data/gtoc11/mothership_33.seq", full_list)
+    assert summary["initial_dv_km_s"] == pytest.approx(18.81, abs=0.005)
+    assert summary["dv_km_s"] <= 16.05
+
+
+def test_random_asteroids_converge_with_no_guess(full_list):
+    ring = Ring(1.1)
+    rows = np.random.default_rng(1).choice(screened(full_list, ring), 200, replace=False)
+    solved = [free_phase(full_list[each], ring, 95900.0) for each in full_list.ids[rows].tolist()]
+    assert sum(each is not None for each in solved) >= 199
+
+
+def test_no_station_is_reached_sooner_than_the_ring(asteroids):
+    asteroid = int(asteroids.ids[0])
+    free = transfer_to_ring(asteroid, asteroids)["tof_days"]
+    assert transfer_to_ring(asteroid, asteroids, depart_mjd=103000)["status"] == "infeasible"
+    extra = [
+        transfer_to_ring(asteroid, asteroids, station=n)["tof_days"] - free for n in range(1, 13)
+    ]
+    assert -1e-6 < min(extra) < 10 < max(extra)
+
+
+@pytest.fixture(scope="module")
+def built(runs, asteroids, tmp_path_factory):
+    """A solution from the asteroids of one of the committed mother ships."""
+    ship = read_sequence(runs / "gtoc11/motherships.seq").ships[0]
+    catalog, out = (
+        catalog_of([asteroids[v.body] for v in ship[1:]], "the test"),
+        tmp_path_factory.mktemp("dyson"),
+    )
+    shutil.copy(runs / "gtoc11/ring.json", out)
+    return out, catalog, build_dyson(out, catalog, width=200, jobs=1)
+
+
+def test_the_pipeline_writes_a_verified_solution_and_resumes(built):
+    out, catalog, summary = built
+    assert summary["verified"]
+    assert summary["score"] > 0
+    verdict = verify(out / "Result.txt", catalog, rules="gtoc11")
+    assert verdict.score == summary["score"]
+    stamp = (out / "timetables.json").stat().st_mtime_ns
+    assert build_dyson(out, catalog, step="tables", width=200, jobs=1)["not_converged"] == 0
+    assert (out / "timetables.json").stat().st_mtime_ns == stamp
+
+
+def test_the_ring_step_prefers_the_asteroids_plane(built, tmp_path):
+    summary = build_dyson(tmp_path, catalog_of([*built[1]][:6], "the test"), step="ring", jobs=1)
+    assert 1.0 <= summary["radius_au"] <= 1.6
+    assert (tmp_path / "ring.png").exists()
+
+
+def reshaped(catalog):
+    return catalog_of([replace(body, e=body.e + 0.01) for body in catalog], "another")
+
+
+def test_a_ring_is_chosen_again_for_another_catalogue(built, tmp_path):
+    few = catalog_of([*built[1]][:3], "the test")
+    build_dyson(tmp_path, few, step="ring", jobs=1)
+    before = (tmp_path / "ring.json").read_text()
+    build_dyson(tmp_path, reshaped(few), step="ring", jobs=1)
+    assert (tmp_path / "ring.json").read_text() != before
+
+
+@pytest.mark.parametrize("step", ["tables", "solution"])
+def test_steps_are_not_reused_for_another_catalogue(built, step):
+    with pytest.raises(InputError, match="another catalogue"):
+        build_dyson(built[0], reshaped(built[1]), step=step, width=200, jobs=1)
+
+
+def test_nor_are_timetables_that_do_not_name_their_catalogue(tmp_path):
+    stored = Path(__file__).parents[1] / "interface/stored/dyson_v1"
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    other = reshaped(load_catalog(stored / "asteroids.txt"))
+    with pytest.raises(InputError, match=r"timetables\.json.*another catalogue"):
+        build_dyson(tmp_path, other, step="tables", jobs=1)
+
+
+@pytest.fixture(scope="module")
+def rows(built):
+    """The file cut to two transfers, for different stations, with the rows of interest."""
+    rows = [line.split() for line in (built[0] / "Result.txt").read_text().splitlines()]
+    ring = next(n for n, row in enumerate(rows) if len(row) == 4)
+    starts = [n for n in range(ring, len(rows)) if len(rows[n]) == 3]
+    other = next(n for n in starts if rows[n][1] != rows[starts[0]][1])
+    kept = rows[: starts[1]] + rows[other : other + 1 + int(rows[other][2])]
+    flyby = next(n for n, row in enumerate(rows) if len(row) == 11 and int(row[10]) > 0)
+    places = {
+        "launch": 1,
+        "flyby": flyby,
+        "ring": ring,
+        "heading": starts[0],
+        "start": starts[0] + 1,
+    }
+    return kept, places | {"middle": starts[0] + 300, "end": starts[1] - 1, "second": starts[1]}
+
+
+def checked(built, rows, tmp_path):
+    (tmp_path / "Result.txt").write_text("".join(" ".join(row) + "\n" for row in rows))
+    return {
+        each.rule for each in verify(tmp_path / "Result.txt", built[1], rules="gtoc11").violations
+    }
+
+
+@pytest.mark.parametrize(
+    ("place", "column", "change", "rule"),
+    [
+        ("launch", 7, 0.01, "launch"),
+        ("launch", 0, -5000.0, "window"),
+        ("flyby", 1, 3.0, "flyby"),
+        ("flyby", 4, 5.0, "flyby"),
+        ("flyby", 2, 50.0, "dynamics"),
+        ("ring", 0, -0.95, "ring"),
+        ("ring", 3, 1e-4, "rendezvous"),
+        ("heading", 1, 12, "station"),
+        ("start", 1, 50.0, "activation"),
+        ("middle", 7, 2e-5, "acceleration"),
+        ("middle", 8, 2e-5, "dynamics"),
+        ("middle", 0, 0.9, "step"),
+        ("end", 10, 4.0, "mass"),
+    ],
+)
+def test_a_tampered_file_is_refused(built, rows, place, column, change, rule, tmp_path):
+    tampered = [list(row) for row in rows[0]]
+    row = tampered[rows[1][place]]
+    row[column] = str(type(change)(row[column]) + change)
+    assert rule in checked(built, tampered, tmp_path)
+
+
+def test_repeats_and_overlapping_stations_are_refused(built, rows, tmp_path):
+    kept, places = rows
+    assert checked(built, kept, tmp_path) == set()
+    again = [list(row) for row in kept[places["heading"] : places["second"]]]
+    again[0][1] = str(int(again[0][1]) % 12 + 1)
+    assert {"repeat", "building-gap"} <= checked(built, kept + again, tmp_path)
+
+
+def test_a_truncated_file_is_bad_input(built, rows, tmp_path):
+    with pytest.raises(InputError, match="whole"):
+        checked(built, rows[0][:-5], tmp_path)
