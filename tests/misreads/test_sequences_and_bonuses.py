@@ -71,6 +71,14 @@ def test_what_a_sequence_leaves_out_is_named(written, text, message):
         "mass,coefficient\n1,0.5\n0.2,0.6\n",
         "id,coefficient,mass\n1,0.5,1\n2,0.6,0\n",
         "GTOC 12\n0.5 1\n0.6 0\n",
+        "Final bonus\n0.5 1\n0.6 0.7\n",
+        "Bonus coefficients\n0.5 1\n0.6 0\n",
+        "GTOC12 asteroid bonus\n0.5 1\n0.6 0\n",
+        "Asteroid bonus\n0.5 1\n0.6 0\n",
+        "asteroid bonus\n1 0.5\n2 0.6\n",
+        "mass bonus\n1 0.5\n0 0.6\n",
+        "bonus coefficient mass (kg)\n----- ----\n0.5 1\n0.6 0\n",
+        "# From the organisers\n#\n\n0.5\n0.6\n",
     ],
 )
 def test_forms_of_one_bonus_table(written, text):
@@ -86,6 +94,7 @@ def test_forms_of_one_bonus_table(written, text):
         ("0.5\n\n0.6\n", 2),
         ("0.5\n####\n0.6\n", 2),
         (",\n0.6,0\n", 1),
+        (",\n\n0.6,0\n", 1),
         ("coefficient\n\n0.6\n", 2),
         ("tbd,tbd\n0.6,0\n", 1),
         ("n/a\n0.6\n", 1),
@@ -101,7 +110,13 @@ def test_no_coefficient_moves_to_another_asteroid(written, text, line):
         read_bonus(written(text))
 
 
-@pytest.mark.parametrize("between", ["#0.4 1", "# 0.4 1", ""])
+@pytest.mark.parametrize("between", ["#0.4 1", "# 0.4 1", "% 0.4 1", "## 0.4 1", ""])
 def test_a_line_that_counts_for_no_asteroid_is_named(written, between):
     with pytest.warns(InputWarning, match="line 2"):
         assert read_bonus(written(f"0.5 1\n{between}\n0.6 0\n")).coefficients == (0.5, 0.6)
+
+
+@pytest.mark.parametrize("top", ["V1,V2", "factor,mass", "Final values"])
+def test_unknown_bonus_headings_are_named(written, top):
+    with pytest.warns(InputWarning, match="line 1: .*taken for a title"):
+        assert read_bonus(written(f"{top}\n0.5,1\n0.6,0\n")).coefficients == (0.5, 0.6)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from indirect.errors import InputError, warn
+from indirect.files.fields import SPACES
 from indirect.files.header import Header, match_header, warn_of_unused, with_units
 from indirect.files.headings import Column
 from indirect.files.loose_rows import every_row
@@ -22,6 +23,9 @@ _COLUMNS = (
 _HARMLESS = ".*(?:mass|mined).*"
 _TOPIC = re.compile("bonus|coef|gtoc", re.IGNORECASE)
 _WORD = re.compile(r"[^\s,;]+")
+_MARK = re.compile(r"\s*(?:#{1,3}|%+|//+)\s")
+_RULE = re.compile(r"\s*[-=_]{3}[-=_\s]*")
+_NO_VALUES = re.compile(r"(?:\W|n/?a|nan|null|none|tb[acd]|missing|unknown|error)*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -70,38 +74,58 @@ def read_bonus(path: str | Path) -> BonusTable:
 def _warning_of_comments(rows: Iterator[Row]) -> Iterator[Row]:
     """Pass rows on. Where position is meaning, even a row after "# " is worth a word."""
     for row in rows:
-        if row.is_comment and row.whole.split()[:1] == ["#"] and row.uncommented().is_numeric:
+        if _MARK.match(row.whole) and row.uncommented().is_numeric:
             warn(row.error("this comment does not count as a row", _LAYOUT))
         yield row
 
 
 def _read_top(rows: Iterator[Row]) -> tuple[Header | None, Row | None]:
     """Return any header and the first row, refusing a line above it that may be asteroid 1's."""
-    header = doubtful = above = None
+    header = top = doubtful = None
+    above: list[Row] = []
     for row in rows:
         numbers = sum(parse_number(field) is not None for field in row.fields)
         if not row.fields:
-            pass
-        elif found := match_header(row, _COLUMNS) or (header and with_units(header, row)):
+            above.append(row)
+            continue
+        if found := match_header(row, _COLUMNS):
+            header, top, doubtful = found, row, None
+        elif header and (found := with_units(header, row)):
             header, doubtful = found, None
-        elif _TOPIC.search(row.text):
+        elif _TOPIC.search(row.text) or _RULE.fullmatch(row.text):
             doubtful = None
         elif 2 * numbers >= len(row.fields):
-            if doubtful := doubtful or (above if above and _is_emptied(above, row) else None):
+            if doubtful and (header or _NO_VALUES.fullmatch(doubtful.text)):
                 raise _gap_error(doubtful)
-            # "Bonus" alone above two columns is a title.
-            is_title = header and len(header.headings) == 1 < len(row.fields)
-            return None if is_title else header, row
+            # No spreadsheet wrote a file with comments, so its blank lines are only blank.
+            if any(each.uncommented().text and each.is_comment for each in above):
+                above = [each for each in above if each.text]
+            if emptied := [each for each in above if _is_emptied(each, row)]:
+                raise _gap_error(emptied[-1])
+            if doubtful:
+                warn(doubtful.error("this line is taken for a title, not for a row", _LAYOUT))
+            return None if header and top and _is_title(header, top, row) else header, row
         elif header or len(_WORD.findall(row.text)) <= len(_COLUMNS):
             doubtful = doubtful or row
-        above = None if row.fields else row
+        above = []
     return header, None
+
+
+def _is_title(header: Header, top: Row, first: Row) -> bool:
+    """Tell words such as "Final bonus" from the headings of the columns that `first` fills."""
+    if top.delimiter != SPACES or len(first.fields) > len(_COLUMNS):
+        return len(top.fields) == 1 < len(first.fields)
+    if len(top.fields) != len(first.fields):
+        return True
+    if "id" in header.places:
+        return parse_number(first.fields[header.positions["id"]]) != 1
+    return not any(re.fullmatch(_HARMLESS, word.casefold()) for word in top.fields)
 
 
 def _is_emptied(row: Row, first: Row) -> bool:
     """Tell whether a line with no fields is how a spreadsheet saves a row without its values."""
     if len(first.fields) == 1:
-        return not row.whole.strip().strip('#",;')
+        return row.whole.strip() != "#" and not row.whole.strip().strip('#",;')
     return not row.is_comment and bool(row.text.strip(" "))
 
 
