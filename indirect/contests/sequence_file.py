@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
 from itertools import chain, islice
 from pathlib import Path
 
@@ -38,6 +39,7 @@ _EPOCH_LEFT_OUT = ("", "-", "?")
 
 _YEAR = re.compile(r"\d{4}[-/]\d")
 _LIST_OPENING = re.compile(r"""\[\s*(?:$|\S?\d|["']?(?:earth|launch))""", re.IGNORECASE)
+_SUBSCRIPT = re.compile(r"(?<=\w)\[\d{1,3}\]")
 _LIST_TOKEN = re.compile(r"""[\[\]]|[^\s,;"'\[\]]+(?: \d\d?:[\d:.]+)?""")
 
 
@@ -88,7 +90,7 @@ def _read_visits(path: Path) -> Iterator[Visit]:
         if len(row.fields) < EVENT_FIELDS and (header := match_header(row, _COLUMNS)):
             return _visits_from_lines(rows, header, row)
         if _is_visit(row):
-            if title and len(title.fields) == len(_COLUMNS):
+            if title and len(title.fields) == len(_COLUMNS) and not title.fields[1].isdecimal():
                 # Swapped columns could not pass for a launch and its epoch, so this is safe.
                 refuse_foreign_unit(title, ("MJD", "days"))
                 warn(
@@ -106,10 +108,13 @@ def _is_visit(row: Row) -> bool:
     """Tell a visit, even a mistyped one, from a title such as "Earth to Mars" or "GTOC 12"."""
     body, epoch = [*row.fields, ""][:2]
     if parse_number(body) is None and body.casefold() not in _BODIES:
-        return len(row.fields) == 2 and (
-            (parse_number(epoch) or 0.0) > 10_000 or bool(_YEAR.match(epoch))
-        )
+        is_title = _YEAR.match(epoch) and not get_close_matches(body.casefold(), _BODIES)
+        return len(row.fields) == 2 and _is_epoch(epoch) and not is_title
     return not epoch[:1].isalpha() or (len(row.fields) == 2 and parse_number(body) == LAUNCH)
+
+
+def _is_epoch(text: str) -> bool:
+    return (parse_number(text) or 0.0) > 10_000 or bool(_YEAR.match(text))
 
 
 def _visits_from_lines(rows: Iterable[Row], header: Header, top: Row) -> Iterator[Visit]:
@@ -132,6 +137,9 @@ def _visits_from_lines(rows: Iterable[Row], header: Header, top: Row) -> Iterato
 def _align(row: Row, header: Header, top: Row) -> None:
     """Give `row` a field for each heading, with every value under its own."""
     width, cells, model = len(header.headings), row.cells, top.cells
+    is_indexed = header is not _PLAIN_LAYOUT and top.delimiter in ",;" and not model[0]
+    if is_indexed and len(cells) == len(model) == width + 1 and cells[0].isdecimal():
+        row.fields = cells[1:]  # pandas numbers the rows, under no heading
     if len(row.fields) > width:
         raise row.error(
             f"{excerpt(row.text)} has {len(row.fields)} fields, not {width}",
@@ -163,8 +171,10 @@ def _visit(record: Record) -> Visit:
 def _visits_from_lists(rows: Iterable[Row]) -> Iterator[Visit]:
     """Pair each list of bodies with the list of epochs after it."""
     lists = _bracketed_lists(rows)
-    for bodies in lists:
+    for count, bodies in enumerate(lists):
         epochs = next(lists, None)
+        if count and epochs is None:
+            warn(bodies[0].error("this list is read as more bodies", "if it is not, remove it"))
         if epochs is not None and len(epochs) != len(bodies):
             raise epochs[0].error(
                 f"there are {len(bodies)} bodies but {len(epochs)} epochs",
@@ -179,19 +189,20 @@ def _visits_from_lists(rows: Iterable[Row]) -> Iterator[Visit]:
 def _bracketed_lists(rows: Iterable[Row]) -> Iterator[list[Row]]:
     """Yield each list, which may span lines, as one-field rows. Labels around it are dropped."""
     items: list[Row] | None = None
-    strays = []
+    strays, count = [], 0
     for row in rows:
         if items is None and "[" not in row.text and len(row.fields) <= 2 and _is_visit(row):
             strays.append(str(row.line))
-        for token in _LIST_TOKEN.findall(row.text):
+        for token in _LIST_TOKEN.findall(_SUBSCRIPT.sub("", row.text)):
             if token == "[" and items is None:
                 items = []
             elif token == "]" and items is not None:
-                # A label may carry a bracketed unit, as in "Time [MJD]".
-                if len(items) > 1 or (
-                    items and (items[0].is_numeric or _YEAR.match(items[0].text))
-                ):
+                # A label may carry a bracketed unit, as in "Time [MJD]", or a citation.
+                if len(items) > 1 or (items and count % 2 and _is_epoch(items[0].text)):
+                    count += 1
                     yield items
+                elif items and items[0].is_numeric:
+                    strays.append(str(row.line))
                 items = None
             elif items is not None:
                 if token == "[" or len(items) > MAX_VISITS:

@@ -20,11 +20,19 @@ SHIP = ((Visit(0, 64400.5), Visit(12, 65000.0)),)
         "note,body,epoch\ngo,0,64400.5\n,12,65000\n",
         "body\tnote\tepoch\n0\t\t64400.5\n12\tstay\t65000\n",
         "body,date,mjd\n0,2035-03-14,64400.5\n12,2036-11-03,\n",
+        "Ship 1\n0 64400.5\n12 65000\n",
+        ",body,mjd\n0,0,64400.5\n1,12,65000.0\n",
+        "bodies[0] = [0, 12]\nepochs[0] = [64400.5, 65000]\n",
         "#### Ship 1\n0 64400.5 ### go\n# 11 64800\n####\n12 65000\n",
     ],
 )
 def test_forms_of_one_sequence(written, text):
     assert read_sequence(written(text)).ships == SHIP
+
+
+def test_a_third_list_is_not_flown_without_a_word(written):
+    with pytest.warns(InputWarning, match="line 3: this list is read as more bodies"):
+        read_sequence(written("[0, 12]\n[64400.5, 65000]\nmass [3000, 2500]\n"))
 
 
 def test_a_remark_in_brackets_is_no_unit(written):
@@ -56,6 +64,8 @@ def test_a_doubtful_sequence_is_refused(written, text, message):
         ("0,64400.5\n#11,64800\n12,65000\n", "like a row: line 2"),
         ("rock,when\n0,64400.5\n12,65000\n", "line 1: .*read as body, MJD"),
         ("[0, 12]\n[64400.5, 65000]\n13 66000\n", "not read: line 3"),
+        ("[0, 12]\n[64400.5, 65000]\nFrom reference [1]\n", "not read: line 3"),
+        ("Created 2024-05-01\n0 64400.5\n12 65000\n", "line 1: .*not taken for a header"),
     ],
 )
 def test_what_a_sequence_leaves_out_is_named(written, text, message):
