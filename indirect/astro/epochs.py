@@ -50,9 +50,9 @@ def epoch_column(record: Record, name: str, read: Callable[[Place], float] | Non
 
     def agree(first: float, second: float) -> bool:
         cells = (record.row.fields[place.field] for place in record.header.places[name])
-        if any((date := _YEAR_FIRST.fullmatch(cell)) and not date[4] for cell in cells):
-            return math.floor(first) == math.floor(second)
-        return abs(first - second) <= SAME_EPOCH_DAYS
+        is_day = any((date := _YEAR_FIRST.fullmatch(cell)) and not date[4] for cell in cells)
+        is_same_day = is_day and math.floor(first) == math.floor(second)
+        return is_same_day or abs(first - second) <= SAME_EPOCH_DAYS
 
     def plausible(place: Place) -> float:
         return read_epoch(

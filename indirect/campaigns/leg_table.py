@@ -3,6 +3,8 @@
 import functools
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -99,10 +101,27 @@ def _leg(record: Record, name: str, locate: _Locate) -> Leg:
         options["revolutions"] = record.integer("revolutions")
     if record.has("c3_km2_s2"):
         options["vinf_depart_km_s"] = _launch_speed(record, options.get("vinf_depart_km_s"))
+    if not record.has("from") and record.has("tof_days") and record.has(_ARRIVAL[0]):
+        record = _without_labels(record)
     depart_mjd, arrive_mjd, tof_days = _times(record)
     departure = _end(record, "from", _DEPARTURE, depart_mjd, locate)
     arrival = _end(record, "to", _ARRIVAL, arrive_mjd, locate)
     return Leg(departure, arrival, tof_days=tof_days, depart_mjd=depart_mjd, **options)
+
+
+def _without_labels(record: Record) -> Record:
+    """A leg that its states and duration fix may name its target, or count its days from zero."""
+    labels = []
+    for name in filter(record.has, ("to", "depart_mjd", "arrive_mjd")):
+        with suppress(InputError):
+            if name != "to" and epoch_column(record, name):
+                continue
+        labels.append(name)
+        record.warn_unused(record.header.places[name][0], "the leg is given by its states")
+    if not labels:
+        return record
+    places = {name: at for name, at in record.header.places.items() if name not in labels}
+    return Record(record.row, replace(record.header, places=places))
 
 
 def _launch_speed(record: Record, stated_km_s: float | None) -> float:
@@ -139,7 +158,8 @@ def _times(record: Record) -> tuple[float | None, float | None, float]:
             "put the epochs in order",
         )
     days = arrive - depart
-    if abs((stated := record.number("tof_days", days)) - days) > SAME_EPOCH_DAYS:
+    stated = record.number("tof_days", days)
+    if abs(stated - days) > SAME_EPOCH_DAYS and not record.is_rounded("tof_days", days, stated):
         raise InputError(
             f"tof_days is {stated:.12g}, but arrive_mjd is {days:.12g} days after depart_mjd",
             "make them agree, or leave one out",

@@ -108,6 +108,8 @@ def read_heading(heading: str, field: int, columns: Sequence[Column]) -> Place |
         place = place.stating(suffix)
         # Other words after the stem, as in mass_margin, make it the heading of something else.
         is_glued = suffix[:1].isalnum()
+        if plain(suffix).casefold() == "min":  # the least, far more often than minutes
+            continue
         if (place.fault and not find_unit(suffix)) or (
             is_glued and (place.fault or not find_unit(suffix) or suffix.isdigit())
         ):

@@ -1,19 +1,22 @@
 """One row of a table, read by the names of its columns."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from operator import eq
 from typing import TypeVar
 
-from indirect.errors import InputError
+from indirect.errors import InputError, warn
 from indirect.files.header import Header
 from indirect.files.headings import Place
 from indirect.files.rows import Row, excerpt
 
 _NO_VALUE = ("", "-")
 _Value = TypeVar("_Value")
+_DECIMAL = re.compile(r"-?\d+[.,]?(\d*)")
+_COARSEST_ROUNDING = 0.01
 _close = partial(math.isclose, rel_tol=1e-6)
 
 
@@ -87,13 +90,37 @@ class Record:
         first, *others = [at for at in places if fields[at.field] not in _NO_VALUE] or places[:1]
         value = read(first)
         for other in others:
-            if not agree(value, read(other)):
+            try:
+                again = read(other)
+            except InputError:
+                # Beside `mjd`, a `time` may be the time of day or the days since launch.
+                self.warn_unused(other, f"it cannot be read as {name}")
+                continue
+            if not agree(value, again) and not self.is_rounded(name, value, again):
                 one, two = (
                     f"{self.header.headings[at.field]} is {excerpt(fields[at.field])}"
                     for at in (first, other)
                 )
                 raise self.error(f"{one}, but {two}", "make them agree, or remove one column")
         return value
+
+    def is_rounded(self, name: str, used: object, other: object) -> bool:
+        """Tell, with a warning, that two values differ only by a column's last written digit."""
+        if not (isinstance(used, float) and isinstance(other, float)):
+            return False
+        for at in self.header.places[name]:
+            if written := _DECIMAL.fullmatch(self.row.fields[at.field]):
+                half = at.convert(0.5 * 0.1 ** len(written[1])) - at.convert(0.0)
+                if abs(used - other) < min(half, _COARSEST_ROUNDING * abs(used)):
+                    cause = f"{name} is stated twice, and the two agree only to rounding"
+                    warn(InputError(cause, "leave out the rounded one", path=self.row.path))
+                    return True
+        return False
+
+    def warn_unused(self, place: Place, reason: str) -> None:
+        """Name a column that is passed over. With no line, it is shown once for the file."""
+        cause = f"the column {excerpt(self.header.headings[place.field])} is not used, as {reason}"
+        warn(InputError(cause, "correct it, or rename it", path=self.row.path))
 
     def error(self, cause: str, remedy: str) -> InputError:
         """Return an error that points at this line."""

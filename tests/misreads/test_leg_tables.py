@@ -78,7 +78,9 @@ def test_a_launch_energy_is_obeyed(changed, changes):
         ({"c3_km2_s2": 9, "vinf_depart_km_s": 2}, "allows 3 km/s"),
         ({"c3_km2_s2": -1}, "zero or more"),
         (STATES | {"to": "Venus"}, "km from Venus"),
-        (STATES | {"from": None, "depart_mjd": None}, "to names a body"),
+        ({"depart_mjd": None}, "from names a body"),
+        ({"tof_years": 1}, "but tof_years is '1'"),
+        ({"arrive_mjd": 65360.5}, "360.5 days after"),
         (STATES | {"from": None, "to": None, "arrive_mjd": 65400}, "400 days after"),
         ({"to": "Marz"}, "Did you mean 'mars'?"),
     ],
@@ -88,6 +90,29 @@ def test_columns_that_disagree_make_the_row_invalid(changed, changes, reason):
     assert result.status == "invalid"
     assert "line 2: " in result.reason
     assert reason in result.reason
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"tof_years": 0.99}, "agree only to rounding"),
+        ({"departure_date": "03/11/2036"}, "'departure_date' is not used"),
+        ({"target": "a low orbit"}, "'target' is not used"),
+        ({"tof_min": 300, "isp_min": 2000}, "not used: 'tof_min', 'isp_min'"),
+        (STATES | {"from": None, "to": "Dionysus"}, "'to' is not used"),
+        (STATES | {"from": None, "to": None, "tf": 360}, "'tf' is not used"),
+    ],
+)
+def test_a_column_that_only_describes_the_leg_does_not_cost_it(changed, changes, message):
+    with pytest.warns(InputWarning, match=message):
+        assert changed(changes) == LEG
+
+
+def test_a_rounded_duration_yields_to_the_epochs(changed):
+    with pytest.warns(InputWarning, match="agree only to rounding"):
+        assert changed({"tof_days": 360.3, "arrive_mjd": 65360.26}).tof_days == pytest.approx(
+            360.26
+        )
 
 
 @pytest.mark.parametrize("heading", ["thrust (kg)", "thrust_km", "thrust (MN)", "thrust_oz"])
