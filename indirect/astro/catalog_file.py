@@ -66,7 +66,8 @@ _HARMLESS = (
     "|moid.*|tjup|producer|dataarc|(?:first|last)obs|n.*obsused|conditioncode|rms|twobody|a[123]|dt"
 )
 _OUR_FRAME = re.compile(
-    "(?:j?20000?|ecl(?:ip(?:tic)?)?|mean|iau76|sun|helio(?:centric)?|and|equinox|of)*"
+    "(?:j?20000?|ecl(?:ip(?:tic)?)?|mean|iau76|sun|helio(?:centric)?|and|equinox|of"
+    "|frame|plane|cent(?:er|r)ed|(?:500)?10)*"  # 10 and 500@10 are JPL's codes for the Sun
 )
 _FRAME_COLUMNS = ("equinox", "frame", "centre")
 

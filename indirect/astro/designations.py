@@ -12,13 +12,14 @@ _FIRST_UNNUMBERED_ID, _UNNUMBERED_IDS = 9 * 10**14, 10**14
 _PROVISIONAL = r"(?:(?:1[89]|2\d|A[89])\d\d[ _]?[A-Z]{2}\d*|\d{4} (?:P-L|T-[123]))(?![\w'-])"
 _COMET = r"\d+[PDI](?:$|[-/ ])|[PCDXAI]/|\d{4} [A-Z]\d+\b"
 _DESIGNATION = re.compile(rf"\(?(?:{_PROVISIONAL}|{_COMET})")
-_LOWER_CASE_DESIGNATION = re.compile(r"\(?\d{4} [a-z]{2}\d*\)?")
+_LOWER_CASE_DESIGNATION = re.compile(r"\(?\d{4} (?:[a-z]{2}|[A-Za-z]{2}\d+)\)?")
 _NUMBERED = re.compile(r"(?:\((\d{1,15})\)|(\d{1,15})(?=$|\s+[^\d\s]))\s*(.*)")
 _IN_BRACKETS = re.compile(r"\(([^()]*)\)")
 
 
 def is_designation(text: str) -> bool:
     """Tell whether `text` starts with a provisional or a comet's designation, as 2019 AB1 does."""
+    text = unicodedata.normalize("NFKC", text)  # in print, the last digits are subscripts
     return bool(_DESIGNATION.match(text) or _LOWER_CASE_DESIGNATION.fullmatch(text))
 
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from indirect.errors import InputError
 from indirect.files.fields import SPACES, detect_delimiter, split_fields
-from indirect.files.header import Header, match_header, warn_of_unused, with_units
+from indirect.files.header import Header, match_header, warn_of_remarks, warn_of_unused, with_units
 from indirect.files.headings import Column
 from indirect.files.preamble import Layout, read_preamble
 from indirect.files.record import Record
-from indirect.files.rows import Row, drop_padding, parse_row
+from indirect.files.rows import MAX_TITLE_LINES, Row, drop_padding, parse_row
 from indirect.files.skipped import SkippedRows
 from indirect.files.text import read_lines
 
@@ -56,6 +56,7 @@ def read_table(
         if row.is_comment:
             if is_under_header:
                 header = _with_units_beside(header, row)
+                above = [*above[-MAX_TITLE_LINES:], row]
             if faulty := skipped.check(row, delimiter, width):
                 yield Record(faulty, header)
             continue
@@ -74,6 +75,7 @@ def read_table(
         if reported != header.headings:
             reported = header.headings
             warn_of_unused(header, row, harmless)
+            warn_of_remarks(header, above)
         yield Record(row, header)
     skipped.report()
     if not reported:

@@ -6,7 +6,7 @@ _CAPITAL = r"[^\W\d_a-z]"
 _NOT_AVAILABLE = "N/[ABDV]|NV|I/T|YOK|HIÁNYZIK|NENÍ_K_DISPOZICI|GETTING_DATA|\u041d/\u0414"
 
 NAMED_ERROR = (
-    rf"#(?!TODO|NOTE|FIXME|NB)(?:[¡¿]?{_CAPITAL}(?:{_CAPITAL}|[/0_.])+[!?]"
+    rf"#(?!TODO|NOTE|FIXME|NB|WARN|IMPORTANT)(?:[¡¿]?{_CAPITAL}(?:{_CAPITAL}|[/0_.])+[!?]"
     rf"|(?i:ref|value|name|num|null|div/0)[!?]|(?:{_NOT_AVAILABLE}|n/a)(?!\w))"
 )
 """A pattern for #REF!, #N/A and their like, in any language."""

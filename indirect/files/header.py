@@ -18,6 +18,7 @@ _REMARK = (
     r"notes?|comments?|remarks?|description|source|reference.*|kind|label|index|row|unnamed\d+"
 )
 _UNIT_CELL = re.compile(r"[(\[].*?[)\]]|\S+")
+_UNIT_IN_PROSE = re.compile(r"\b(?:mN|(?i:rad|radians|millinewtons|tonnes))\b")
 _UTC = re.compile(r"(?<![a-z])utc(?![a-z])", re.IGNORECASE)
 
 Places = dict[str, list[Place]]
@@ -165,6 +166,23 @@ def warn_of_unused(header: Header, first: Row, harmless: str = "") -> None:
                 path=first.path,
             )
         )
+
+
+def warn_of_remarks(header: Header, remarks: Sequence[Row]) -> None:
+    """Name a title or comment such as "angles in radians", which no heading bears out."""
+    for row in remarks:
+        for word in _UNIT_IN_PROSE.findall(row.whole):
+            unit = find_unit(word)
+            alike = [
+                first
+                for first, *_ in header.places.values()
+                if unit and first.column.target and first.column.target.dimension == unit.dimension
+            ]
+            if alike and not any(place.unit for place in alike):
+                column = alike[0].column
+                cause = f"this line mentions {word}, but {column.name} is read in {column.unit}"
+                warn(row.error(cause, "state any other unit in the header"))
+                return
 
 
 def _preference(place: Place) -> tuple[bool, int, bool, int]:

@@ -114,7 +114,10 @@ def read_heading(heading: str, field: int, columns: Sequence[Column]) -> Place |
             is_glued and (place.fault or not find_unit(suffix) or suffix.isdigit())
         ):
             continue
-        place = place.stating("".join(bracketed))
+        stated = place.stating(inside := "".join(bracketed))
+        # Brackets may hold the column's symbol instead, as in "eccentricity (e)".
+        if not (stated.fault and plain(inside) in place.column.stems):
+            place = stated
         if not place.fault:
             return place
         faulty = faulty or place

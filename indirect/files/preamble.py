@@ -26,6 +26,7 @@ Layout = Callable[[Row], Sequence[str]]
 _MORE_THAN_CHANCE = 3
 """So many headings are seldom found in a sentence."""
 _LABEL = re.compile(r"^[^\W\d]+:\s")
+_PROSE = re.compile(r"\b(?:the|for|from|and|with|are|is)\b", re.IGNORECASE)
 _ALIGNING_SPACES = re.compile(r"\s{2,}")
 
 
@@ -77,16 +78,17 @@ def _infer_header(
     # A line that is plainly a header explains more than a layout's complaint does.
     for row in above:
         words = _words(row)
-        is_marked = words.delimiter == first.delimiter != SPACES
-        is_named = len(find_places(words, columns)) >= _MORE_THAN_CHANCE
-        if row.is_comment and (words.is_numeric or not (is_marked or is_named)):
+        places = find_places(words, columns)
+        missing = missing_columns(places, columns)
+        if len(places) < _MORE_THAN_CHANCE and (row.is_comment or _PROSE.search(words.text)):
             continue
-        if _spans(words, width) and missing_columns(find_places(words, columns), columns):
+        # One unknown heading among the layout's own has only one place to be.
+        if _spans(words, width) and len(missing) > row.is_comment:
             remedy = "reword this comment" if row.is_comment else "put # before a title"
             raise incomplete_header(words, columns, f", or {remedy}")
     header = header_of(layout(replace(first, fields=drop_padding(first))), columns)
     for row in above:
-        _compare_with_layout(_words(row), header, columns, row is above[-1])
+        _compare_with_layout(row, header, columns, row is above[-1])
     return header
 
 
@@ -108,20 +110,29 @@ def _spans(row: Row, width: int) -> bool:
 
 def _compare_with_layout(row: Row, layout: Header, columns: Sequence[Column], last: bool) -> None:
     """Refuse or report a line that is no usable header, yet may describe the columns."""
+    is_title, row, width = not row.is_comment, _words(row), len(layout.headings)
     places = find_places(row, columns)
     named = sorted(places.keys() & layout.positions, key=lambda name: places[name][0].field)
     agrees = named == sorted(named, key=layout.positions.__getitem__) and not any(
         first.converts or first.fault for first, *_ in places.values()
     )
     order = ", ".join(layout.headings)
-    if places and not missing_columns(places, columns):
-        if not agrees:
-            raise row.error(
-                f"this comment names the columns, but not one for each field, and not as {order}",
-                "give it one heading for each column",
-            )
-    elif len(places) >= _MORE_THAN_CHANCE or (
-        last and not row.is_numeric and _spans(row, len(layout.headings))
+    missing, spans = missing_columns(places, columns), _spans(row, width)
+    if len(missing) == 1 and spans:
+        if not agrees or any(places[name][0].field != layout.positions[name] for name in named):
+            raise incomplete_header(row, columns, ", or reword this comment")
+    elif places and not missing:
+        if agrees:
+            return
+        raise row.error(
+            f"this comment names the columns, but not one for each field, and not as {order}",
+            "give it one heading for each column",
+        )
+    # Headings of several words make a title wider than the table.
+    is_wider = is_title and len(row.fields) > width and not _PROSE.search(row.text)
+    is_placed = last or row.delimiter != SPACES
+    if len(places) >= _MORE_THAN_CHANCE or (
+        is_placed and not row.is_numeric and (spans or is_wider)
     ):
         warn(
             row.error(

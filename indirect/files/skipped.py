@@ -10,6 +10,7 @@ from indirect.files.fields import SPACES, split_fields
 from indirect.files.numbers import parse_number
 from indirect.files.rows import MOST_LISTED, Row, drop_padding, listed
 
+_FEWEST_CELLS = 6
 _DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d")
 # Between spaces, these open an ordinary comment. Four hashes may be a cell.
 _BARE_MARKER = re.compile(r"#{1,3}|%+|//+")
@@ -31,7 +32,9 @@ class SkippedRows:
         fields = split_fields(skipped.whole, delimiter)
         row = replace(skipped, fields=fields, text=skipped.whole, delimiter=delimiter)
         filled = [each for each in fields if each]
-        if width not in (len(fields), len(drop_padding(row))) or not filled:
+        # A delimited row may leave off its last cells, or hold a delimiter in its name.
+        is_near = delimiter != SPACES and len(filled) >= max(width - 2, _FEWEST_CELLS)
+        if not filled or not (is_near or width in (len(fields), len(drop_padding(row)))):
             return None
         if delimiter == SPACES and _BARE_MARKER.fullmatch(filled[0]):
             return None

@@ -39,6 +39,9 @@ def spaced(text):
         f"{HEADER},a_km,epoch_jd,epoch_date\n{ROW},{2.5 * AU_KM},2460000.5,2023-02-25",
         f"{HEADER},equinox,frame,H,sigma_a,notes\n{ROW},J2000,ECLIPJ2000,5,1e-9,none",
         "id,epoch,epoch_mjd,a,e,i,om,w,ma\n7,2460000.5,60000,2.5,0.1,3,40,50,60",
+        f"{HEADER},center,frame\n{ROW},500@10,Sun-centered ecliptic frame",
+        f"id,epoch,semi-major axis (a),eccentricity (e),i,node,argp,mean anomaly (M)\n{ROW}",
+        f"#WARNING! 1 row only\n{HEADER}\n{ROW}",
         f"{HEADER},group\n{ROW.replace('7', '1')},5",
         f"#### A banner\n#TODO! check\n{HEADER}\n####\n{ROW} #NOTE! a remark",
     ],
@@ -56,6 +59,7 @@ def test_units_and_headings_are_obeyed(written, text):
         (spaced(f"c1,c2,c3,c4,c5,c6,c7,c8\n{ROW}"), "line 1: .*put # before a title"),
         (spaced(f"# id,epoch,a,ecc,tilt,apse,crossing,phase\n{ROW}"), "line 1: .*no column"),
         (spaced(f"# id,epoch,a,e,i,argp,node,M\n{ROW},1e12"), "line 1: .*one for each field"),
+        (spaced(f"# id,epoch,a,e,i,argp,crossing,M\n{ROW}"), "line 1: .*no column node_deg"),
         (f"{HEADER} (grad)\n{ROW}", r"line 1: .*'M \(grad\)' states a unit that is not known"),
         (f"{HEADER}_km\n{ROW}", "line 1: .*length, not of angle"),
         (f"{HEADER}_deg (rad)\n{ROW}", "line 1: .*two different units"),
@@ -82,6 +86,12 @@ def test_what_cannot_be_read_right_is_refused(written, text, message):
         (f"{HEADER}_rad\n7,60000,2.5,0.1,3,40,50,1", "taken as degrees: i, node, argp"),
         (spaced(f"# c1,c2,c3,c4,c5,c6,c7,c8\n{ROW}"), "line 1: .*not taken for a header"),
         (f"{HEADER.replace('epoch', 'epoch (UTC)')}\n{ROW}", "line 1: epochs in UTC"),
+        (f"# Angles in radians\n{HEADER}\n{ROW}", "line 1: .*mentions radians"),
+        (spaced(f"{HEADER}\n# Units: - MJD AU - rad rad rad rad\n{ROW}"), "line 2: .*mentions rad"),
+        (spaced(f"% ID,epoch,a,e,i,Long.node,argp,M\n{ROW}"), "line 1: .*not taken"),
+        (f"Main belt asteroids used for the second test\n{spaced(ROW)}", "line 1: .*not taken"),
+        (f"# JPL, 2024, ecliptic, J2000, AU, deg, MJD\n{ROW}", "line 1: .*not taken"),
+        (spaced(f"Nr,Epoche,Achse,Exz,Neigung,Arg des Perihels,Knoten,Anom\n{ROW}"), "not taken"),
     ],
 )
 def test_what_is_passed_over_is_named(written, text, message):
@@ -104,6 +114,11 @@ def test_a_designation_is_a_name_and_no_number(written, name, heading):
     (body,) = catalog = named(written, name, heading=heading)
     assert (body.name, catalog[name.lower()], catalog[body.id]) == (name, body, body)
     assert len(str(body.id)) == 15
+
+
+@pytest.mark.parametrize("name", ["2019 AB\N{SUBSCRIPT ONE}", "2019 Ab1"])
+def test_a_designation_in_other_type_is_the_same_body(written, name):
+    assert named(written, name).ids.tolist() == [STABLE_ID]
 
 
 def test_bodies_are_found_by_number_and_by_name(written):

@@ -140,6 +140,16 @@ def test_rows_that_look_like_comments_are_read_or_named(read):
     assert read(HEADER[5:] + ",name", ROW[2:] + ",leg #2")[0].name == "leg #2"
 
 
+def test_a_hidden_row_of_another_width_is_named(read):
+    with pytest.warns(InputWarning, match="line 2"):
+        assert read(HEADER, "#1, fast" + ROW[1:], ROW) == [LEG]
+
+
+def test_a_unit_in_a_remark_is_named(read):
+    with pytest.warns(InputWarning, match="line 1: .*mentions mN"):
+        read("# thrust in mN", HEADER.replace("thrust_n", "thrust"), ROW)
+
+
 def test_a_body_may_go_by_its_name(read, written):
     rows = "name,epoch,a,e,i,node,argp,M\n(2019 AB1),60000,2,.1,3,40,50,60\n"
     catalog = written(rows, "bodies.csv")
