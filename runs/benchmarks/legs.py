@@ -13,6 +13,7 @@ import numpy as np
 
 import indirect
 from indirect.campaigns.leg_table import read_legs
+from indirect.contests.interface.ships import CONTESTS
 
 DIRECT, SCHEDULE = [1e-5], [1e-1, 1e-2, 1e-3, 1e-4, 1e-5]
 OUR_MARGIN_KG = 1e-3
@@ -26,7 +27,7 @@ def cases_by_kind(table: Path) -> dict[str, list[Case]]:
         lines = (line for line in stream if not line.startswith("#"))
         references = [float(row["reference_propellant_kg"]) for row in csv.DictReader(lines)]
     kinds = defaultdict(list)
-    for leg, reference in zip(read_legs(table, None), references, strict=True):
+    for leg, reference in zip(read_legs(table, None, CONTESTS), references, strict=True):
         kinds[leg.name.rstrip("0123456789").rstrip("-")].append((leg, reference))
     return kinds
 

@@ -8,6 +8,7 @@ import numpy as np
 import indirect
 from costates.stopwatch import Stopwatch
 from indirect.astro.catalog import Catalog
+from indirect.astro.central_body import SUN
 from indirect.astro.constants import YEAR_DAYS
 from indirect.missions.itinerary import Itinerary, Kind, Linear, Score, Stop
 from indirect.missions.planner import plan_flight
@@ -34,6 +35,7 @@ def tour(legs: int, catalog: Catalog) -> Itinerary:
         stops.append(Stop(visit, body, kind, "meet"))
     stops[-1] = replace(stops[-1], least_mass_kg=Linear(500.0))
     return Itinerary(
+        centre=SUN,
         stops=tuple(stops),
         thrust_n=0.6,
         isp_s=TOUR_ISP_S,

@@ -7,6 +7,7 @@ from unittest import mock
 
 import indirect
 from costates.stopwatch import Stopwatch
+from indirect.contests.interface.ships import CONTESTS
 from indirect.studies.family import Family, Member, Values
 from indirect.studies.study_file import read_study
 
@@ -42,7 +43,7 @@ def report() -> None:
             if isinstance(found, Member):
                 family.point(found)
                 reporting.append(stopwatch.seconds - cold[-1])
-        subject, axes, _ = read_study(path)
+        subject, axes, _ = read_study(path, CONTESTS)
         stopwatch = Stopwatch()
         in_cold = sweep_timing_cold_solves(type(family), subject, axes)
         overall = stopwatch.seconds / len(solved) - mean(reporting)

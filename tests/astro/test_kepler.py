@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
+from indirect.astro.central_body import SUN
 from indirect.astro.kepler import coast, coasted, transition_matrix
 from indirect.astro.pykep_core import core
 from indirect.contests.gtoc12.constants import EARTH, PLANETS
@@ -65,4 +66,6 @@ def test_no_time_changes_nothing():
 @pytest.mark.parametrize("days", [-3000, 0.5, 4000])
 def test_a_planet_coasts_along_its_orbit(days):
     earth = PLANETS[EARTH]
-    np.testing.assert_allclose(coasted(earth.state(66000), days), earth.state(66000 + days), 1e-9)
+    np.testing.assert_allclose(
+        coasted(SUN, earth.state(66000), days), earth.state(66000 + days), 1e-9
+    )

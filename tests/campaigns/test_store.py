@@ -57,7 +57,7 @@ def test_an_edit_is_noticed_in_a_store_of_version_1():
 def test_a_failure_is_tried_again_by_another_solver_and_a_success_is_not(monkeypatch):
     run_campaign(["a.seq", "hasty.seq"], "o")
     assert run_campaign(["a.seq", "hasty.seq"], "o")["skipped"] == 2
-    monkeypatch.setattr(campaign, "solver_stamp", lambda: "improved")
+    monkeypatch.setattr(campaign, "solver_stamp", lambda _: "improved")
     assert run_campaign(["a.seq", "hasty.seq"], "o")["skipped"] == 1
     assert run_campaign(["a.seq", "hasty.seq"], "o")["skipped"] == 2
     assert len([*load_ships("o")]) == 2

@@ -13,7 +13,8 @@ MODELS = [costates.cartesian, costates.equinoctial]
 
 
 def kernel(model, name, points):
-    return at_rest(model, pose([0] * 6, [0] * 6, 1, 1, PARAMETERS)).evaluate(name, points)
+    named = dict(zip(map(str, model.parameters), PARAMETERS, strict=False))
+    return at_rest(model, pose(model, [0] * 6, [0] * 6, 1, 1, named)).evaluate(name, points)
 
 
 def random_points(count=20):

@@ -7,6 +7,7 @@ from indirect.campaigns.leg_table import read_legs
 from indirect.contests.gtoc11 import solution_file as gtoc11
 from indirect.contests.gtoc12 import solution_file as gtoc12
 from indirect.contests.gtoc12.bonus import read_bonus
+from indirect.contests.interface.ships import CONTESTS
 
 CELLS = "#REF! #DIV/0! #N/A #NAME? #SPILL! #### Err:502 #BEZUG! #NV #¡VALOR! #N/D #ЗНАЧ!".split()  # noqa: SIM905
 ORBIT = "60000 2.5 0.1 3 40 50 60"
@@ -46,7 +47,9 @@ def test_an_error_cell_costs_one_leg(written, delimiter):
     lines += ["a Earth Mars 65000 360 1500 0.25 3000 1"] * 2
     for cell in CELLS:
         for line, text in damaged(lines, cell, delimiter):
-            reasons = [getattr(leg, "reason", "") for leg in read_legs(written(text), None)]
+            reasons = [
+                getattr(leg, "reason", "") for leg in read_legs(written(text), None, CONTESTS)
+            ]
             assert f"line {line}: " in reasons.pop(line - 2), text
             assert reasons == [""]
 

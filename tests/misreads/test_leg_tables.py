@@ -4,6 +4,7 @@ import pytest
 
 from indirect import Leg, planet
 from indirect.campaigns.leg_table import read_legs
+from indirect.contests.interface.ships import CONTESTS
 from indirect.errors import InputError, InputWarning
 
 pytestmark = pytest.mark.filterwarnings("error::indirect.errors.InputWarning")
@@ -23,7 +24,9 @@ HEADER, ROW = ",".join(BODIES), ",".join(map(str, BODIES.values()))
 
 @pytest.fixture
 def read(written):
-    return lambda *lines, catalog=None: list(read_legs(written("\n".join(lines) + "\n"), catalog))
+    return lambda *lines, catalog=None: list(
+        read_legs(written("\n".join(lines) + "\n"), catalog, CONTESTS)
+    )
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ import pytest
 from indirect import InputError, Leg, load_catalog, read_sequence, solve_legs
 from indirect.campaigns.leg_table import read_legs
 from indirect.contests.gtoc12.bonus import read_bonus
+from indirect.contests.interface.ships import CONTESTS
 from indirect.errors import InputWarning
 
 pytestmark = pytest.mark.filterwarnings("error::indirect.errors.InputWarning")
@@ -24,7 +25,7 @@ def test_the_faulty_files(shared):
     catalog = load_catalog(faults / "catalog_provisional.csv")
     assert (catalog["2019 AB1"].name, 2019 in catalog) == ("2019 AB1", False)
     with pytest.warns(InputWarning, match="lines 2, 4"):
-        assert len(list(read_legs(faults / "legs_hash_name.csv", None))) == 2
+        assert len(list(read_legs(faults / "legs_hash_name.csv", None, CONTESTS))) == 2
     assert next(solve_legs(faults / "legs_two_durations.csv")).status == "invalid"
     with pytest.warns(InputWarning, match="'duty_cycle', 'dry_mass_kg'|2035 to 2050") as caught:
         (result,) = solve_legs(faults / "legs_unused_columns.csv")
@@ -35,7 +36,7 @@ def test_the_faulty_files(shared):
 def test_sound_files_draw_no_warning(folder, request):
     root = request.getfixturevalue(folder)
     for path in root.glob("**/legs/*.csv"):
-        assert all(isinstance(leg, Leg) for leg in read_legs(path, None))
+        assert all(isinstance(leg, Leg) for leg in read_legs(path, None, CONTESTS))
     for pattern, read in (
         ("*.seq", read_sequence),
         ("*asteroids.txt", load_catalog),

@@ -11,9 +11,10 @@ import costates
 from indirect import Axis, Body, InputError, Leg, Transfer, Visit, planet, solve_leg
 from indirect.astro import constants
 from indirect.contests.gtoc12.constants import PLANETS
+from indirect.contests.interface.ships import CONTESTS
+from indirect.contests.interface.studies import warn_of_planets
 from indirect.errors import InputWarning
 from indirect.files.units import find_unit
-from indirect.contests.interface.studies import warn_of_planets
 from indirect.status import Status
 from indirect.studies.study_file import read_study
 from indirect.transfers.transfer import TransferResult
@@ -120,7 +121,9 @@ def test_a_study_warns_when_it_takes_a_planet_outside_its_years(written, axis):
     leg += 'from = "Earth"\nto = "Mars"\ndepart_mjd = 64400\ntof_days = 400\n'
     text = f"[leg]\n{leg}[sweep]\nparameter = {axis}\n"
     with pytest.warns(InputWarning, match="2035 to 2050"):
-        warn_of_planets(*read_study(written(text))[:2])
+        warn_of_planets(*read_study(written(text), CONTESTS)[:2])
     warn_of_planets(
-        *read_study(written(text.replace('"Earth"', "25279").replace('"Mars"', "27464")))[:2]
+        *read_study(written(text.replace('"Earth"', "25279").replace('"Mars"', "27464")), CONTESTS)[
+            :2
+        ]
     )

@@ -72,7 +72,7 @@ def test_the_flown_sequence_flies_again_at_fixed_epochs(saved):
 @pytest.mark.parametrize("name", ["antipodes_711kg", "mars_assist"])
 def test_no_epoch_or_flyby_can_be_moved_to_a_better_score(runs, name):
     best = fly_ship(runs / "ships" / f"{name}.seq", free_epochs=True)
-    iterate = best._flight.state
+    iterate = best._flight.iterate
     posed, values = iterate.solved.posed, iterate.solved.values
     variables, losses = posed.variables, []
     for unknown in np.delete(np.arange(variables.size), variables.launch_masses):

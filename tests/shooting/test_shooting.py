@@ -9,16 +9,19 @@ from scipy.integrate import solve_ivp
 from costates import cartesian
 from costates.layout import SWITCHING
 from indirect import solve_leg
+from indirect.astro.central_body import SUN
+from indirect.legs.scaling import Engine, pose_leg, scale_of
 from indirect.legs.strategies import new_incumbent, try_strategies
 from indirect.shooting.defects import linearise
 from indirect.shooting.problem import changed
 from indirect.shooting.shot import Budget, flow_for
 from indirect.shooting.switch_times import burns_of, from_burns
-from indirect.transfers.posing import at_rest, pose, pose_leg
+from indirect.status import Cause
+from indirect.transfers.posing import at_rest, pose
 
 
 def shot_of(leg):
-    search = new_incumbent(problem := pose_leg(leg))
+    search = new_incumbent(problem := pose_leg(leg, scale_of(leg, SUN)))
     try_strategies(problem, search)
     return search.best
 
@@ -65,8 +68,8 @@ def test_a_schedule_that_lacks_a_burn_is_no_extremal_until_it_is_mended(earth_ma
     shot = shot_of(replace(earth_mars, thrust_n=0.45))
     burns = burns_of(shot).reshape(-1, 2)
     merged = shot.scheduled(np.delete(burns.ravel(), [1, 2]))
-    assert merged.root() is not None
-    assert merged.solved() is None
+    assert merged.root()
+    assert merged.solved() is Cause.WRONG_BURNS
     mended = from_burns(merged, shot.problem, Budget())
     assert mended.switch_times == pytest.approx(shot.switch_times, abs=1e-6)
 
@@ -101,7 +104,9 @@ def test_a_flight_and_its_switches_agree_with_scipy(earth_mars):
 def test_a_burn_far_shorter_than_a_step_is_found():
     # On a circular orbit the out-of-plane primer is a sine, here with a peak just over one.
     circle, overshoot = [1, 0, 0, 0, 1, 0], 1e-6
-    shot = at_rest(cartesian(), pose(circle, circle, 3.0, 1.0, (1e-9, 1.0))).regridded(1)
+    shot = at_rest(
+        cartesian(), pose(cartesian(), circle, circle, 3.0, 1.0, Engine(1e-9, 1.0)._asdict())
+    ).regridded(1)
     shot.unknowns[2] = 1 + overshoot
     defects_and_jacobian(shot, shot.unknowns)
     flow, half_length = flow_for(shot.model), np.arccos(1 / (1 + overshoot))
@@ -122,5 +127,5 @@ def test_any_number_of_segments_reaches_the_same_optimum(case, request):
 
 def test_a_spent_budget_is_a_failure_and_not_an_answer(hop):
     shot = shot_of(hop)
-    assert shot.solved(Budget(steps=1000)) is not None
-    assert shot.solved(Budget(steps=2)) is None
+    assert shot.solved(Budget(steps=1000))
+    assert shot.solved(Budget(steps=2)) is Cause.OUT_OF_STEPS

@@ -3,6 +3,7 @@
 import pytest
 
 from indirect import InputError
+from indirect.contests.interface.ships import CONTESTS
 from indirect.contests.interface.studies import sweep
 from indirect.studies.study_file import read_study
 
@@ -15,7 +16,9 @@ def text(runs):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_byte_order_mark_and_crlf_change_nothing(runs, text, encoding, tmp_path):
     (tmp_path / "study.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
-    assert read_study(tmp_path / "study.toml") == read_study(runs / "studies/porkchop.toml")
+    assert read_study(tmp_path / "study.toml", CONTESTS) == read_study(
+        runs / "studies/porkchop.toml", CONTESTS
+    )
 
 
 @pytest.mark.parametrize(

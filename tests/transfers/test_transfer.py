@@ -1,10 +1,15 @@
 """Legs in a user's own model."""
 
+from dataclasses import replace
+
 import pytest
 import sympy
 
+import costates
 from costates import Model
 from indirect import Axis, InputError, Transfer, solve_transfer, sweep
+from indirect.shooting.problem import changed
+from indirect.transfers.transfer import extremal_of
 
 x, v, m, push = sympy.symbols("x v m push")
 CART = Model(
@@ -48,3 +53,14 @@ def test_a_misspelt_parameter_is_refused():
 def test_the_equations_print_as_text_and_latex():
     assert "d(lambda_v)/dt = -lambda_x" in CART.equations()
     assert r"\dot{\lambda_{v}} &= - \lambda_{x}" in CART.equations(latex=True)
+
+
+@pytest.mark.parametrize("smoothing", [0.0, 0.05, 1e-3])
+def test_a_shot_costs_what_its_model_says_and_not_the_mass(smoothing):
+    base = costates.cartesian()
+    dearer = replace(base, running_cost=3 * base.mass_flow)
+    ends = (1, 0, 0, 0, 1, 0), (-1, 0.6, 0.02, -0.47, -0.79, 0)
+    result = solve_transfer(Transfer(dearer, *ends, duration=2.9, parameters={"thrust": 0.2}))
+    shot = extremal_of(result).shot
+    shot = shot.posed(changed(shot.problem, smoothing=smoothing)).solved(jacobians=40)
+    assert shot.cost == pytest.approx(3 * (shot.initial_mass - shot.final_mass), rel=1e-6)
