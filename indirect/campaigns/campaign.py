@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from costates.stamps import source_stamp
 from indirect.astro.catalog import catalog_of
-from indirect.campaigns.store import open_store
+from indirect.campaigns.store import Request, open_store
 from indirect.campaigns.stored_ship import StoredShip, elements_of
 from indirect.errors import InputError
 from indirect.files.json_text import json_digest
@@ -40,12 +40,11 @@ def fly_into_store(
     files = listed if isinstance(listed, list) else ()
     with open_store(out, setup.catalog.source, *files) as store, workers as pool:
         for wave in batched(enumerate(listed, start=1), _WAVE * pool.count):
-            ships = [_read(source, number, setup, vocabulary) for number, source in wave]
-            paths = (None if isinstance(each, Sequence) else Path(each) for _, each in wave)
-            store.ask_for(zip(ships, paths, strict=True))
+            requests = [_read(source, number, setup, vocabulary) for number, source in wave]
+            store.ask_for(requests)
             waiting = []
-            for ship in ships:
-                if status := store.status_of(ship.key, solver):
+            for ship, _, _ in requests:
+                if status := store.status_of(ship, solver):
                     counts[status.value] += 1
                     skipped += 1
                 else:
@@ -81,15 +80,30 @@ def _expanded(sources: Iterable[Source]) -> Iterator[Source]:
             )
 
 
-def _read(source: Source, number: int, setup: Setup, vocabulary: Vocabulary) -> StoredShip:
-    path = source.path if isinstance(source, Sequence) else source
-    name = str(path or f"sequence {number}")
+def _read(source: Source, number: int, setup: Setup, vocabulary: Vocabulary) -> Request:
+    sequence = source if isinstance(source, Sequence) else None
+    path = source.path if isinstance(source, Sequence) else Path(source)
+    name = _printable((path if sequence else source) or f"sequence {number}")
+    if sequence and path and not _is_still_in(path, sequence, vocabulary):
+        path = None  # a variant of that file's sequence, which takes no other's place
     try:
-        sequence = source if isinstance(source, Sequence) else vocabulary.read_sequence(source)
-        return unflown(sequence, name, setup)
+        sequence = sequence or vocabulary.read_sequence(str(source))
+        return Request(unflown(sequence, name, setup), sequence, path)
     except InputError as error:
-        settings = setup.rules.name, setup.free_epochs
-        return StoredShip(_digest(name, str(error)), name, Status.INVALID, str(error), *settings)
+        reason, settings = _printable(error), (setup.rules.name, setup.free_epochs)
+        invalid = StoredShip(_digest(name, reason), name, Status.INVALID, reason, *settings)
+        return Request(invalid, sequence, path)
+
+
+def _is_still_in(path: Path, sequence: Sequence, vocabulary: Vocabulary) -> bool:
+    with suppress(InputError):
+        return vocabulary.read_sequence(path) == sequence
+    return False
+
+
+def _printable(words: object) -> str:
+    """A file's name need not be text."""
+    return str(words).encode(errors="backslashreplace").decode()
 
 
 def unflown(sequence: Sequence, name: str, setup: Setup) -> StoredShip:
@@ -134,6 +148,6 @@ def _fly(rules: Rules, ship: StoredShip) -> StoredShip:
         catalog = catalog_of(ship.asteroids, "the campaign")
         return with_result(ship, fly_sequence(ship.sequence, catalog, rules, ship.free_epochs))
     except InputError as error:
-        return replace(ship, status=Status.INVALID, reason=str(error))
+        return replace(ship, status=Status.INVALID, reason=_printable(error))
     except (ArithmeticError, ValueError) as error:  # one ship's numerical trouble costs no other
         return replace(ship, reason=f"the solver failed with {error!r}; please report it")

@@ -5,11 +5,13 @@ Its SQL is kept to what SQLite 3.8 knows, because clusters run old systems.
 
 import os
 import sqlite3
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, NamedTuple
+from urllib.parse import quote, unquote
 
 import msgspec
 
@@ -18,7 +20,8 @@ from indirect.errors import InputError
 from indirect.files.folder import Input, claim
 from indirect.files.json_text import json_digest
 from indirect.files.stored import blaming
-from indirect.missions.sequence import visits_of
+from indirect.missions.record import record_path
+from indirect.missions.sequence import Sequence, record_in, visits_of
 from indirect.status import Status
 from indirect.workers.pool import batched
 
@@ -37,7 +40,7 @@ _MIGRATIONS = (
     PRAGMA application_id = {_APPLICATION};
     """,
     # A result counts while some source asks for it. `file` is empty for a sequence that had none,
-    # and NULL where version 1 kept only its name. `visits` is a digest, and empty for bad input.
+    # and NULL where version 1 kept only its name. `visits` is a digest. Bad input: no `settings`.
     """
     ALTER TABLE results ADD COLUMN record TEXT;
     ALTER TABLE results ADD COLUMN solver TEXT;
@@ -47,7 +50,8 @@ _MIGRATIONS = (
     CREATE INDEX sources_by_file ON sources (file);
     CREATE INDEX sources_by_name ON sources (name);
     INSERT INTO sources SELECT
-        key, NULL, name, CASE visits WHEN 'null' THEN '' END, rules || free_epochs FROM results;
+        key, NULL, name, NULL, CASE visits WHEN 'null' THEN '' ELSE rules || free_epochs END
+    FROM results;
     """,
 )
 VERSION = len(_MIGRATIONS)
@@ -56,16 +60,31 @@ _NEWER_COLUMNS = {
     2: {"name": "(SELECT name FROM sources WHERE key = results.key ORDER BY rowid LIMIT 1)"},
 }
 _FORGET_OLD_SOURCE = """
-    DELETE FROM sources WHERE (name = :name AND visits = '' AND key != :key) OR (
+    DELETE FROM sources WHERE (name = :name AND settings = '' AND key != :key) OR (
         :file != '' AND (file = :file OR (name = :name AND file IS NULL))
         AND (key != :key OR file IS NULL) AND (visits != :visits OR settings = :settings)
     )
 """
+_Key = Annotated[str, msgspec.Meta(pattern="^[0-9a-f]{32}$")]
+_KEYS = (  # a query, the version that it needs, and the type of its rows
+    ("SELECT search, search_round, task FROM search_tasks", 1, tuple[str, int, int]),
+    ("SELECT key, search_round FROM results", 1, tuple[_Key, int]),
+    ("SELECT key, file, name FROM sources", 2, tuple[_Key, str | None, str]),
+)
+_NAMES_OF_VERSION_1 = "SELECT NULL, name FROM results"
 _ROWS_A_READ = 200
 _BUSY_SECONDS = 60
 
 # Checking reads every row, which a script that adds one ship at a time should not pay each time.
 _sound: dict[Path, tuple[int, ...]] = {}
+
+
+class Request(NamedTuple):
+    """A ship that is wanted; its sequence, if that could be read; and its file, if it has one."""
+
+    ship: StoredShip
+    sequence: Sequence | None
+    file: Path | None
 
 
 class Store:
@@ -83,25 +102,14 @@ class Store:
             cause = f"the store has format version {self._version}"
             raise InputError(cause, "upgrade indirect", path=path)
 
-    def check_pages(self) -> None:
-        """Raise `InputError` unless SQLite finds its own structures sound."""
+    def check_keys(self) -> None:
+        """Raise `InputError` for damage that could hide a result."""
         with blaming(self._path):
             if (fault := self._pragma("integrity_check")) != "ok":
                 raise ValueError(" ".join(str(fault).split()))
-
-    def check(self) -> None:
-        """Raise `InputError` if any of the file is damaged."""
-        self.check_pages()
-        with blaming(self._path):
-            if self._version:
-                tasks = self._all("SELECT search, search_round, task FROM search_tasks")
-                msgspec.convert(tasks, list[tuple[str, int, int]])
-                msgspec.convert(self._all("SELECT search_round FROM results"), list[tuple[int]])
-            if self._version > 1:
-                self._all("SELECT key, file, name, visits, settings FROM sources")
-                self._all("SELECT solver FROM results")
-        for _ in self.ships():
-            pass
+            for query, version, row in _KEYS:
+                if self._version >= version:
+                    msgspec.convert(self._all(query), list[row])  # type: ignore[valid-type]
 
     def upgrade(self) -> None:
         """Bring the file to this release's format, all or nothing."""
@@ -110,11 +118,11 @@ class Store:
             self._connection.executescript(script)
             self._version = VERSION
 
-    def ask_for(self, wanted: Iterable[tuple[StoredShip, Path | None]]) -> None:
+    def ask_for(self, requests: Iterable[Request]) -> None:
         """Note that each sequence is wanted, in place of any that its file held before."""
         with self._changing():
-            for ship, file in wanted:
-                self._ask_for(ship, file)
+            for request in requests:
+                self._ask_for(*request)
 
     def add(
         self, ships: Iterable[StoredShip], solver: str, task: tuple[str, int, int] | None = None
@@ -127,22 +135,22 @@ class Store:
                 execute("DELETE FROM results WHERE key = ? AND status != 'ok'", (ship.key,))
                 execute(
                     f"INSERT OR IGNORE INTO results ({names}) VALUES (?{', ?' * len(columns[1:])})",
-                    (*row_of(ship), solver, search_round),
+                    (*row_of(ship), _attempt(ship, solver), search_round),
                 )
                 execute(
                     "UPDATE results SET search_round = min(search_round, ?) WHERE key = ?",
                     (search_round, ship.key),
                 )
                 if task:
-                    self._ask_for(ship, None)
+                    self._ask_for(ship, ship.sequence, None)
             if task:
                 execute("INSERT OR IGNORE INTO search_tasks VALUES (?, ?, ?)", task)
 
-    def status_of(self, key: str, solver: str) -> Status | None:
-        """The status of a result, unless there is none, or it is another solver's failure."""
+    def status_of(self, ship: StoredShip, solver: str) -> Status | None:
+        """The status of a result, unless there is none, or another solver or start failed."""
         query = "SELECT status FROM results WHERE key = ? AND (status = 'ok' OR solver = ?)"
-        with blaming(self._path):
-            return next((Status(status) for (status,) in self._all(query, key, solver)), None)
+        found = self._all(query, ship.key, _attempt(ship, solver))
+        return Status(found[0][0]) if found else None
 
     def ships(self, rounds: range | None = None, *, records: bool = True) -> Iterator[StoredShip]:
         """The results, the best first. A campaign's count as round -1 of any search.
@@ -165,10 +173,11 @@ class Store:
                 ships = [*map(ship_of, self._all(query, *keys))]
             yield from ships
 
-    def names(self) -> list[str]:
-        """The name of every result."""
-        table = "sources" if self._version > 1 else "results"
-        return [name for (name,) in self._all(f"SELECT name FROM {table}")] if self._version else []
+    def files(self) -> list[Path]:
+        """The files that sequences were read from. Version 1 knows only their names as given."""
+        query = "SELECT file, name FROM sources" if self._version > 1 else _NAMES_OF_VERSION_1
+        rows = self._all(query) if self._version else []
+        return [self._path.parent / unquote(file) if file else Path(name) for file, name in rows]
 
     def tasks_done(self, search: str) -> set[tuple[int, int]]:
         """The round and number of each finished task of a search."""
@@ -176,14 +185,20 @@ class Store:
             self._all("SELECT search_round, task FROM search_tasks WHERE search = ?", search)
         )
 
-    def _ask_for(self, ship: StoredShip, file: Path | None) -> None:
+    def _ask_for(self, ship: StoredShip, sequence: Sequence | None, file: Path | None) -> None:
         source = {
             "key": ship.key,
             "file": _relative(file, self._path.parent) if file else "",
             "name": ship.name,
-            "visits": json_digest(visits_of(ship.sequence))[:16] if ship.sequence else "",
-            "settings": f"{ship.rules}{ship.free_epochs:d}",
+            "visits": json_digest(visits_of(sequence))[:16] if sequence else "",
+            "settings": f"{ship.rules}{ship.free_epochs:d}" if ship.sequence else "",
         }
+        for (old,) in (
+            self._all("SELECT file FROM sources WHERE name = ?", ship.name) if file else ()
+        ):
+            if old and not (self._path.parent / unquote(old)).exists():  # one of the two has moved
+                change = "UPDATE OR REPLACE sources SET file = ? WHERE file = ?"
+                self._connection.execute(change, (source["file"], old))
         self._connection.execute(_FORGET_OLD_SOURCE, source)
         self._connection.execute(
             "INSERT OR IGNORE INTO sources VALUES (:key, :file, :name, :visits, :settings)", source
@@ -209,7 +224,12 @@ def _relative(file: Path, folder: Path) -> str:
     name = str(file.resolve())
     with suppress(ValueError):  # on another drive
         name = os.path.relpath(name, folder.resolve())
-    return ascii(Path(name).as_posix())
+    return quote(os.fsencode(Path(name).as_posix()))
+
+
+def _attempt(ship: StoredShip, solver: str) -> str:
+    """What a failure is a failure of: a solver, and whether it had costates to start from."""
+    return solver + "+record" * bool(ship.sequence and record_in(ship.sequence))
 
 
 @contextmanager
@@ -232,7 +252,8 @@ def open_store(directory: str | Path, *inputs: Input) -> Iterator[Store]:
     path = Path(directory, NAME)
     with claim(directory, *inputs) as folder, _opened(path) as store:
         if _sound.pop(path.resolve(), None) != _stamp(path):
-            store.check()
+            store.check_keys()
+            deque(store.ships(), maxlen=0)  # so that damage is refused before anything is written
         store.upgrade()
         store.before_change = partial(folder.discard, TABLE)
         yield store
@@ -255,11 +276,11 @@ def _to_read(directory: str | Path) -> AbstractContextManager[Store]:
 def load_ships(directory: str | Path) -> Iterator[StoredShip]:
     """Yield every result that a campaign or search has kept in a folder, the best first."""
     with _to_read(directory) as store:
-        store.check_pages()
+        store.check_keys()
         yield from store.ships()
 
 
-def stored_names(directory: str | Path) -> list[str]:
-    """The names in a folder's store. Those of a campaign are its input files."""
+def input_files(directory: str | Path) -> list[Path]:
+    """The sequence files of a folder's campaigns, and their costates."""
     with _to_read(directory) as store:
-        return store.names()
+        return [path for file in store.files() if file.name for path in (file, record_path(file))]

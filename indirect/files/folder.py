@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from indirect.errors import InputError
-from indirect.files.atomic import is_partial, partial_name, writing
+from indirect.files.atomic import is_partial, partial_name, write_text, writing
 from indirect.files.json_text import write_json
 
 SUMMARY = "summary.json"
@@ -95,6 +95,14 @@ class Drafts:
         """Where to write a file. If an input has its name, it gets a longer one."""
         given = self._names[Path(name)] = self.folder.free_name(name)
         return self.staging / given
+
+    def write(self, name: Path, text: str) -> Path:
+        """Write a text file, and return its name. An input with this very text keeps its own."""
+        final = self.folder.path / name
+        is_unchanged = self.folder.is_input(final) and final.read_bytes() == text.encode()
+        given = self._names[name] = name if is_unchanged else self.folder.free_name(name)
+        write_text(self.staging / given, text)
+        return given
 
     @property
     def written(self) -> list[Path]:

@@ -20,7 +20,7 @@ from indirect.shooting.types import Floats
 from indirect.status import Cause, Status
 from indirect.transfers.incumbent import Strategy
 
-# A record that misses its equations by more is of another craft or other orbits.
+# A record whose costates must change by more is of another craft or other orbits.
 _SAME_PROBLEM = 1e-6
 _ROUNDING = 1e-8  # of a flyby's conditions, which are speeds
 
@@ -99,7 +99,7 @@ def _keeps_limits(variables: Variables, values: Floats) -> bool:
 def _confirmed(problem: Problem, leg: LegRecord, itinerary: Itinerary) -> Shot | Cause:
     nodes = (np.array(part, dtype=float) for part in (leg.grid, leg.points, leg.burns))
     guess = guess_from_nodes(problem, itinerary.scale, *nodes)
-    shot = guess.solved(jacobians=0)
-    if not shot and guess.root(jacobians=0, tolerance=_SAME_PROBLEM):
-        shot = guess.solved()
+    shot = guess.solved(jacobians=0) or guess.solved()
+    if shot and not np.allclose(shot.unknowns, guess.unknowns, _SAME_PROBLEM, _SAME_PROBLEM):
+        return Cause.NO_START
     return shot and (shot if keeps_clear(shot, itinerary.min_distance) else Cause.INADMISSIBLE)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from indirect.campaigns.store import TABLE, load_ships, stored_names
+from indirect.campaigns.store import TABLE, input_files, load_ships
 from indirect.files.csv_text import csv_rows
 from indirect.files.folder import unclaimed
 
@@ -15,7 +15,7 @@ def export_ships(directory: str | Path) -> Path:
 
     A campaign may be running meanwhile.
     """
-    folder = unclaimed(directory, *stored_names(directory))
+    folder = unclaimed(directory, *input_files(directory))
     path = folder.path / folder.free_name(TABLE)
     with csv_rows(path, _COLUMNS) as append:
         for ship in load_ships(directory):

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-from indirect.files.atomic import write_text
 from indirect.files.folder import Drafts, claim
 from indirect.missions.record import record_path, write_record
 from indirect.missions.sequence import Sequence, format_sequence, record_in
@@ -41,6 +40,8 @@ def save_ship(result: ShipResult, directory: str | Path) -> dict[str, Any]:
 
 def write_flown(drafts: Drafts, name: Path, sequence: Sequence) -> None:
     """Write a sequence, and beside it what it takes to fly it again."""
-    write_text(draft := drafts.path(name), format_sequence(sequence))
-    if record := record_in(sequence):
-        write_record(drafts.path(record_path(name.with_name(draft.name))), record)
+    beside = record_path(drafts.write(name, format_sequence(sequence)))
+    if drafts.folder.is_input(given := drafts.folder.path / beside):
+        drafts.write(beside, given.read_text(encoding="utf-8"))
+    elif record := record_in(sequence):
+        write_record(drafts.path(beside), record)

@@ -14,6 +14,7 @@ from indirect.missions.multipoint import Iterate, first_iterate, resumed
 from indirect.missions.optimum import flight_from, flyby_starts, program_of
 from indirect.missions.posed_legs import PosedLegs
 from indirect.missions.program import NonlinearProgram
+from indirect.missions.reproduction import record_of, recorded_values
 from indirect.missions.sensitivity import objective_change
 from indirect.missions.sequence import visits_of
 from indirect.missions.ship import ShipResult, flight_of, setup_of
@@ -51,7 +52,9 @@ class ShipFamily(Family):
         self._rules: dict[str, float] = asdict(self.setup.rules)  # type: ignore[call-overload]
         epochs = zip(self._epochs, flight.epochs_mjd.tolist(), strict=True)
         self.defaults = self._rules | dict(epochs)
-        self._values = flight.iterate.solved.values if flight.iterate else None
+        self._values = recorded_values(
+            Variables(flight.itinerary, free_epochs=False), record_of(flight)
+        )
 
     def description(self) -> Record:
         """Rules, visits, and the elements of the asteroids."""

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from costates.stamps import source_stamp
 from indirect.errors import InputError, check_name
 from indirect.files.folder import Folder, Input, claim
 from indirect.files.json_text import json_text
@@ -131,6 +132,7 @@ def _header(family: Family, axes: Sequence[Axis]) -> dict[str, Any]:
         "axes": [asdict(axis) for axis in axes],
         "cost_name": family.cost_name,
         "time_name": family.time_name,
+        "solver": source_stamp(__name__),  # failed points are tried again when it changes
     }
     return dict(json.loads(json_text(header)))
 
@@ -138,18 +140,23 @@ def _header(family: Family, axes: Sequence[Axis]) -> dict[str, Any]:
 def _with_saved_points(study: Study, path: Path) -> Study:
     if not path.exists():
         return study
-    (saved, _, points), header = journal.read(path), _header(origin_of(study).family, study.axes)
-    old, new = saved["axes"], header["axes"]
-    if len(old) == len(new) == 1 and _same_way(
-        old[0], new[0]
-    ):  # one axis may be extended or refined
-        old = [old[0] | {"stop": new[0]["stop"], "points": new[0]["points"]}]
+    (saved, axes, points), family = journal.read(path), origin_of(study).family
+    header, old = _header(family, study.axes), [asdict(axis) for axis in axes]
+    if len(old) == len(new := header["axes"]) == 1 and _same_way(old[0], new[0]):
+        old[0] |= {"stop": new[0]["stop"], "points": new[0]["points"]}  # extended or refined
     if points and not _alike([saved["subject"], old], [header["subject"], new]):
-        raise InputError(
-            "a different study is saved here", "choose another folder, or delete it", path=path
-        )
-    is_longer, origin = len(points) > len(study.points), replace(origin_of(study), journal=path)
-    return replace(study, points=tuple(points), _origin=origin) if is_longer else study
+        remedy = "choose another folder, or delete it"
+        raise InputError("a different study is saved here", remedy, path=path)
+    if len(points) <= len(study.points):
+        return study
+    if saved.get("solver") != header["solver"]:
+        points = [p if p.cost is not None else _tried_again(family, axes, p) for p in points]
+    return replace(study, points=tuple(points), _origin=replace(origin_of(study), journal=path))
+
+
+def _tried_again(family: Family, axes: Sequence[Axis], failed: Point) -> Point:
+    found = family.cold({axis.parameter: x for axis, x in zip(axes, failed.values, strict=True)})
+    return family.point(found) if isinstance(found, Member) else found
 
 
 def _alike(first: Any, second: Any) -> bool:

@@ -9,7 +9,15 @@ from pathlib import Path
 
 import pytest
 
-from indirect import choose_fleet, export_ships, fly_ship, load_ships, run_campaign, save_fleet
+from indirect import (
+    choose_fleet,
+    export_ships,
+    fly_ship,
+    load_ships,
+    read_sequence,
+    run_campaign,
+    save_fleet,
+)
 from indirect.campaigns import campaign, store
 
 SHORT = "0 64450\n15184 64990\n3241 65250\n3241 69050\n15184 69300\n-3 {}\n"
@@ -109,3 +117,33 @@ def test_a_fleet_drops_a_ship_that_fails_and_chooses_again(runs):
     assert [each["name"] for each in summary["dropped"]] == ["better.seq"]
     assert "better.seq" in summary["notes"][0]
     assert (summary["verified"], summary["groups"][1]["name"]) == (True, "a.seq")
+
+
+def test_a_forgotten_catalogue_hides_no_result(runs):
+    ship, catalog = runs / "fleet/ship_001.seq", runs / "fleet/asteroids.txt"
+    run_campaign(ship, "o", catalog)
+    run_campaign(ship, "o")
+    assert [each.status for each in load_ships("o")] == ["ok", "invalid"]
+    run_campaign(ship, "o", catalog)
+    assert [each.status for each in load_ships("o")] == ["ok"]
+
+
+def test_an_edit_is_noticed_after_the_folder_has_moved_and_through_a_sequence():
+    run_campaign("a.seq", "deep/o")
+    Path("deep/o").rename("o")
+    Path("a.seq").write_text(SHORT.format(69791))
+    run_campaign(read_sequence("a.seq"), "o")
+    assert last_epochs() == [("a.seq", "69791.0")]
+
+
+def test_a_fleet_rebuilt_into_its_own_folder_keeps_its_inputs_and_holds_each_ship_once(monkeypatch):
+    run_campaign("a.seq", "o")
+    save_fleet(choose_fleet("o"), "f")
+    before = {path.name: path.read_bytes() for path in Path("f/sequences").iterdir()}
+    run_campaign("f/sequences", "again", "f/sequences/asteroids.txt")
+    monkeypatch.chdir("f")
+    save_fleet(choose_fleet("../again"), ".")
+    assert before == {path.name: path.read_bytes() for path in Path("sequences").iterdir()}
+    Path("sequences/ship_001.seq").write_text(mine := "# mine\n" + SHORT.format(69790))
+    save_fleet(choose_fleet("../again"), ".")
+    assert Path("sequences/ship_001.seq").read_text() == mine

@@ -6,7 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from indirect import InputError, Sequence, Visit, fly_ship, load_catalog, read_sequence, save_ship
+from indirect import (
+    Axis,
+    InputError,
+    Sequence,
+    Visit,
+    fly_ship,
+    load_catalog,
+    read_sequence,
+    save_ship,
+    sweep,
+)
 from indirect.contests.gtoc12.rules import Gtoc12
 from indirect.missions import planner
 from indirect.missions.flight import Flight
@@ -48,6 +58,13 @@ def test_every_ship_of_the_fleet_keeps_its_score_with_free_epochs(runs, fleet):
         fixed, free = fly_ship(path, fleet), fly_ship(path, fleet, free_epochs=True)
         assert free.objective >= fixed.objective - 1e-6, path
         assert free.summary()["residual"] < 1e-7, path
+        assert fly_ship(free.sequence, fleet).legs[0].strategy == "record", path
+
+
+def test_a_study_starts_from_the_launch_mass_of_a_record(runs):
+    light = fly_ship(fly_ship(runs / "ships/cooperating_pair.seq", free_epochs=True).sequence)
+    study = sweep(light, Axis("isp_s", stop=4001, points=2))
+    assert study.points[0].cost == pytest.approx(light.final_mass_kg, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -58,6 +75,7 @@ def test_a_light_ship_converges_from_rough_epochs_and_flies_again(runs, fleet, s
     rough = [replace(v, mjd=v.mjd + random.uniform(-20, 20)) for v in ship if v.body in kept]
     best = fly_ship(Sequence((rough,)), fleet, free_epochs=True)
     assert best.status == "ok", best.reason
+    assert fly_ship(best.sequence, fleet).legs[0].strategy == "record"
     for sequence in (best.sequence, sequence_from(visits_of(best.sequence))):
         assert fly_ship(sequence, fleet).objective == best.objective
 

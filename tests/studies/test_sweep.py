@@ -1,6 +1,7 @@
 """Studies against cold solves and finite differences; folds, saving and resuming."""
 
 import csv
+import json
 import subprocess
 import sys
 from dataclasses import replace
@@ -219,3 +220,17 @@ def test_a_saved_study_is_not_turned_round(hop, tmp_path):
         sweep(hop, Axis("isp_s", stop=3900), out=tmp_path)
     with pytest.raises(InputError, match="other side"):
         sweep(study, Axis("isp_s", stop=3900))
+
+
+def test_a_failed_point_is_tried_again_by_another_solver(hop, tmp_path):
+    axis, path = Axis("isp_s", stop=4100, points=2), tmp_path / "study.jsonl"
+    whole = sweep(hop, axis, out=tmp_path)
+    header = json.loads(path.read_text().splitlines()[0])
+    failed = {"values": [4000.0], "status": "not-converged", "cost": None, "derivatives": []}
+    failed |= {"burns": [], "event": "no strategy converged", "record": {}}
+    for solver, statuses in ((header["solver"], ["not-converged"]), ("older", ["ok"])):
+        lines = (header | {"solver": solver}, {"points": [failed]})
+        path.write_text("".join(json.dumps(line) + "\n" for line in lines))
+        points = sweep(hop, axis, out=tmp_path).points
+        assert sorted({point.status for point in points}) == statuses
+    assert points[-1].cost == pytest.approx(whole.points[-1].cost)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import ELEMENTS, Catalog, catalog_of
-from indirect.campaigns.store import NAME, load_ships
+from indirect.campaigns.store import NAME, input_files, load_ships
 from indirect.campaigns.stored_ship import StoredShip
 from indirect.contests.catalogs import load_catalog
 from indirect.contests.gtoc12 import constants
@@ -122,7 +122,8 @@ def choose_fleet(
     table = None if bonus is None else read_bonus(bonus)
     given, candidates = None if catalog is None else load_catalog(catalog), []
     orbits: dict[int, dict[tuple[float, ...], Body]] = defaultdict(dict)
-    for directory in [directories] if isinstance(directories, str | Path) else directories:
+    folders = [directories] if isinstance(directories, str | Path) else [*directories]
+    for directory in folders:
         for ship in load_ships(directory):
             if ship.status is not Status.OK or ship.rules != Gtoc12.name:
                 continue
@@ -134,7 +135,7 @@ def choose_fleet(
                     remedy = "use one catalogue for all ships and the fleet"
                     raise InputError(cause, remedy, path=Path(directory, NAME))
             candidates.append(ship)
-    inputs = (given and given.source, bonus, *(ship.name for ship in candidates))
+    inputs = (given and given.source, bonus, *(f for each in folders for f in input_files(each)))
     return Candidates(tuple(candidates), table, inputs).best_fleet()
 
 

@@ -17,7 +17,6 @@ from indirect.contests.gtoc12.verifier.mining_rules import SHIP_COUNT_RULE
 from indirect.contests.submission import SOLUTION, verification_summary
 from indirect.contests.verdict import Verdict
 from indirect.errors import InputError
-from indirect.files.atomic import write_text
 from indirect.files.folder import Drafts, claim
 from indirect.missions.ship import ShipResult, flight_of, fly_sequence
 from indirect.output.figures.canvas import save
@@ -140,4 +139,4 @@ def _write_sequences(drafts: Drafts, results: list[ShipResult], asteroids: Itera
     names = ("id", *ELEMENTS)
     rows = sorted([getattr(body, name) for name in names] for body in asteroids)
     text = "".join(" ".join(map(str, row)) + "\n" for row in [names, *rows])
-    write_text(drafts.path(_SEQUENCES / _ASTEROIDS), text)
+    drafts.write(_SEQUENCES / _ASTEROIDS, text)
