@@ -25,13 +25,7 @@ from indirect.shooting.follow import PATH_TOLERANCE
 from indirect.shooting.problem import LEAST_COST, Problem, changed
 from indirect.shooting.shot import TOLERANCE, TWO_SEGMENTS, Budget, Shot, flow_for, switches_of
 from indirect.status import Cause
-from indirect.transfers.homotopies import (
-    FIRST_RELAXATION,
-    RETRIES,
-    Relaxation,
-    coasting,
-    from_coast,
-)
+from indirect.transfers.homotopies import RELAXATIONS, Relaxation, coasting, from_coast
 from indirect.transfers.incumbent import Incumbent, Strategy
 from indirect.transfers.posing import ENDS, at_rest
 from indirect.transfers.sharpening import EXACT_JACOBIANS, sharpened
@@ -89,18 +83,18 @@ def try_strategies(problem: Problem, incumbent: Incumbent, revolutions: int | No
             return
     if problem["softness"] == 0:
         incumbent.ceiling = _FULL_BURN_MARGIN * duration * engine.thrust / engine.exhaust_speed
-    _search_revolutions(wound, FIRST_RELAXATION, incumbent, Strategy.EQUINOCTIAL)
+    _search_revolutions(wound, RELAXATIONS[0], incumbent, Strategy.EQUINOCTIAL)
     if arcs and not is_short and arc.sweep < _LAMBERT_REACH:
         stall = incumbent.stall  # a long shot, whose failure is no reason to retry
         _from_lambert(problem, arc, incumbent)
         incumbent.stall = stall
-    for relaxation in RETRIES:
+    for relaxation in RELAXATIONS[1:]:
         if incumbent.best is None and incumbent.stall is not None:
             incumbent.stall = None
             _search_revolutions(wound, relaxation, incumbent, Strategy.EQUINOCTIAL_RETRY)
     is_open = incumbent.stall is not None or not wound
     if incumbent.best is None and is_open and revolutions is None:
-        found = from_coast(cartesian(), problem, FIRST_RELAXATION, incumbent)
+        found = from_coast(cartesian(), problem, RELAXATIONS[0], incumbent)
         incumbent.offer(found, Strategy.CARTESIAN_HOMOTOPY)
 
 

@@ -80,9 +80,8 @@ def descend(
             if failures > _FAILURES:
                 raise
         if gained > _ACCEPTABLE * promised:
-            damping = max(
-                damping * (_AFTER_GOOD if gained > _GOOD * promised else 1), _LEAST_DAMPING
-            )
+            easing = _AFTER_GOOD if gained > _GOOD * promised else 1
+            damping = max(damping * easing, _LEAST_DAMPING)
             solved, value, model, has_moved = trial, merit(trial), merit.model(trial), True
             enough = max(enough, _ACCEPTABLE * promised if promised < _NOISE else 0.0)
         else:
@@ -116,10 +115,8 @@ def _step(model: Quadratic, solved: SolvedLegs, damping: float) -> tuple[Floats 
     while damping < _GREATEST_DAMPING:
         step = model.minimum(damping)
         if step is not None and np.abs(step).max() <= longest:
-            before, after = map(
-                solved.posed.durations, (solved.values, _values_after(solved, step))
-            )
-            if np.all(after >= (1 - _MOST_SHORTENING) * before):
+            after = solved.posed.durations(_values_after(solved, step))
+            if np.all(after >= (1 - _MOST_SHORTENING) * solved.posed.durations(solved.values)):
                 return step, damping
         damping *= _AFTER_UNSAFE
     return None, damping

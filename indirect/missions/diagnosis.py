@@ -51,9 +51,8 @@ def _obstacle(flight: Flight, program: NonlinearProgram, iterate: Iterate) -> Fl
         return replace(flight, status=Status.INFEASIBLE, reason=reason)
     lacking_kg = -spares.min() * variables.mass_unit_kg
     reason = f"the propellant runs out {where}, about {lacking_kg:.3g} kg short"
-    return leg_fault(
-        flight, int(solved.posed.legs_of[spares.argmin()][-1]), Status.INFEASIBLE, reason
-    )
+    last_leg = int(solved.posed.legs_of[spares.argmin()][-1])
+    return leg_fault(flight, last_leg, Status.INFEASIBLE, reason)
 
 
 def with_prices(flight: Flight, program: NonlinearProgram, iterate: Iterate) -> Flight:

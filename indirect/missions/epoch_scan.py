@@ -70,10 +70,7 @@ def _extend(
                 charged = mass * change / (exhaust_speed + 0.5 * change)
                 spent = min(charged, full_burn)
             if worth - price * charged > after[start + steps, 0]:
-                after[start + steps, 0], after[start + steps, 1] = (
-                    worth - price * charged,
-                    mass - spent,
-                )
+                after[start + steps] = worth - price * charged, mass - spent
                 came_from[start + steps] = start
 
 

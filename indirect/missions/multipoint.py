@@ -91,11 +91,9 @@ def first_iterate(program: NonlinearProgram, values: Floats, *, is_rough: bool =
     """
     posed, estimates = program.posed, np.zeros(program.count)
     softness = np.where(posed.meets_flyby, _FLYBY_SOFTNESS, _FIRST_SOFTNESS)
+    smoothing = _FIRST_SMOOTHING * _is_delicate(posed, values)
     soft_ends = SoftEnds(
-        softness,
-        _FIRST_SMOOTHING * _is_delicate(posed, values),
-        np.zeros((len(softness), CARTESIAN)),
-        _FIRST_TOLERANCE,
+        softness, smoothing, np.zeros((len(softness), CARTESIAN)), _FIRST_TOLERANCE
     )
     spare_price = (
         (_FIRST_PRICE if is_rough else _RESTART_PRICE) if program.least_spare_price else 0.0
@@ -189,10 +187,8 @@ def optimise(
             iterate = _tighten(program, iterate, stiffening, slow)
         except LegFailedError:
             break
-    return (
-        iterate,
-        Termination.LOCALLY_INFEASIBLE if is_blocked and stalled > 1 else Termination.STALLED,
-    )
+    is_infeasible = is_blocked and stalled > 1
+    return iterate, Termination.LOCALLY_INFEASIBLE if is_infeasible else Termination.STALLED
 
 
 def _best_possible(program: NonlinearProgram, iterate: Iterate) -> float:
@@ -214,11 +210,8 @@ def _stiffening(iterate: Iterate, before: Floats | None, accuracy: float) -> Flo
     if before is None:
         return np.where(meets_flyby, 1.0, _STIFFENING)
     enough = _EASED_ENOUGH if iterate.is_eased else accuracy / 3
-    plain = (
-        _STIFFENING
-        if misses[~meets_flyby].max(initial=0) > max(_PROGRESS * before.max(), enough)
-        else 1.0
-    )
+    is_slow = misses[~meets_flyby].max(initial=0) > max(_PROGRESS * before.max(), enough)
+    plain = _STIFFENING if is_slow else 1.0
     is_slow = misses > max(_FLYBY_PROGRESS * before.max(), enough)
     return np.where(meets_flyby, np.where(is_slow, _FLYBY_STIFFENING, 1.0), plain)
 
@@ -243,12 +236,8 @@ def _tighten(program: NonlinearProgram, iterate: Iterate, ends: Floats, slacks: 
     def stiffened(factor: Floats | float) -> Iterate:
         softness = np.maximum(solved.soft_ends.softness / factor, _LEAST_SOFTNESS)
         soft_ends = SoftEnds(softness, smoothing, solved.costates, tolerance)
-        return Iterate(
-            SolvedLegs(solved.posed, solved.values, soft_ends, solved),
-            penalty,
-            spare_price,
-            iterate.damping,
-        )
+        again = SolvedLegs(solved.posed, solved.values, soft_ends, solved)
+        return Iterate(again, penalty, spare_price, iterate.damping)
 
     with suppress(LegFailedError):
         return stiffened(ends)

@@ -54,19 +54,15 @@ def flyby_starts(posed: PosedLegs, values: Floats) -> list[Floats]:
         duration, ends = values[origin + 1] - values[origin], states[origin : origin + 2]
         arcs = lambert_arcs(ends[0], ends[1], duration, int(duration))
         options = [np.array(arc[:2]) - ends[:, VELOCITY:] for arc in arcs]
-        return min(
-            options,
-            key=lambda each: np.linalg.norm(each, axis=1).sum(),
-            default=_FALLBACK_EXCESS * ends[:, VELOCITY:],
-        )
+        fallback = _FALLBACK_EXCESS * ends[:, VELOCITY:]
+        return min(options, key=lambda each: np.linalg.norm(each, axis=1).sum(), default=fallback)
 
     turning, straight = values.copy(), values.copy()
     for stop in variables.flybys:
         pair = np.array([excesses(stop - 1)[-1], excesses(stop)[0]]) + _NEGLIGIBLE
         speeds = np.linalg.norm(pair, axis=1, keepdims=True)
-        turning[variables.inbound(stop)], turning[variables.outbound(stop)] = (
-            pair / speeds * speeds.min()
-        )
+        equal_speeds = pair / speeds * speeds.min()
+        turning[variables.inbound(stop)], turning[variables.outbound(stop)] = equal_speeds
         straight[variables.inbound(stop)] = straight[variables.outbound(stop)] = pair.mean(axis=0)
     return [turning, straight]
 
@@ -87,12 +83,11 @@ def optimal_flight(
     posed = PosedLegs(Variables(itinerary, free_epochs=free_epochs), rescues)
     variables, flights = posed.variables, []
     is_only_start = rescues == np.inf and to_beat == -np.inf
+    lightest = itinerary.min_launch_kg / variables.mass_unit_kg
     can_lighten = is_only_start and variables.is_free[variables.launch_masses].any()
     for share in _LAUNCH_SHARES if can_lighten else _LAUNCH_SHARES[:1]:
         for values in flyby_starts(posed, variables.start(epochs_mjd)):
-            values[variables.launch_masses] = max(
-                share, itinerary.min_launch_kg / variables.mass_unit_kg
-            )
+            values[variables.launch_masses] = max(share, lightest)
             flight = flight_near(posed, values, to_beat=to_beat)
             if not free_epochs:
                 flight = replace(
@@ -128,10 +123,8 @@ def flight_near(
 
 def program_of(posed: PosedLegs, values: Floats) -> NonlinearProgram:
     """The conditions for the mission's score or, at fixed epochs, for the most propellant."""
-    free_epochs = posed.variables.free_epochs
-    return NonlinearProgram(
-        posed, posed.variables.itinerary.score if free_epochs else _MOST_PROPELLANT, values
-    )
+    score = posed.variables.itinerary.score if posed.variables.free_epochs else _MOST_PROPELLANT
+    return NonlinearProgram(posed, score, values)
 
 
 def best_flight(flights: list[Flight]) -> Flight:

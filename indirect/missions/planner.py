@@ -60,7 +60,7 @@ def _improved(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None)
     if reaches(best, start.score):
         return best
     note = (
-        "the optimiser found no better epochs, nor showed these to be the best: they are as given"
+        "the optimiser neither bettered these epochs nor showed them to be best: they are as given"
     )
     return replace(start, residual=None, note=note)
 

@@ -19,9 +19,8 @@ class PosedLegs:
         self.rescues_left = rescues  # slow fallbacks for legs whose warm start fails
         self.variables, itinerary = variables, variables.itinerary
         self.stops, self.origins = itinerary.stops, np.array(itinerary.departures)
-        self.jumps = variables.affine(
-            [stop.mass_jump_kg for stop in self.stops], variables.mass_unit_kg
-        )
+        jumps_kg = [stop.mass_jump_kg for stop in self.stops]
+        self.jumps = variables.affine(jumps_kg, variables.mass_unit_kg)
         lengths = [len(ship) - 1 for ship in itinerary.ships]
         self.legs_of = np.split(np.arange(len(self.origins)), np.cumsum(lengths)[:-1])
         pairs = [self.stops[origin : origin + 2] for origin in self.origins]
@@ -37,10 +36,8 @@ class PosedLegs:
     def body_states(self, values: Floats) -> Floats:
         """The scaled state of each stop's body."""
         epochs = self.variables.epochs_mjd(values).tolist()
-        return (
-            np.array([s.body.state(t) for s, t in zip(self.stops, epochs, strict=True)])
-            / self.centre.state_units
-        )
+        states = [stop.body.state(mjd) for stop, mjd in zip(self.stops, epochs, strict=True)]
+        return np.array(states) / self.centre.state_units
 
     def body_derivatives(self, values: Floats) -> Floats:
         """The first time derivatives of those states, and then the second."""

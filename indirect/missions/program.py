@@ -37,10 +37,8 @@ class NonlinearProgram:
     """
 
     def __init__(self, posed: PosedLegs, score: Score, values: Floats) -> None:
-        self.posed, self.least_spare_price = (
-            posed,
-            0.0 if score.per_final_kg else _LEAST_SPARE_PRICE,
-        )
+        self.posed = posed
+        self.least_spare_price = 0.0 if score.per_final_kg else _LEAST_SPARE_PRICE
         self.variables = variables = posed.variables
         itinerary, unit_kg, ships = variables.itinerary, variables.mass_unit_kg, len(posed.legs_of)
         self._per_final_mass = score.per_final_kg

@@ -45,12 +45,8 @@ def recorded_values(variables: Variables, record: FlightRecord) -> Floats:
     for stop in variables.flybys:
         planet = itinerary.stops[stop].body.state(record.epochs_mjd[stop])[VELOCITY:]
         before, after = leaving[stop - 1].points[-1], leaving[stop].points[0]
-        values[variables.inbound(stop)] = (
-            before[VELOCITY:CARTESIAN] - planet
-        ) / itinerary.centre.speed_km_s
-        values[variables.outbound(stop)] = (
-            after[VELOCITY:CARTESIAN] - planet
-        ) / itinerary.centre.speed_km_s
+        for excess, point in ((variables.inbound(stop), before), (variables.outbound(stop), after)):
+            values[excess] = (point[VELOCITY:CARTESIAN] - planet) / itinerary.centre.speed_km_s
     return values
 
 

@@ -58,12 +58,9 @@ class Sequence:
     def _check_bodies(self, ship: tuple[Visit, ...]) -> None:
         launch, *stops = ship
         if launch.body != LAUNCH:
-            raise visit_error(
-                self,
-                launch,
-                f"the ship starts at body {launch.body}, not with a launch",
-                "put a line with body 0 and the launch epoch before it",
-            )
+            cause = f"the ship starts at body {launch.body}, not with a launch"
+            remedy = "put a line with body 0 and the launch epoch before it"
+            raise visit_error(self, launch, cause, remedy)
         if not stops:
             raise visit_error(
                 self, launch, "the ship visits nothing after its launch", "add a body"
@@ -83,12 +80,9 @@ class Sequence:
             except InputError as error:
                 raise error.at(self.path, visit.line) from None
             if latest is not None and visit.mjd <= latest:
-                raise visit_error(
-                    self,
-                    visit,
-                    f"MJD {visit.mjd:.15g} is not after the previous epoch, {latest:.15g}",
-                    "put the visits in order of time, and start any new ship with body 0",
-                )
+                cause = f"MJD {visit.mjd:.15g} is not after the previous epoch, {latest:.15g}"
+                remedy = "put the visits in order of time, and start any new ship with body 0"
+                raise visit_error(self, visit, cause, remedy)
             latest = visit.mjd
 
 

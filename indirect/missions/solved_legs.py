@@ -85,17 +85,14 @@ class SolvedLegs:
         self.posed, self.values, self.soft_ends = posed, values, soft_ends
         self.shots: list[Shot | None] = [None] * len(posed.origins)
         self.masses, self.final_masses = np.zeros(len(self.shots)), np.zeros(len(posed.legs_of))
-        self.costates, self.charges = (
-            np.zeros_like(soft_ends.multipliers),
-            np.zeros_like(self.masses),
-        )
+        self.costates = np.zeros_like(soft_ends.multipliers)
+        self.charges = np.zeros_like(self.masses)
 
         problems = posed.problems(values)
         problems["softness"] = soft_ends.softness
         problems["parameters"][:, SMOOTHING] = soft_ends.smoothing
-        problems["arrival"]["state"][:, :CARTESIAN] -= (
-            soft_ends.softness[:, None] * soft_ends.multipliers
-        )
+        shifts = soft_ends.softness[:, None] * soft_ends.multipliers
+        problems["arrival"]["state"][:, :CARTESIAN] -= shifts
         initial_masses = problems["departure"]["state"][:, MASS]
         jumps = posed.jumps[0] + posed.jumps[1] @ values
         for ship, legs in enumerate(posed.legs_of):
@@ -118,9 +115,8 @@ class SolvedLegs:
     @property
     def misses(self) -> Floats:
         """How far each leg ends from its target."""
-        return self.soft_ends.softness * np.abs(self.costates - self.soft_ends.multipliers).max(
-            axis=1
-        )
+        excess = np.abs(self.costates - self.soft_ends.multipliers)
+        return self.soft_ends.softness * excess.max(axis=1)
 
     def _solve(self, leg: int, problem: Problem, near: "SolvedLegs | None") -> Shot:
         old, tolerance = near.shots[leg] if near else None, self.soft_ends.tolerance
@@ -129,13 +125,11 @@ class SolvedLegs:
         else:
             budget = Budget(_WARM_STEPS * (len(old.grid) - 2), _STEPS_A_FLIGHT)
             # A smoothed leg stays so until the next round, or the merit would jump.
-            stays_smoothed = (
-                old.smoothing > self.soft_ends.smoothing[leg] and near.soft_ends is self.soft_ends
-            )
+            is_same_round = near.soft_ends is self.soft_ends
+            stays_smoothed = is_same_round and old.smoothing > self.soft_ends.smoothing[leg]
             target = changed(problem, smoothing=old.smoothing) if stays_smoothed else problem
-            guess = Shot(
-                old.model, target, old.unknowns + near.predicted_motion(leg, self), old.grid
-            )
+            predicted = old.unknowns + near.predicted_motion(leg, self)
+            guess = Shot(old.model, target, predicted, old.grid)
             if shot := guess.solved(
                 budget.share(_ON_NEWTON), tolerance=tolerance, jacobians=JACOBIANS_A_STEP
             ):
@@ -164,14 +158,12 @@ class SolvedLegs:
         rates, accelerations = posed.body_derivatives(self.values)
         directions = _directions(posed, rates)
         directions[self.masses < _LEAST_MASS, _MASS] = 0.0
-        costs, hessians = (
-            np.zeros((count, NUMBERS)),
-            np.zeros((count, _width(posed), _width(posed))),
-        )
+        width = _width(posed)
+        costs, hessians = np.zeros((count, NUMBERS)), np.zeros((count, width, width))
         motions: list[Floats | None] = [None] * count
         for leg, shot in enumerate(self.shots):
             if shot is not None:
-                motion = motions[leg] = np.empty((_width(posed), len(shot.unknowns)))
+                motion = motions[leg] = np.empty((width, len(shot.unknowns)))
                 flow, numbers = flow_for(cartesian()), as_numbers(shot.problem)
                 flow["tolerance"] = self.soft_ends.tolerance / 10
                 outputs = (costs[leg], hessians[leg], motion)
@@ -180,9 +172,8 @@ class SolvedLegs:
         # The bodies' paths curve, which a straight direction leaves out.
         for variable, end, stops in ((_START, "departure", 0), (_END, "arrival", 1)):
             by_state = costs.view(PROBLEM)[:, 0][end]["state"][:, :CARTESIAN]
-            hessians[:, variable, variable] += np.sum(
-                by_state * accelerations[posed.origins + stops], axis=1
-            )
+            curving = by_state * accelerations[posed.origins + stops]
+            hessians[:, variable, variable] += curving.sum(axis=1)
         gradients = np.einsum("lvn,ln->lv", directions, costs)
         dependence, final_masses, weights = _link(posed, gradients)
         hessians = (hessians + hessians.transpose(0, 2, 1)) / 2

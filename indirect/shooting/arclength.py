@@ -16,14 +16,12 @@ from indirect.shooting.shot import TOLERANCE, Arrival, Budget, Shot
 from indirect.shooting.types import Floats
 from indirect.status import Cause
 
-_NUDGE = 1e-6
-_CORRECTIONS = 8
-_STEPS_ROUND_A_FOLD = 150
+_NUDGE, _JACOBIAN_TOLERANCE = 1e-6, 1e-9  # a difference well above the flights' error
+_CORRECTIONS, _STEPS_ROUND_A_FOLD = 8, 150  # by trial: more rarely succeed
 _FOLD_STEP = (0.01, 0.3, 1.5)  # first, longest and growth: cautious, as a fold turns sharply
 _SHRINKING, _SHORTEST_STEP = 3, 1e-5  # a path that allows only shorter steps has ended
 _NEAR_FOLD = 0.1  # the scalar's share of the tangent, below which it is not held fixed
 _SMOOTH_TURN = 0.9  # cosine between two tangents
-_JACOBIAN_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +82,8 @@ class Path:
     def land(self, station: Station, value: float, budget: Budget) -> Station | Cause:
         """The station at exactly `value`, which must be near."""
         slope = self._sizes(station.shot) * station.tangent
-        predicted = (
-            _place(station.shot, station.value) + (value - station.value) / slope[-1] * slope
-        )
+        length = (value - station.value) / slope[-1]
+        predicted = _place(station.shot, station.value) + length * slope
         predicted[-1] = value
         shot = self._solved(station.shot, predicted, budget)
         return self._next(station, shot, value, budget) if shot else Cause.PATH_STALLED
@@ -114,9 +111,8 @@ class Path:
             return Cause.SINGULAR_FLIGHT
         slope = (there.defects - here.defects) / (_NUDGE * self.scale)
         matrix = np.vstack([np.column_stack([here.jacobian, slope]) * self._sizes(shot), heading])
-        return (
-            (matrix, here.defects) if np.isfinite(np.linalg.slogdet(matrix)[1]) else Cause.DIVERGED
-        )
+        is_regular = np.isfinite(np.linalg.slogdet(matrix).logabsdet)
+        return (matrix, here.defects) if is_regular else Cause.DIVERGED
 
     def _station(
         self, shot: Shot, value: float, heading: Floats, budget: Budget

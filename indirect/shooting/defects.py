@@ -19,6 +19,7 @@ from indirect.shooting.schedule import arc_at, complete_equations, enter_arc, fl
 from indirect.shooting.types import Floats
 
 FORWARD, BACKWARD = np.array([0.0, 1.0, 1.0]), np.array([0.0, 0.0, 1.0])  # single shooting
+_NUDGE, _SMALL_DATUM = 1e-6, 1e-2  # a relative difference, well above the flights' error
 
 
 def even_grid(segments: int) -> Floats:
@@ -243,7 +244,8 @@ def linearise(
         return shoot(flow, problem, goal, grid, unknowns, defects, jacobian, True)
 
     # The open datum acts through the grid and the target as well, so it is differenced.
-    datum, nudge, nudged = unknowns[-1], 1e-6 * max(abs(unknowns[-1]), 1e-2), np.empty(size)
+    datum, nudged = unknowns[-1], np.empty(size)
+    nudge = _NUDGE * max(abs(datum), _SMALL_DATUM)
     unknowns[-1] = datum + nudge
     flown = shoot(flow, problem, goal, grid, unknowns, nudged, jacobian, False)
     unknowns[-1] = datum

@@ -18,11 +18,11 @@ from indirect.shooting.switches import (
 )
 from indirect.shooting.types import Floats
 
-_SAFETY, _MOST_SHRINK, _MOST_GROWTH = 0.85, 0.2, 6.0
+_SAFETY, _MOST_SHRINK, _MOST_GROWTH, _LAST_STRETCH = 0.85, 0.2, 6.0, 1.1  # usual for DOP853
 _FIRST_STEP = 5.0  # time scales, at a tolerance of one
 _MAX_TURN = 0.8  # radians: more could hide a whole arc where an angle alone varies
-_SHORTEST_WAVE = 0.01
-_SMALLEST_STEP = 1e-11
+_SHORTEST_WAVE = 0.01  # time units: by trial, a switching function does not turn twice in less
+_SMALLEST_STEP, _NEVER_ZERO = 1e-11, 1e-30
 
 
 @internal
@@ -37,7 +37,7 @@ def start_flow(flow: Flow) -> None:
 
 @internal
 def _first_step(flow: Flow) -> float:
-    size, rate = 0.0, 1e-30
+    size, rate = 0.0, _NEVER_ZERO
     for slot in range(POINT):
         size += flow.bundle[slot] ** 2
         rate += flow.rates[0, slot] ** 2
@@ -92,7 +92,7 @@ def propagate(
         flow.steps_left -= 1
         if flow.steps_left < 0 or not length > _SMALLEST_STEP:
             return False
-        last = remaining < 1.1 * length
+        last = remaining < _LAST_STRETCH * length
         step = direction * (remaining if last else min(length, 0.5 * remaining))
         error = try_step(flow, step, tangent)
         length = abs(step) * _resize(error)

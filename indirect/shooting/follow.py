@@ -14,8 +14,10 @@ from indirect.shooting.types import Floats
 
 PATH_TOLERANCE = 1e-5  # points on the way need only be near enough to start the next
 JACOBIANS_A_STEP = 6
-_CAUTIOUS_STRIDE, _SHORTEST_STRIDE = 0.03, 5e-4
-_TIGHTEST = 1e-8
+# By trial. The stride grows by this after a step that took so many Jacobians.
+_GROWTH = np.array([2.0, 2.0, 2.0, 2.0, 1.3, 1.0, 1.0])
+_SHRINKING, _SHORTEST_STRIDE, _LAST_STRETCH = 0.35, 5e-4, 1.2
+_CAUTIOUS_STRIDE, _TIGHTENING, _TIGHTEST = 0.03, 0.1, 1e-8  # loose points may be what stalls it
 
 
 @internal
@@ -52,7 +54,7 @@ def follow(
     share = 0.0
     while share < 1.0:
         stride = min(stride, 1.0 - share)
-        reach = 1.0 if share + 1.2 * stride >= 1.0 else share + stride
+        reach = 1.0 if share + _LAST_STRETCH * stride >= 1.0 else share + stride
         for i in range(NUMBERS):
             numbers[i] = target[i] - (1.0 - reach) * (target[i] - origin[i])
         problem.softness = _between(ends[0].softness, ends[1].softness, reach)
@@ -66,16 +68,11 @@ def follow(
                 slope[i] = (trial[i] - unknowns[i]) / (reach - share)
             copy(unknowns, trial)
             copy(solved, numbers)
-            share, stride = (
-                reach,
-                stride * (2.0 if jacobians <= 3 else 1.3 if jacobians == 4 else 1),
-            )
+            share, stride = reach, stride * _GROWTH[jacobians]
         else:
-            stride *= 0.35
-            if (
-                stride < _CAUTIOUS_STRIDE
-            ):  # perhaps the path is too ill-conditioned for loose points
-                tolerance = max(0.1 * tolerance, _TIGHTEST)
+            stride *= _SHRINKING
+            if stride < _CAUTIOUS_STRIDE:
+                tolerance = max(_TIGHTENING * tolerance, _TIGHTEST)
             if stride < _SHORTEST_STRIDE or flow.steps_left <= 0:
                 break
     copy(origin, solved)

@@ -1,8 +1,8 @@
 """Damped Newton iteration on the shooting equations.
 
-Progress is measured by the next Newton correction, not by the defects (Deuflhard's natural
-monotonicity), so the scaling of the equations does not matter. A Jacobian costs several plain
-flights: it is integrated loosely, and kept for as long as the corrections shrink fast.
+Progress is measured by the next Newton correction, not by the defects, so the scaling of the
+equations does not matter (Deuflhard, "Newton Methods for Nonlinear Problems", 2004). A Jacobian
+costs several plain flights: it is integrated loosely, and kept while the corrections shrink fast.
 """
 
 import math
@@ -18,13 +18,14 @@ from indirect.shooting.problem import Problem
 from indirect.shooting.types import Floats
 
 INTEGRATION_MARGIN = 2e-2  # flights are this much more accurate than the residual sought
-_KEEP_JACOBIAN_BELOW = 0.05
-_LOOSEST, _TIGHTEST = 2e-5, 2e-12
-_ORDINARY_SENSITIVITY = 100.0
-_NEARLY = 1e-3
-_LEAST_DAMPING = 0.02
-_BISECTIONS = 24
-_ON_THE_LINE = 0.3  # share of a step that may be left after a search along it
+_TIGHTEST = 2e-12  # below this, a flight's error is rounding
+# By trial, for the least time over the corpus. A Jacobian's flight has this power of the tolerance.
+_LOOSE_POWER, _LOOSEST, _KEEP_JACOBIAN_BELOW, _ORDINARY_SENSITIVITY = 0.7, 2e-5, 0.05, 100.0
+_CURVATURE, _FIRST_CONTRACTION = 10.0, 0.1  # a fresh Jacobian's expected gain, and its cap
+_FLIGHT_SHARE, _LAST_STEP_WITHIN = 1e-3, 30  # of the expected error; in tolerances
+_LEAST_DAMPING, _DAMPING_CHANGE, _SUFFICIENT_GAIN = 0.02, (0.1, 3.0), 0.25  # as in Deuflhard
+_NEARLY, _STRAYED = 1e-3, 1e-2  # residuals within which a line search starts, and must stay
+_BISECTIONS, _ON_THE_LINE = 24, 0.3  # the share of a step that may be left after such a search
 
 
 @internal
@@ -46,8 +47,8 @@ def _error_gain(jacobian: Floats) -> float:
 @internal
 def _next_damping(damping: float, contraction: float) -> float:
     """The damping that the curvature seen in the last trial would make best."""
-    excess = max(contraction - (1.0 - damping), 1e-9)
-    return min(max(0.5 * damping**2 / excess, 0.1 * damping), 3.0 * damping, 1.0)
+    excess, (least, most) = max(contraction - (1.0 - damping), _TIGHTEST), _DAMPING_CHANGE
+    return min(max(0.5 * damping**2 / excess, least * damping), most * damping, 1.0)
 
 
 @compiled
@@ -61,15 +62,11 @@ def _iterate(
     max_jacobians: int,
 ) -> tuple[float, int]:
     """Newton's method with flights no more accurate than they need be."""
-    size, tight, loose = (
-        len(unknowns),
-        INTEGRATION_MARGIN * tolerance,
-        min(tolerance**0.7, _LOOSEST),
-    )
+    size, tight = len(unknowns), INTEGRATION_MARGIN * tolerance
     jacobian, pivots, work = np.empty((size, size)), np.empty(size, np.intp), np.empty((5, size))
     defects, step, trial, trial_defects, next_step = work[0], work[1], work[2], work[3], work[4]
 
-    flow.tolerance = loose
+    flow.tolerance = loose = min(tolerance**_LOOSE_POWER, _LOOSEST)
     if not linearise(flow, problem, goal, grid, unknowns, defects, jacobian):
         return math.inf, 0
     gain = _error_gain(jacobian)
@@ -96,18 +93,20 @@ def _iterate(
             if not factorise(jacobian, pivots):
                 break
             solve(jacobian, pivots, defects, step)
-            jacobians, fresh, contraction = jacobians + 1, True, min(10.0 * error, 0.1)
+            jacobians, fresh = jacobians + 1, True
+            contraction = min(_CURVATURE * error, _FIRST_CONTRACTION)
 
         # Far from the solution, a flight need only be accurate beside the error that it will find.
         expected = contraction * error
-        needed = min(1e-3 * expected / gain, loose) if expected > 30 * tolerance else 0.0
+        is_last = expected <= _LAST_STEP_WITHIN * tolerance
+        needed = 0.0 if is_last else min(_FLIGHT_SHARE * expected / gain, loose)
         flow.tolerance, trial_error, contraction = max(needed, tight), math.inf, 2.0
         add_scaled(trial, unknowns, -damping, step)
         if shoot(flow, problem, goal, grid, trial, trial_defects, jacobian, False):
             solve(jacobian, pivots, trial_defects, next_step)
             trial_error, contraction = residual(trial_defects, trial), norm(next_step) / norm(step)
 
-        if trial_error <= max(noise, tolerance) or contraction < 1.0 - 0.25 * damping:
+        if trial_error <= max(noise, tolerance) or contraction < 1.0 - _SUFFICIENT_GAIN * damping:
             copy(unknowns, trial)
             copy(defects, trial_defects)
             copy(step, next_step)
@@ -120,7 +119,7 @@ def _iterate(
 
 
 @compiled
-def _creep(
+def _search_lines(
     flow: Flow,
     problem: Problem,
     goal: int,
@@ -155,7 +154,7 @@ def _creep(
             short, long = (share, long) if left > 0.0 else (short, share)
             share = 0.5 * (short + long)
         error = residual(defects, trial)
-        if not error < 10 * _NEARLY:
+        if not error < _STRAYED:
             return math.inf
         copy(unknowns, trial)
         if error <= tolerance:
@@ -184,6 +183,6 @@ def newton(
         return residual(defects, unknowns) if flown else math.inf, 0
     error, used = _iterate(flow, problem, goal, grid, unknowns, tolerance, max_jacobians)
     if tolerance < error < _NEARLY and problem.parameters[SMOOTHING] == 0.0:
-        error = _creep(flow, problem, goal, grid, unknowns, tolerance, 2 * max_jacobians)
+        error = _search_lines(flow, problem, goal, grid, unknowns, tolerance, 2 * max_jacobians)
         used = max_jacobians
     return error, used

@@ -9,15 +9,7 @@ import numpy as np
 
 from costates.jit import compiled, internal
 from costates.lanes import call
-from costates.layout import (
-    COAST_HAMILTONIAN,
-    COST_RATE,
-    COSTATE,
-    MASS,
-    SLOTS,
-    SMOOTHING,
-    SPACE,
-)
+from costates.layout import COAST_HAMILTONIAN, COST_RATE, COSTATE, MASS, SLOTS, SMOOTHING, SPACE
 from indirect.shooting.defects import linearise, load_problem, seed_segment, shoot
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import add_scaled, dot, factorise, solve
@@ -26,7 +18,7 @@ from indirect.shooting.shot import Shot
 from indirect.shooting.switches import switching
 from indirect.shooting.types import Floats
 
-_NUDGE = 1e-7
+_NUDGE, _WIDER_NUDGE = 1e-7, 1e-6  # near the square root of the flights' error
 # A smoothed switch lasts about as long as the smoothing, and the midpoint rule must see it.
 _FEWEST_NODES, _NODES_A_SMOOTHING, _MOST_NODES = 20, 0.6, 2500
 
@@ -42,10 +34,8 @@ def _cost_gradient(
         gradient.departure.state[slot] = flow.bundle[COSTATE + slot]
     value, _ = switching(flow, flow.bundle)
     call(flow.primer, flow.bundle, flow.parameters, flow.reading, False)
-    squared, primer = (
-        flow.parameters[SMOOTHING] ** 2,
-        dot(flow.reading[:SPACE], flow.reading[:SPACE]),
-    )
+    squared = flow.parameters[SMOOTHING] ** 2
+    primer = dot(flow.reading[:SPACE], flow.reading[:SPACE])
     value += np.sqrt(primer) - np.sqrt(primer + squared)
     gain = 0.5 * (value - np.sqrt(value**2 + squared))
     gradient.duration = flow.reading[COAST_HAMILTONIAN] + flow.reading[COST_RATE] * gain
@@ -106,7 +96,7 @@ def respond(
             nudged[i] = (defects[i] - nudged[i]) / _NUDGE
         solve(jacobian, pivots, nudged, motion[row])
         # Beside a stiff response, the nudge must shrink to stay linear.
-        nudge = 10 * _NUDGE / (1.0 + np.sqrt(dot(motion[row], motion[row])))
+        nudge = _WIDER_NUDGE / (1.0 + np.sqrt(dot(motion[row], motion[row])))
         add_scaled(posed, numbers, nudge, directions[row])
         add_scaled(nudged, unknowns, nudge, motion[row])
         _cost_gradient(flow, problem, grid, nudged, slopes)

@@ -1,4 +1,7 @@
-"""One step of Dormand and Prince's eighth-order method, and the polynomial that spans it."""
+"""One step of Dormand and Prince's eighth-order method, and the polynomial that spans it.
+
+See Hairer, Norsett and Wanner, "Solving Ordinary Differential Equations I", 1993, section II.10.
+"""
 
 import math
 
@@ -19,6 +22,7 @@ _WEIGHTS[:STAGES, :STAGES] = DOP853.A
 _WEIGHTS[END, :STAGES] = DOP853.B
 _WEIGHTS[END + 1 :] = DOP853.A_EXTRA
 _FIFTH_ORDER_ERROR, _THIRD_ORDER_ERROR = DOP853.E5.copy(), DOP853.E3.copy()
+_THIRD_ORDER_WEIGHT = 0.01
 
 # The dense polynomial's first three terms match the values and slopes at both ends.
 _FIRST, _LAST = np.eye(DENSE_STAGES)[[0, END]]
@@ -75,7 +79,9 @@ def try_step(flow: Flow, step: float, tangent: bool) -> float:
         third += (scale * flow.reading[slot]) ** 2
     if fifth == 0.0:
         return 0.0
-    return float(fifth / (flow.tolerance * math.sqrt(POINT * (fifth + 0.01 * third))))
+    return float(
+        fifth / (flow.tolerance * math.sqrt(POINT * (fifth + _THIRD_ORDER_WEIGHT * third)))
+    )
 
 
 @internal

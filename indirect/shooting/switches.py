@@ -12,7 +12,10 @@ from indirect.shooting.stepper import END, interpolate
 from indirect.shooting.types import Floats
 
 NO_SWITCH = 2.0
-_MAX_ITERATIONS = 60
+_MAX_ITERATIONS = 60  # enough bisections for a float
+_CONVERGED = 1e-8  # a Newton step this short leaves its square, which is rounding
+_FLATTENING = 0.4  # by trial: the middle's slope over the ends', below which a cubic is no guide
+_KEEP_INSIDE = 0.1  # of a bracket, so that regula falsi cannot stall at one end
 
 
 @internal
@@ -46,7 +49,7 @@ def wavers(before: tuple[float, float], after: tuple[float, float]) -> bool:
     mean_slope = 0.5 * (start_slope + end_slope)
     middle_slope = 1.5 * (end - start) - 0.5 * mean_slope  # of the cubic through both ends
     is_near = min(start, end) < abs(start_slope) + abs(end_slope)
-    return is_near and start_slope * end_slope > 0.0 and middle_slope / mean_slope < 0.4
+    return is_near and start_slope * end_slope > 0.0 and middle_slope / mean_slope < _FLATTENING
 
 
 @internal
@@ -60,7 +63,7 @@ def _find_dip(flow: Flow, step: float, low_slope: float, high_slope: float) -> f
     """A fraction where the margin is negative, sought on the way to its minimum."""
     low, high = 0.0, 1.0
     for _ in range(_MAX_ITERATIONS):
-        share = min(max(low_slope / (low_slope - high_slope), 0.1), 0.9)
+        share = min(max(low_slope / (low_slope - high_slope), _KEEP_INSIDE), 1.0 - _KEEP_INSIDE)
         fraction = low + share * (high - low)
         value, slope = _margin_at(flow, fraction, step)
         if value < 0.0:
@@ -91,7 +94,7 @@ def find_switch(
         # A rising margin belongs to the switch that began this arc, not to the next one.
         if not (slope < 0.0 and low <= newton <= high):
             fraction = 0.5 * (low + high)
-        elif abs(newton - fraction) < 1e-8:
+        elif abs(newton - fraction) < _CONVERGED:
             return newton
         else:
             fraction = newton

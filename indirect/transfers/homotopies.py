@@ -30,8 +30,7 @@ class Relaxation(NamedTuple):
 
 
 # By trial. The first solves most problems, and the others fail on different ones.
-FIRST_RELAXATION = Relaxation(smoothing=0.3, softness=1.0)
-RETRIES = (Relaxation(0.3, 1.0, dragged="departure"), Relaxation(0.6, 30.0))
+RELAXATIONS = (Relaxation(0.3, 1.0), Relaxation(0.3, 1.0, "departure"), Relaxation(0.6, 30.0))
 
 
 def coasting(model: Model, problem: Problem, budget: Budget | None = None) -> Shot | Cause:

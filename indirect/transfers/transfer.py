@@ -17,19 +17,13 @@ from indirect.shooting.shot import Budget, Shot
 from indirect.shooting.types import Floats
 from indirect.status import Status
 from indirect.transfers.extremal import Evidence, Extremal
-from indirect.transfers.homotopies import (
-    FIRST_RELAXATION,
-    RETRIES,
-    Relaxation,
-    coasting,
-    from_coast,
-)
+from indirect.transfers.homotopies import RELAXATIONS, Relaxation, coasting, from_coast
 from indirect.transfers.incumbent import Incumbent
 from indirect.transfers.posing import pose
 from indirect.transfers.reachable_set import quickest
 from indirect.transfers.sharpening import unsmoothed
 
-_RELAXATIONS = (FIRST_RELAXATION, *RETRIES, Relaxation(0.6, 1000.0))  # for badly scaled models
+_RELAXATIONS = (*RELAXATIONS, Relaxation(0.6, 1000.0))  # for badly scaled models
 _SEGMENTS = (2, 8)  # more are slower, but less sensitive
 _STEPS, _STEPS_A_FLIGHT = 300_000, 5000  # for each homotopy, as for a leg
 
@@ -59,18 +53,14 @@ class Transfer:
             values[check_name(str(name), values, "parameter")] = float(as_number(value, str(name)))
         object.__setattr__(self, "parameters", values)
         for end in ("departure", "arrival"):
-            state = tuple(
-                None if x is None else float(as_number(x, end)) for x in getattr(self, end)
-            )
-            given = [x for x in state if x is not None or end == "departure"]
-            if (
-                len(state) != len(self.model.states)
-                or not np.isfinite(np.array(given, float)).all()
-            ):
-                names = ", ".join(map(str, self.model.states))
-                raise InputError(
-                    f"the {end} is {state}", f"give a finite number for each of {names}"
+            given = getattr(self, end)
+            state = tuple(None if x is None else float(as_number(x, end)) for x in given)
+            is_valid = all(end == "arrival" if x is None else math.isfinite(x) for x in state)
+            if len(state) != len(self.model.states) or not is_valid:
+                remedy = (
+                    f"give a finite number for each of {', '.join(map(str, self.model.states))}"
                 )
+                raise InputError(f"the {end} is {state}", remedy)
             object.__setattr__(self, end, state)
         for name in ("duration", "mass"):
             if not 0.0 < (value := as_number(getattr(self, name), name)) < math.inf:
@@ -111,10 +101,8 @@ class TransferResult:
         """The solution at one or more times since departure."""
         if self._extremal is None:
             raise InputError(f"the transfer is {self.status}", "sample only one that is ok")
-        times, shot = (
-            as_numbers(times, "the time in the model's units").ravel(),
-            self._extremal.shot,
-        )
+        shot = self._extremal.shot
+        times = as_numbers(times, "the time in the model's units").ravel()
         if not np.all((times >= 0) & (times <= shot.duration * (1 + 1e-12))):
             raise InputError("a time is outside the transfer", f"give 0 to {shot.duration:g}")
         controls = self._extremal.controls(np.minimum(times, shot.duration))

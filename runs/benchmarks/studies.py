@@ -9,6 +9,7 @@ import indirect
 from costates.stopwatch import Stopwatch
 from indirect.contests.interface.ships import CONTESTS
 from indirect.studies.family import Family, Member, Values
+from indirect.studies.study import origin_of
 from indirect.studies.study_file import read_study
 
 STUDIES = Path(__file__).parents[1] / "studies"
@@ -33,7 +34,7 @@ def report() -> None:
     print(f"\n{'study':20}    points   warm ms   cold ms warm/cold  all/cold  derivative ms")
     for path in sorted(STUDIES.glob("*.toml")):
         study = indirect.sweep(path)  # also loads the kernels
-        family, names = study._family, [axis.parameter for axis in study.axes]
+        family, names = origin_of(study).family, [axis.parameter for axis in study.axes]
         solved = [point for point in study.points if point.cost is not None]
         cold, reporting = [], []
         for point in solved[:: max(1, len(solved) // 40)]:

@@ -108,9 +108,10 @@ def test_a_killed_campaign_loses_nothing_and_completes(folder, blow, status, tmp
 def test_a_full_disk_is_reported_and_loses_nothing(folder, tmp_path):
     def limit_files():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
 
     run_campaign(folder / "0.seq", tmp_path, free_epochs=True)  # so that nothing needs compiling
+    limit = 2 * (tmp_path / "ships.sqlite").stat().st_size  # room for a few more ships
     done = subprocess.run(
         command(folder, tmp_path), preexec_fn=limit_files, capture_output=True, text=True
     )

@@ -22,6 +22,7 @@ from indirect import (
     sweep,
 )
 from indirect.contests.gtoc12.rules import Gtoc12
+from indirect.studies.study import origin_of
 
 STUDIES = ("earth_mars_thrust", "hop_flight_time", "ship_isp", "porkchop")
 
@@ -33,7 +34,8 @@ def studies(runs):
 
 def cold_cost(study, values):
     names = [axis.parameter for axis in study.axes]
-    return study._family.cost(study._family.cold(dict(zip(names, values, strict=True))))
+    family = origin_of(study).family
+    return family.cost(family.cold(dict(zip(names, values, strict=True))))
 
 
 def assert_matches_cold_solves(study, samples=6):
