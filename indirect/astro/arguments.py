@@ -12,14 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from indirect.astro.epochs import (
-    check_mjd,
-    check_number,
-    julian_date_error,
-    mjd_of,
-    parse_date,
-    parse_epoch,
-)
+from indirect.astro import epochs
 from indirect.errors import bad_field
 from indirect.files.numbers import parse_number
 
@@ -59,23 +52,24 @@ def as_days(value: Any, what: str) -> float:
 def as_mjd(value: Any, what: str) -> float:
     """Return an MJD, a date as text, a `date`, a `datetime` or a `datetime64` as an MJD."""
     if isinstance(value, str):
-        value = parse_date(value) if (number := parse_number(value)) is None else number
+        value = epochs.parse_date(value) if (number := parse_number(value)) is None else number
     elif isinstance(value, date):
-        value = mjd_of(value if isinstance(value, datetime) else datetime.combine(value, time()))
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        value = epochs.mjd_of(moment)
     elif isinstance(value, np.datetime64) and not np.isnat(value):
         # In nanoseconds, the time since the origin would overflow.
         value = (value.astype(_MJD_ORIGIN.dtype) - _MJD_ORIGIN) / _DAY
     mjd = as_number(value, what, "give an MJD such as 64458, or a date such as '2035-05-11'")
     if JULIAN_DATES_FROM <= mjd <= _JULIAN_DATES_TO:
-        raise julian_date_error(mjd)
+        raise epochs.julian_date_error(mjd)
     return mjd
 
 
 def plausible_mjd(value: Any, what: str) -> float:
     """Like `as_mjd`, for an epoch of a flight."""
     if isinstance(value, str):
-        return parse_epoch(value)
-    check = check_mjd if isinstance(value, date | np.datetime64) else check_number
+        return epochs.parse_epoch(value)
+    check = epochs.check_mjd if isinstance(value, date | np.datetime64) else epochs.check_number
     return check(float(as_mjd(value, what)))
 
 
@@ -91,10 +85,10 @@ def as_day_counts(values: Any, what: str) -> NDArray[np.float64]:
 
 def as_mjds(values: Any, what: str) -> NDArray[np.float64]:
     """Apply `as_mjd` to one value or an array."""
-    epochs = _each(as_mjd, values, what)
-    if (late := epochs >= JULIAN_DATES_FROM).any():
-        as_mjd(epochs[late].min(), what)
-    return epochs
+    mjds = _each(as_mjd, values, what)
+    if (late := mjds >= JULIAN_DATES_FROM).any():
+        as_mjd(mjds[late].min(), what)
+    return mjds
 
 
 def _each(convert: Callable[[Any, str], float], values: Any, what: str) -> NDArray[np.float64]:

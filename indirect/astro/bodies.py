@@ -13,9 +13,11 @@ from indirect.astro.arguments import JULIAN_DATES_FROM, as_mjd, as_mjds, as_numb
 from indirect.astro.constants import AU_KM, DAY_S, MU_SUN_KM3_S2
 from indirect.errors import InputError
 
-_ELEMENTS = ("a_au", "e", "i_deg", "node_deg", "periapsis_deg", "mean_anomaly_deg")
-_MAX_A_AU = 1e5
-_KEPLER_ITERATIONS = 100
+ORBIT = ("a_au", "e", "i_deg", "node_deg", "periapsis_deg", "mean_anomaly_deg")
+"""The six elements, without their epoch."""
+_MAX_A_AU = 1e5  # about the Oort cloud's edge; more is taken for another unit
+_METRES_FROM = 1e10  # 67 AU in kilometres, but only 0.07 AU in metres
+_KEPLER_ITERATIONS = 100  # a guard only; Newton's method descends to the root
 # Newton's error is about the square of its last step, so this leaves only rounding.
 _KEPLER_STEP_RAD = 1e-12
 
@@ -43,7 +45,7 @@ class Body:
     def __post_init__(self) -> None:
         if not (isinstance(self.epoch_mjd, float) and self.epoch_mjd < JULIAN_DATES_FROM):
             object.__setattr__(self, "epoch_mjd", as_mjd(self.epoch_mjd, "epoch_mjd"))
-        for element in _ELEMENTS:
+        for element in ORBIT:
             if not isinstance(value := getattr(self, element), float):
                 object.__setattr__(self, element, as_number(value, element))
         check_orbit(self.a_au, self.e, self.i_deg)
@@ -127,16 +129,14 @@ def check_orbit(a_au: float, e: float, i_deg: float) -> None:
     if not e >= 0.0:
         raise InputError(f"the eccentricity is {e:g}", "give a value from 0 up to 1")
     if not 0.0 < a_au <= _MAX_A_AU:
-        unit = "metres" if a_au > 1e10 else "kilometres"
+        unit = "metres" if a_au > _METRES_FROM else "kilometres"
         raise InputError(
             f"the semi-major axis is {a_au:g} AU" + (f", which looks like {unit}" * (a_au > 0.0)),
             f"give a positive value in AU (1 AU is {AU_KM} km)",
         )
     if not abs(i_deg) <= 180.0:
-        raise InputError(
-            f"the inclination is {i_deg:g} degrees",
-            "give at most 180, and check the order of the columns",
-        )
+        remedy = "give at most 180, and check the order of the columns"
+        raise InputError(f"the inclination is {i_deg:g} degrees", remedy)
 
 
 def _eccentric_anomaly(mean_anomaly: Any, e: float, library: ModuleType) -> Any:

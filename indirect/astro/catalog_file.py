@@ -9,49 +9,34 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from indirect.astro.bodies import check_orbit
-from indirect.astro.catalog import Catalog
+from indirect.astro.bodies import ORBIT, check_orbit
+from indirect.astro.catalog import ELEMENTS, Catalog
 from indirect.astro.designations import bare_name, id_of_name, is_designation, number_in
 from indirect.astro.epochs import MAX_MJD, MIN_MJD, check_mjd, epoch_column, read_epoch
 from indirect.errors import InputError, warn
-from indirect.files.columns import Column, Record, read_table
 from indirect.files.header import Header
-from indirect.files.headings import Place, plain
-from indirect.files.numbers import parse_number
-from indirect.files.preamble import Layout
+from indirect.files.headings import Column, Place, plain
+from indirect.files.numbers import is_number
+from indirect.files.record import Record
 from indirect.files.rows import Row, excerpt
+from indirect.files.table import Layout, read_table
 from indirect.files.units import JD_AT_MJD_0, NUMBER
 
-_ELEMENTS = ("a_au", "e", "i_deg", "node_deg", "periapsis_deg", "mean_anomaly_deg")
-_ANGLES = _ELEMENTS[2:]
+_ANGLES = ORBIT[2:]
+_OTHER_IDS = ("pdes", "id", "asteroid id", "asteroid", "number", "no")
+_NODE = ("lan", "raan", "om", "Omega", "Ω", "asc node", "ascending node")
+_PERIAPSIS = ("argperi", "argp", "peri", "aop", "w", "omega", "ω", "arg periapsis")
+_PERIAPSIS_IN_FULL = ("arg perihelion", "argument of periapsis", "argument of perihelion")
 _COLUMNS = (
     # JPL's own `id` column is not a number, so the other identifiers take precedence.
-    Column(
-        "spkid",
-        required=False,
-        fallbacks=("pdes", "id", "asteroid id", "asteroid", "number", "no"),
-    ),
+    Column("spkid", required=False, fallbacks=_OTHER_IDS),
     Column("name", ("full name", "asteroid name", "designation"), required=False),
     Column("epoch_mjd", ("mjd", "t0", "jd", "mjd2000"), "MJD"),
     Column("a_au", ("sma", "semi-major axis"), "AU"),
     Column("e", ("ecc", "eccentricity"), NUMBER),
     Column("i_deg", ("inc", "incl", "inclination"), "deg"),
-    Column(
-        "node_deg",
-        (
-            *("lan", "raan", "om", "Omega", "Ω", "asc node", "ascending node"),
-            "longitude of ascending node",
-        ),
-        "deg",
-    ),
-    Column(
-        "periapsis_deg",
-        (
-            *("argperi", "argp", "peri", "aop", "w", "omega", "ω", "arg periapsis"),
-            *("arg perihelion", "argument of periapsis", "argument of perihelion"),
-        ),
-        "deg",
-    ),
+    Column("node_deg", (*_NODE, "longitude of ascending node"), "deg"),
+    Column("periapsis_deg", (*_PERIAPSIS, *_PERIAPSIS_IN_FULL), "deg"),
     Column("mean_anomaly_deg", ("mean anom", "ma", "M", "M0"), "deg"),
     Column("group", required=False),
     Column("mass_kg", unit="kg", required=False),
@@ -71,7 +56,8 @@ _OUR_FRAME = re.compile(
 )
 _FRAME_COLUMNS = ("equinox", "frame", "centre")
 
-_ROWS_TO_JUDGE_UNITS = 10
+_ROWS_TO_JUDGE_UNITS = 10  # in fewer, every angle might be a few degrees by chance
+_ID_DIGITS = 15  # the most that a float holds exactly
 _EXPONENT = re.compile(r"[eEdD][-+]\d\d$")
 
 
@@ -91,7 +77,7 @@ def read_catalog(
     groups, values = array("q"), array("d")
     previous = None
     for record in read_table(path, _COLUMNS, layout=layout, harmless=_HARMLESS):
-        elements = record.numbers(_ELEMENTS)
+        elements = record.numbers(ORBIT)
         asteroid_id, name = _read_identity(record)
         present = record.header.places
         if previous is None or record.header is not previous.header:
@@ -105,10 +91,8 @@ def read_catalog(
             continue
         if asteroid_id in lines:
             label = name if is_designation(name) else asteroid_id
-            raise record.error(
-                f"asteroid {label} is already on line {lines[asteroid_id]}",
-                "keep one row for each asteroid",
-            )
+            cause = f"asteroid {label} is already on line {lines[asteroid_id]}"
+            raise record.error(cause, "keep one row for each asteroid")
         try:
             check_orbit(*elements[:3])
         except InputError as error:
@@ -128,13 +112,12 @@ def read_catalog(
         _check_units(epochs_mjd=table[0], angles_deg=table[4:7])
     except InputError as error:
         raise error.at(path, next(iter(lines.values()))) from None
-    epoch_mjd, *element_columns, masses_kg = table
+    *element_columns, masses_kg = table
     return Catalog(
         source=str(path),
         ids=np.fromiter(lines, dtype=np.int64),
         names=tuple(names),
-        epoch_mjd=epoch_mjd,
-        **dict(zip(_ELEMENTS, element_columns, strict=True)),
+        **dict(zip(ELEMENTS, element_columns, strict=True)),
         groups=np.array(groups, dtype=np.int64),
         masses_kg=masses_kg,
     )
@@ -144,14 +127,13 @@ def _read_identity(record: Record) -> tuple[int, str]:
     """Return the ID and the name. A body that has no number gets its ID from its name."""
     text, present = record.text("spkid"), record.header.places
     name = " ".join(record.text("name").split()) if "name" in present else ""
-    if text.isdecimal() and len(text) <= 15:
+    if text.isdecimal() and len(text) <= _ID_DIGITS:
         asteroid_id = int(text)
     else:
         # JPL's `name` lacks the number that its `full_name` has.
         names = (record.row.fields[place.field] for place in present.get("name", ()))
-        text = " ".join(
-            (text if record.has("spkid") else next(filter(number_in, names), name)).split()
-        )
+        label = text if record.has("spkid") else next(filter(number_in, names), name)
+        text = " ".join(label.split())
         if (number := number_in(text)) is not None:
             asteroid_id, name = number, name or text
         # In a column of IDs, any other word is more likely a slip than a name.
@@ -160,15 +142,11 @@ def _read_identity(record: Record) -> tuple[int, str]:
         elif "spkid" in present:
             asteroid_id = record.row.integer(present["spkid"][0].field, "the asteroid ID")
         else:
-            raise record.error(
-                "the asteroid has neither an ID nor a name",
-                "add a column named id (in a JPL export, include spkid)",
-            )
+            remedy = "add a column named id (in a JPL export, include spkid)"
+            raise record.error("the asteroid has neither an ID nor a name", remedy)
     if asteroid_id < 1:
-        raise record.error(
-            f"the asteroid ID is {asteroid_id}",
-            "number asteroids from 1, since 0 and below stand for the launch and the planets",
-        )
+        remedy = "number asteroids from 1, since 0 and below stand for the launch and the planets"
+        raise record.error(f"the asteroid ID is {asteroid_id}", remedy)
     return asteroid_id, name
 
 
@@ -183,7 +161,7 @@ def _read_epoch(record: Record) -> float:
 
 
 def _epoch_at(record: Record, place: Place) -> float:
-    if parse_number(record.row.fields[place.field]) is not None:
+    if is_number(record.row.fields[place.field]):
         # A few lost asteroids have very old epochs, so `_check_units` judges early ones as a whole.
         if abs(epoch := place.convert(record.row.number(place.field, "epoch_mjd"))) <= MAX_MJD:
             return epoch
@@ -199,23 +177,16 @@ def _check_frame(record: Record, column: str) -> None:
     for place in record.header.places[column]:
         text = record.row.fields[place.field]
         if not _OUR_FRAME.fullmatch(plain(text).casefold()):
-            raise record.error(
-                f"the {column} is {excerpt(text)}",
-                "give elements about the Sun, in the ecliptic frame of J2000",
-            )
+            remedy = "give elements about the Sun, in the ecliptic frame of J2000"
+            raise record.error(f"the {column} is {excerpt(text)}", remedy)
 
 
 def _warn_of_mixed_angles(header: Header, path: Path) -> None:
     angles = [header.places[name][0] for name in _ANGLES]
     unstated = [header.headings[place.field] for place in angles if place.unit is None]
     if unstated and any(place.converts for place in angles):
-        warn(
-            InputError(
-                f"angles differ in unit, and these are taken as degrees: {', '.join(unstated)}",
-                "state the unit of each angle",
-                path=path,
-            )
-        )
+        cause = f"angles differ in unit, and these are taken as degrees: {', '.join(unstated)}"
+        warn(InputError(cause, "state the unit of each angle", path=path))
 
 
 def _read_mass(record: Record) -> float:
@@ -241,7 +212,5 @@ def _check_units(epochs_mjd: NDArray[np.float64], angles_deg: NDArray[np.float64
         check_mjd(float(epochs_mjd[0]))
     largest = np.abs(angles_deg).max()
     if len(epochs_mjd) >= _ROWS_TO_JUDGE_UNITS and math.pi / 2 < largest <= math.tau:
-        raise InputError(
-            f"no angle in the catalogue exceeds {largest:.3f}, so they look like radians",
-            "give them in degrees",
-        )
+        cause = f"no angle in the catalogue exceeds {largest:.3f}, so they look like radians"
+        raise InputError(cause, "give them in degrees")

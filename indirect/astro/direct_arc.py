@@ -12,10 +12,13 @@ from indirect.astro.vectors import Vector, cross, inner, length, minus, mix, pos
 
 Velocities = tuple[Vector, Vector]
 
+# Householder's iteration converges quartically, so such a step leaves only rounding.
 _DIRECT_ITERATIONS, _DIRECT_LAST_STEP = 15, 1e-5
 # Enough for bisection alone, which takes over where the two arcs of a revolution count merge.
 _BRACKETED_ITERATIONS, _BRACKETED_LAST_STEP = 60, 1e-12
-_TINY = 1e-30
+# Within this of the parabola the closed form cancels. Each term then gains over a digit.
+_NEAR_PARABOLA, _SERIES_TERMS = 0.01, 12
+_TINY = 1e-30  # keeps a zero impulse from dividing by zero
 _THIN_SHAPE = 0.99  # above it the positions all but coincide, and the usual guess is far off
 
 
@@ -36,10 +39,10 @@ class _Triangle(NamedTuple):
 def _time(x: float, shape: float) -> float:
     """The dimensionless flight time of the conic x: -1 to 1 are ellipses, beyond are hyperbolas."""
     y, closed = math.sqrt(1.0 - shape**2 * (1.0 - x * x)), 1.0 - x * x
-    if abs(x - 1.0) < 0.01:  # Battin's series, where the closed form cancels
+    if abs(x - 1.0) < _NEAR_PARABOLA:  # Battin's series
         eta = y - shape * x
         argument, term, series = 0.5 * (1.0 - shape - x * eta), 1.0, 1.0
-        for k in range(12):
+        for k in range(_SERIES_TERMS):
             term *= (3.0 + k) / (2.5 + k) * argument
             series += term
         return (2.0 / 3.0) * eta**3 * series + 2.0 * shape * eta

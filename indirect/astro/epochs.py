@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 
 from indirect.errors import InputError, warn
 from indirect.files.headings import Place
-from indirect.files.numbers import parse_number
+from indirect.files.numbers import is_number, parse_number
 from indirect.files.record import Record
 from indirect.files.rows import Row, excerpt
 from indirect.files.units import JD_AT_MJD_0, MJD_AT_MJD2000_0
@@ -38,7 +38,7 @@ def read_epoch(
     """Return a field of a row as an MJD, like `parse_epoch` but with the line in any error."""
     text = row.field(index, what)
     try:
-        if parse_number(text) is None:
+        if not is_number(text):
             return _plausible_date(text)
         return check_number(to_mjd(row.number(index, what)))
     except InputError as error:
@@ -55,9 +55,8 @@ def epoch_column(record: Record, name: str, read: Callable[[Place], float] | Non
         return is_same_day or abs(first - second) <= SAME_EPOCH_DAYS
 
     def plausible(place: Place) -> float:
-        return read_epoch(
-            record.row, place.field, record.header.headings[place.field], place.convert
-        )
+        heading = record.header.headings[place.field]
+        return read_epoch(record.row, place.field, heading, place.convert)
 
     return record.read(name, read or plausible, agree)
 
@@ -68,11 +67,9 @@ def check_mjd(mjd: float) -> float:
         return mjd
     if MIN_MJD <= mjd - JD_AT_MJD_0 <= MAX_MJD:
         raise julian_date_error(mjd)
-    if MIN_MJD <= mjd + MJD_AT_MJD2000_0 <= MAX_MJD:
-        raise InputError(
-            f"the epoch {mjd:.15g} is too early: it may be MJD2000",
-            f"for MJD2000, add {MJD_AT_MJD2000_0:g}, which gives {mjd + MJD_AT_MJD2000_0:.12g}",
-        )
+    if MIN_MJD <= (shifted := mjd + MJD_AT_MJD2000_0) <= MAX_MJD:
+        remedy = f"for MJD2000, add {MJD_AT_MJD2000_0:g}, which gives {shifted:.12g}"
+        raise InputError(f"the epoch {mjd:.15g} is too early: it may be MJD2000", remedy)
     raise InputError(
         f"the epoch {mjd:.15g} is not an MJD from {MIN_MJD:g} to {MAX_MJD:g} (1950 to 2300)",
         "give an MJD such as 64458 or a date such as 2035-05-11",

@@ -18,10 +18,10 @@ from indirect.astro.central_body import CentralBody
 from indirect.astro.vectors import Vector, as_vector, inner, length, mix, position, velocity
 
 _SERIES_BELOW = 1.0  # the squared angle under which the closed forms cancel
-_SERIES_TERMS = 8
-_ITERATIONS = 60
+_SERIES_TERMS = 8  # below that angle, the next term is under rounding
+_ITERATIONS = 60  # enough for bisection alone
 _LAST_STEP = 1e-9  # relative; convergence is cubic, so only rounding is left
-_LAGUERRE_DEGREE = 5.0
+_LAGUERRE_DEGREE = 5.0  # Conway's choice
 
 
 class _Conic(NamedTuple):

@@ -6,9 +6,14 @@ from typing import NamedTuple
 
 from indirect.astro.direct_arc import direct_arc, revolving_arcs
 from indirect.astro.pykep_core import core
-from indirect.astro.vectors import Vector, as_vector
+from indirect.astro.vectors import Vector, as_vector, cross, inner
 
-_NUDGE = 1e-7
+# Positions are in line below this sine of their angle. The second is then moved along the first
+# velocity for ten times as long: far above rounding, and harmless in a first guess.
+_IN_LINE = 1e-7
+_NUDGE_TIME = 10 * _IN_LINE
+# Python cannot call the compiled forms.
+_cross, _inner = cross.py_func, inner.py_func  # type: ignore[attr-defined]
 
 
 class LambertArc(NamedTuple):
@@ -26,30 +31,27 @@ def lambert_arcs(
 
     Positions in line with the centre leave the plane open; that of the first state is then taken.
     """
-    x, y, z, vx, vy, vz = departure[:6]
-    end = list(arrival[:3])
-    normal = _cross((x, y, z), end)
-    if math.hypot(*normal) < _NUDGE * math.hypot(x, y, z) * math.hypot(*end):
-        end = [axis + 10 * _NUDGE * speed for axis, speed in zip(end, (vx, vy, vz), strict=True)]
-        normal = _cross((x, y, z), end)
-    turning = _cross((x, y, z), (vx, vy, vz))
-    short_way = normal[0] * turning[0] + normal[1] * turning[1] + normal[2] * turning[2] >= 0
-    angle = math.atan2(math.hypot(*normal), x * end[0] + y * end[1] + z * end[2])
+    start, motion, end = as_vector(departure[:3]), as_vector(departure[3:6]), as_vector(arrival[:3])
+    normal, pole = _cross(start, end), _cross(start, motion)
+    if math.hypot(*normal) < _IN_LINE * math.hypot(*start) * math.hypot(*end):
+        end = as_vector(axis + _NUDGE_TIME * speed for axis, speed in zip(end, motion, strict=True))
+        normal = _cross(start, end)
+    short_way = _inner(normal, pole) >= 0
+    angle = math.atan2(math.hypot(*normal), _inner(start, end))
     if pykep := core():
         clockwise = (normal[2] < 0) == short_way
         try:
-            arcs = pykep.lambert_problem((x, y, z), end, duration, 1.0, clockwise, max_revolutions)
+            arcs = pykep.lambert_problem(start, end, duration, 1.0, clockwise, max_revolutions)
         except ValueError:  # pykep refuses a plane that holds the z axis
             return []
         velocities = [*zip(arcs.v0, arcs.v1, strict=True)]
     else:
-        first, last, pole = map(as_vector, ((x, y, z), end, turning))
-        velocities = _our_velocities(first, last, float(duration), pole, max_revolutions)
+        velocities = _our_velocities(start, end, float(duration), pole, max_revolutions)
     sweep = angle if short_way else math.tau - angle
     return [
-        LambertArc(start, finish, sweep + math.tau * ((branch + 1) // 2))
-        for branch, (start, finish) in enumerate(velocities)
-        if math.isfinite(start[0])
+        LambertArc(leaving, reaching, sweep + math.tau * ((branch + 1) // 2))
+        for branch, (leaving, reaching) in enumerate(velocities)
+        if math.isfinite(leaving[0])
     ]
 
 
@@ -65,7 +67,3 @@ def _our_velocities(
             break  # more revolutions take longer still
         found += pair
     return found
-
-
-def _cross(a: Sequence[float], b: Sequence[float]) -> tuple[float, float, float]:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]

@@ -12,10 +12,11 @@ from indirect.astro.catalog import Catalog
 from indirect.astro.ephemeris import Ephemeris
 from indirect.astro.epochs import SAME_EPOCH_DAYS, check_mjd, epoch_column
 from indirect.errors import InputError
-from indirect.files.columns import Column, Record, read_table
-from indirect.files.headings import Place
-from indirect.files.numbers import parse_number
+from indirect.files.headings import Column, Place
+from indirect.files.numbers import is_number
+from indirect.files.record import Record
 from indirect.files.rows import Row
+from indirect.files.table import read_table
 from indirect.files.units import NUMBER
 from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult
@@ -26,6 +27,8 @@ _CRAFT = ("mass_kg", "thrust_n", "isp_s")
 _STATE = ("x{}_km", "y{}_km", "z{}_km", "vx{}_km_s", "vy{}_km_s", "vz{}_km_s")
 _DEPARTURE, _ARRIVAL = (tuple(name.format(end) for name in _STATE) for end in "0f")
 _EXCESS = ("vinf_depart_km_s", "vinf_arrive_km_s")
+_EPOCHS = ("depart_mjd", "arrive_mjd")
+_ENDS = (*_DEPARTURE, *_ARRIVAL, *_EXCESS)
 _OPTIONAL = (*_EXCESS, "min_sun_distance_au")
 _optional = functools.partial(Column, required=False)
 _COLUMNS = (
@@ -34,10 +37,7 @@ _COLUMNS = (
     Column("isp_s", unit="s"),
     _optional("name"),
     _optional("tof_days", ("time of flight", "flight time"), "days"),
-    *(
-        _optional(name, unit="km/s" if name.endswith("_s") else "km")
-        for name in (*_DEPARTURE, *_ARRIVAL, *_EXCESS)
-    ),
+    *(_optional(name, unit="km/s" if name.endswith("_s") else "km") for name in _ENDS),
     _optional("c3_km2_s2", ("c3 depart",), "km2/s2"),
     _optional("min_sun_distance_au", unit="AU"),
     _optional("revolutions", unit=NUMBER),
@@ -47,12 +47,10 @@ _COLUMNS = (
     _optional("arrive_mjd", ("arrival", "tf"), "MJD"),
 )
 _HARMLESS = "id|no|case"
-_WITHOUT_HEADER = (
-    *("name", *_CRAFT, "tof_days", *_DEPARTURE, *_ARRIVAL, *_EXCESS),
-    "reference_propellant_kg",
-)
+_WITHOUT_HEADER = ("name", *_CRAFT, "tof_days", *_ENDS, "reference_propellant_kg")
 # Two statements of one quantity may differ by these fractions of it, for rounding.
 _SAME_STATE, _SAME_SPEED = 1e-5, 1e-3
+_MAKE_THEM_AGREE = "make them agree, or leave one out"
 
 
 def read_legs(
@@ -66,8 +64,7 @@ def read_legs(
     def locate(record: Record, column: str, mjd: float) -> list[float]:
         def body(place: Place) -> Ephemeris:
             text = record.row.field(place.field, "the body")
-            is_name = parse_number(text) is None
-            name = text if is_name else record.row.integer(place.field, "the body")
+            name = record.row.integer(place.field, "the body") if is_number(text) else text
             return vocabulary.find_body(name, asteroids)
 
         return record.read(column, body).state(mjd).tolist()
@@ -112,7 +109,7 @@ def _leg(record: Record, name: str, locate: _Locate) -> Leg:
 def _without_labels(record: Record) -> Record:
     """A leg that its states and duration fix may name its target, or count its days from zero."""
     labels = []
-    for name in filter(record.has, ("to", "depart_mjd", "arrive_mjd")):
+    for name in filter(record.has, ("to", *_EPOCHS)):
         with suppress(InputError):
             if name != "to" and epoch_column(record, name):
                 continue
@@ -127,43 +124,32 @@ def _without_labels(record: Record) -> Record:
 def _launch_speed(record: Record, stated_km_s: float | None) -> float:
     if (c3 := record.number("c3_km2_s2")) < 0.0:
         raise InputError(f"c3_km2_s2 is {c3:g}", "give zero or more")
-    if stated_km_s is None:
-        return math.sqrt(c3)
-    if not math.isclose(stated_km_s, math.sqrt(c3), rel_tol=_SAME_SPEED):
-        raise InputError(
-            f"c3_km2_s2 allows {math.sqrt(c3):.6g} km/s, but vinf_depart_km_s is {stated_km_s:g}",
-            "make them agree, or leave one out",
-        )
-    return stated_km_s
+    allowed = math.sqrt(c3)
+    if stated_km_s is not None and not math.isclose(stated_km_s, allowed, rel_tol=_SAME_SPEED):
+        cause = f"c3_km2_s2 allows {allowed:.6g} km/s, but vinf_depart_km_s is {stated_km_s:g}"
+        raise InputError(cause, _MAKE_THEM_AGREE)
+    return allowed if stated_km_s is None else stated_km_s
 
 
 def _times(record: Record) -> tuple[float | None, float | None, float]:
     """The two epochs, if the row fixes them, and the time of flight."""
-    depart, arrive = (
-        epoch_column(record, name) if record.has(name) else None
-        for name in ("depart_mjd", "arrive_mjd")
-    )
+    depart, arrive = (epoch_column(record, name) if record.has(name) else None for name in _EPOCHS)
     if depart is None or arrive is None:
         if not record.has("tof_days"):
-            raise InputError(
-                "the leg has no time of flight", "give tof_days, or depart_mjd and arrive_mjd"
-            )
+            remedy = "give tof_days, or depart_mjd and arrive_mjd"
+            raise InputError("the leg has no time of flight", remedy)
         (days,) = record.numbers(["tof_days"])
         if depart is not None:
             return depart, depart + days, days
         return None if arrive is None else arrive - days, arrive, days
     if arrive <= depart:
-        raise InputError(
-            f"arrival at MJD {arrive:.15g} is not after departure at {depart:.15g}",
-            "put the epochs in order",
-        )
+        cause = f"arrival at MJD {arrive:.15g} is not after departure at {depart:.15g}"
+        raise InputError(cause, "put the epochs in order")
     days = arrive - depart
     stated = record.number("tof_days", days)
     if abs(stated - days) > SAME_EPOCH_DAYS and not record.is_rounded("tof_days", days, stated):
-        raise InputError(
-            f"tof_days is {stated:.12g}, but arrive_mjd is {days:.12g} days after depart_mjd",
-            "make them agree, or leave one out",
-        )
+        cause = f"tof_days is {stated:.12g}, but arrive_mjd is {days:.12g} days after depart_mjd"
+        raise InputError(cause, _MAKE_THEM_AGREE)
     return depart, arrive, days
 
 
@@ -173,9 +159,8 @@ def _end(
     """The state at one end, from its body or its six columns. If it has both, they must agree."""
     if not record.has(column):
         if names[0] not in record.header.places:
-            raise InputError(
-                f"the leg has no body in {column}", f"give one, or {names[0]} to {names[-1]}"
-            )
+            remedy = f"give one, or {names[0]} to {names[-1]}"
+            raise InputError(f"the leg has no body in {column}", remedy)
         return record.numbers(names)
     if mjd is None:
         raise InputError(f"{column} names a body, but the leg has no epoch", "give depart_mjd")

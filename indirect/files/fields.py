@@ -1,22 +1,29 @@
-"""Cut one line of text into fields."""
+"""Cut one line of text into fields, and know a spreadsheet's error from a comment."""
 
 import re
 
-from indirect.files.error_cells import NAMED_ERROR
-from indirect.files.numbers import parse_number
+from indirect.files.numbers import is_number
 
 SPACES = " "
 """The delimiter that stands for any run of white space."""
 
-_INVISIBLE = dict.fromkeys(map(ord, "\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}"))
+_CAPITAL = r"[^\W\d_a-z]"
+_NOT_AVAILABLE = "N/[ABDV]|NV|I/T|YOK|HIÁNYZIK|NENÍ_K_DISPOZICI|GETTING_DATA|\u041d/\u0414"
+# What a spreadsheet saves in place of a value: #REF!, #N/A and their like, in any language.
+_NAMED_ERROR = (
+    rf"#(?!TODO|NOTE|FIXME|NB|WARN|IMPORTANT)(?:[¡¿]?{_CAPITAL}(?:{_CAPITAL}|[/0_.])+[!?]"
+    rf"|(?i:ref|value|name|num|null|div/0)[!?]|(?:{_NOT_AVAILABLE}|n/a)(?!\w))"
+)
+_ERROR_CELL = re.compile(rf"{_NAMED_ERROR}|#{{2,}}|(?:Err|Error|Fehler): ?\d{{3}}")
+
 _COMMENT_LINE = re.compile(r"""\s*"?(?:#|%|//)[#%/\s]*""")
 # A line that starts with a spreadsheet's error is a row, unless a sentence follows.
 _STARTS_WITH_ERROR = re.compile(
-    rf'\s*"?(?:{NAMED_ERROR}(?:"?[,;\t]|.*\d|[^a-z]*$)|#{{3,}}"?[,;].*[\d#])'
+    rf'\s*"?(?:{_NAMED_ERROR}(?:"?[,;\t]|.*\d|[^a-z]*$)|#{{3,}}"?[,;].*[\d#])'
 )
 # A hash is data inside quotes, in a name such as "leg #2," and in a spreadsheet's error.
 _QUOTED_OR_COMMENT = re.compile(
-    rf'"[^"]*"|{NAMED_ERROR}|#\d+\s*[,;\t]|#{{3,}}(?= *[,;])|(?<=[,;])#{{2,}}\s*$'
+    rf'"[^"]*"|{_NAMED_ERROR}|#\d+\s*[,;\t]|#{{3,}}(?= *[,;])|(?<=[,;])#{{2,}}\s*$'
     r"|(?<=\s)#{4,}(?=\s*$|\s+-?\d)|(?P<comment>#)"
 )
 _QUOTED = re.compile(r'"[^"]*"')
@@ -29,14 +36,13 @@ _CELL = {
 _WORD = re.compile(rf"{_QUOTED_BODY},?|(\S+(?:\s+(?:\d\d?:\d\d\S*|[(\[](?!\d)\S*[)\]]))?)")
 
 
-def clean_line(line: str) -> str:
-    """Return a line without its end and its invisible characters."""
-    line = line.rstrip("\r\n\x1a")
-    return line if line.isascii() else line.translate(_INVISIBLE)
+def is_error_cell(field: str) -> bool:
+    """Tell whether `field` is a spreadsheet's error, or the hashes of too narrow a column."""
+    return _ERROR_CELL.fullmatch(field) is not None
 
 
 def split_comment(line: str) -> tuple[str, str]:
-    """Return the data of a clean line and, if the whole line is a comment, its words."""
+    """Return the data of a line and, if the whole line is a comment, its words."""
     if (marker := _COMMENT_LINE.match(line)) and not _STARTS_WITH_ERROR.match(line):
         return "", line[marker.end() :]
     if "#" in line:
@@ -46,7 +52,7 @@ def split_comment(line: str) -> tuple[str, str]:
     return line, ""
 
 
-def detect_delimiter(text: str) -> str:
+def delimiter_of(text: str) -> str:
     """Return what separates the fields of a line: a semicolon, a tab, a comma or `SPACES`."""
     if '"' in text:
         text = _QUOTED.sub("_", text)
@@ -84,7 +90,7 @@ def _split_words(text: str) -> list[str]:
     fields = []
     for word in words:
         word = word.strip(",")
-        if "," in word and " " not in word and parse_number(word) is None:
+        if "," in word and " " not in word and not is_number(word):
             fields += word.split(",")
         elif word:
             fields.append(word)
@@ -93,8 +99,4 @@ def _split_words(text: str) -> list[str]:
 
 def _holds_numbers(cell: str) -> bool:
     words = cell.split()
-    return (
-        len(words) > 1
-        and all(parse_number(word) is not None for word in words)
-        and parse_number(cell.strip()) is None
-    )
+    return len(words) > 1 and all(map(is_number, words)) and not is_number(cell.strip())

@@ -9,11 +9,11 @@ from functools import cached_property
 from indirect.errors import InputError, warn
 from indirect.files.fields import SPACES
 from indirect.files.headings import Column, Place, plain, read_heading
-from indirect.files.numbers import parse_number
+from indirect.files.numbers import is_number
 from indirect.files.rows import Row, excerpt, listed
 from indirect.files.units import NUMBER, find_unit
 
-_MISSPELLING_SIMILARITY = 0.85
+_MISSPELLING_SIMILARITY = 0.85  # difflib's ratio; one wrong letter in seven reaches it
 _REMARK = (
     r"notes?|comments?|remarks?|description|source|reference.*|kind|label|index|row|unnamed\d+"
 )
@@ -63,13 +63,10 @@ def match_header(row: Row, columns: Sequence[Column]) -> Header | None:
     for name, (best, *others) in places.items():
         _refuse_fault(row, best, row.fields[best.field])
         for other in others:
-            if (other.rank, other.unit) == (best.rank, best.unit) and (
-                plain(row.fields[other.field]).lower() == plain(row.fields[best.field]).lower()
-            ):
-                raise row.error(
-                    f"fields {best.field + 1} and {other.field + 1} of the header both name {name}",
-                    "remove or rename one of them",
-                )
+            one, two = (plain(row.fields[place.field]).lower() for place in (best, other))
+            if (other.rank, other.unit) == (best.rank, best.unit) and one == two:
+                fields = f"fields {best.field + 1} and {other.field + 1} of the header"
+                raise row.error(f"{fields} both name {name}", "remove or rename one of them")
     header = Header(tuple(row.fields), places)
     # An optional column with a misspelt heading would otherwise take its default unnoticed.
     for column in columns:
@@ -84,7 +81,7 @@ def match_header(row: Row, columns: Sequence[Column]) -> Header | None:
 
 def find_places(row: Row, columns: Sequence[Column]) -> Places:
     """Return the columns that `row` names, be they all that a header needs or not."""
-    if any(parse_number(field) is not None for field in row.fields):
+    if any(map(is_number, row.fields)):
         return {}
     found = (read_heading(text, field, columns) for field, text in enumerate(row.fields))
     places: Places = {}
@@ -104,11 +101,10 @@ def incomplete_header(row: Row, columns: Sequence[Column], remedy: str = "") -> 
     """Return the error for a line that was meant as a header, but lacks required columns."""
     places = find_places(row, columns)
     unknown = [text for text in _unclaimed(Header(tuple(row.fields), places)).values() if text]
-    return row.error(
-        f"the header has no column {', '.join(missing_columns(places, columns))}"
-        + (f" (not recognised: {listed(list(map(excerpt, unknown)))})" if unknown else ""),
-        f"add or rename the column{remedy}",
-    )
+    cause = f"the header has no column {', '.join(missing_columns(places, columns))}"
+    if unknown:
+        cause += f" (not recognised: {listed(list(map(excerpt, unknown)))})"
+    return row.error(cause, f"add or rename the column{remedy}")
 
 
 def with_units(header: Header, row: Row) -> Header | None:
@@ -116,18 +112,15 @@ def with_units(header: Header, row: Row) -> Header | None:
     cells = _UNIT_CELL.findall(row.text) if row.delimiter == SPACES else row.fields
     words = [cell for cell in cells if cell != NUMBER and (plain(cell) or find_unit(cell))]
     units = [word for word in words if word[0] in "([" or find_unit(word)]
-    is_data = any(parse_number(word) is not None for word in words)
-    if is_data or not units or 2 * len(units) < len(words):
+    if any(map(is_number, words)) or not units or 2 * len(units) < len(words):
         return None
-    fields = sorted(p.field for each in header.places.values() for p in each if _has_unit(p))
+    fields = sorted(place.field for place in _flat(header.places) if _has_unit(place))
     width = len(header.headings)
     if row.delimiter == SPACES and len(cells) != width:
         # Between spaces, the columns that have no unit leave no trace.
         if len(cells) != len(fields):
-            raise row.error(
-                f"there are {len(cells)} units for {width} columns",
-                "give one for each column, with - for none",
-            )
+            remedy = "give one for each column, with - for none"
+            raise row.error(f"there are {len(cells)} units for {width} columns", remedy)
         stated = dict(zip(fields, cells, strict=True))
         cells = [stated.get(field, "") for field in range(width)]
     cells = [*cells, *[""] * width]
@@ -138,7 +131,7 @@ def with_units(header: Header, row: Row) -> Header | None:
         name: [place.stating(cells[place.field]) for place in each]
         for name, each in header.places.items()
     }
-    for place in (place for each in places.values() for place in each):
+    for place in _flat(places):
         _refuse_fault(row, place, f"{header.headings[place.field]} {cells[place.field]}")
     _warn_of_utc(row, cells, header)
     return replace(header, places=places)
@@ -158,31 +151,27 @@ def warn_of_unused(header: Header, first: Row, harmless: str = "") -> None:
         and (text or (field > 0 and any(first.fields[field : field + 1])))
     ]
     if unused:
-        cause = "these columns are" if len(unused) > 1 else "this column is"
-        warn(
-            InputError(
-                f"{cause} not used: {', '.join(unused)}",
-                "the result is what it would be without; correct the heading, or remove the column",
-                path=first.path,
-            )
-        )
+        these = "these columns are" if len(unused) > 1 else "this column is"
+        remedy = "the result is what it would be without; correct the heading, or remove the column"
+        warn(InputError(f"{these} not used: {', '.join(unused)}", remedy, path=first.path))
 
 
 def warn_of_remarks(header: Header, remarks: Sequence[Row]) -> None:
     """Name a title or comment such as "angles in radians", which no heading bears out."""
+    targets = [(first, first.column.target) for first, *_ in header.places.values()]
     for row in remarks:
         for word in _UNIT_IN_PROSE.findall(row.whole):
             unit = find_unit(word)
-            alike = [
-                first
-                for first, *_ in header.places.values()
-                if unit and first.column.target and first.column.target.dimension == unit.dimension
-            ]
+            alike = [at for at, own in targets if unit and own and own.dimension == unit.dimension]
             if alike and not any(place.unit for place in alike):
                 column = alike[0].column
                 cause = f"this line mentions {word}, but {column.name} is read in {column.unit}"
                 warn(row.error(cause, "state any other unit in the header"))
                 return
+
+
+def _flat(places: Places) -> list[Place]:
+    return [place for each in places.values() for place in each]
 
 
 def _preference(place: Place) -> tuple[bool, int, bool, int]:
@@ -197,31 +186,24 @@ def _has_unit(place: Place) -> bool:
 def _refuse_fault(row: Row, place: Place, heading: str) -> None:
     if place.fault:
         unit = f"in {place.column.unit}" if _has_unit(place) else "as plain numbers"
-        raise row.error(
-            f"the heading {excerpt(heading)} states {place.fault}",
-            f"give the values {unit}, under the heading {place.column.name}",
-        )
+        remedy = f"give the values {unit}, under the heading {place.column.name}"
+        raise row.error(f"the heading {excerpt(heading)} states {place.fault}", remedy)
 
 
 def _warn_of_utc(row: Row, cells: Sequence[str], header: Header) -> None:
     if any(_UTC.search(cells[field]) for field in header.positions.values()):
-        warn(
-            row.error(
-                "epochs in UTC are read as TDB, which is about 69 s ahead",
-                "give TDB if that matters",
-            )
-        )
+        cause = "epochs in UTC are read as TDB, which is about 69 s ahead"
+        warn(row.error(cause, "give TDB if that matters"))
 
 
 def _unclaimed(header: Header) -> dict[int, str]:
-    claimed = {place.field for places in header.places.values() for place in places}
+    claimed = {place.field for place in _flat(header.places)}
     return {field: text for field, text in enumerate(header.headings) if field not in claimed}
 
 
 def _misspelling(header: Header, column: Column) -> str | None:
-    spellings = [
-        (stem + end).casefold() for stem in column.stems for end in ("", plain(column.unit))
-    ]
+    ends = ("", plain(column.unit))
+    spellings = [(stem + end).casefold() for stem in column.stems for end in ends]
     for heading in _unclaimed(header).values():
         word = plain(heading).casefold()
         if difflib.get_close_matches(word, spellings, cutoff=_MISSPELLING_SIMILARITY):

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from indirect.files.units import Unit, find_unit, states_no_unit
+from indirect.files.units import EPOCH, Unit, find_unit, states_no_unit
 
 _PUNCTUATION = re.compile(r"[\W_]+")
 _BRACKET = re.compile(r"[(\[{]")
-_LONGEST_HEADING = 100
+_LONGEST_HEADING = 100  # characters; more than any name has, and it bounds the search for one
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def read_heading(heading: str, field: int, columns: Sequence[Column]) -> Place |
         if named is None or not heading[cut - 1].isalnum():
             continue
         place = Place(field, *named)
-        if (own := find_unit(stem)) and own.dimension == "epoch":
+        if (own := find_unit(stem)) and own.dimension == EPOCH:
             place = place.stating(stem)
         suffix, *bracketed = _BRACKET.split(rest, maxsplit=1)
         if place.column.target is None:
@@ -106,13 +106,13 @@ def read_heading(heading: str, field: int, columns: Sequence[Column]) -> Place |
                 return place
             continue
         place = place.stating(suffix)
-        # Other words after the stem, as in mass_margin, make it the heading of something else.
-        is_glued = suffix[:1].isalnum()
         if plain(suffix).casefold() == "min":  # the least, far more often than minutes
             continue
-        if (place.fault and not find_unit(suffix)) or (
-            is_glued and (place.fault or not find_unit(suffix) or suffix.isdigit())
-        ):
+        # Other words after the stem, as in mass_margin, make it the heading of something else.
+        is_glued, is_unit = suffix[:1].isalnum(), find_unit(suffix) is not None
+        if place.fault and not is_unit:
+            continue
+        if is_glued and (place.fault or not is_unit or suffix.isdigit()):
             continue
         stated = place.stating(inside := "".join(bracketed))
         # Brackets may hold the column's symbol instead, as in "eccentricity (e)".

@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 from indirect.errors import InputError
-from indirect.files.numbers import parse_number
+from indirect.files.numbers import is_number
 from indirect.files.rows import MAX_TITLE_LINES, Row, drop_padding, parse_row
 from indirect.files.skipped import SkippedRows
 from indirect.files.text import read_lines
@@ -60,7 +60,7 @@ def numeric_rows(path: str | Path, units: tuple[str, ...]) -> Iterator[Row]:
     """
     rows = read_rows(path)
     for row in rows:
-        if 2 * sum(parse_number(field) is not None for field in row.fields) >= len(row.fields):
+        if 2 * sum(map(is_number, row.fields)) >= len(row.fields):
             return chain([row], rows)
         refuse_foreign_unit(row, units)
     return rows

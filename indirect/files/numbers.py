@@ -24,10 +24,14 @@ def parse_number(text: str) -> float | None:
         return float(text.replace(",", "."))
     except ValueError:
         if grouped := _GROUPED.fullmatch(text):
-            return float(
-                f"{grouped['whole'].replace(grouped['mark'], '')}.{grouped['fraction'] or 0}"
-            )
+            whole = grouped["whole"].replace(grouped["mark"], "")
+            return float(f"{whole}.{grouped['fraction'] or 0}")
         return None
+
+
+def is_number(text: str) -> bool:
+    """Tell whether `parse_number` can read `text`."""
+    return parse_number(text) is not None
 
 
 def is_ambiguous(text: str) -> bool:

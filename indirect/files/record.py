@@ -16,8 +16,8 @@ from indirect.files.rows import Row, excerpt
 _NO_VALUE = ("", "-")
 _Value = TypeVar("_Value")
 _DECIMAL = re.compile(r"-?\d+[.,]?(\d*)")
-_COARSEST_ROUNDING = 0.01
-_close = partial(math.isclose, rel_tol=1e-6)
+_COARSEST_ROUNDING = 0.01  # relative; a judgement of where a rounding ends and a mistake begins
+_close = partial(math.isclose, rel_tol=1e-6)  # which values written to seven digits meet
 
 
 @dataclass(slots=True)
@@ -131,9 +131,7 @@ class Record:
         self.row.refuse_error_cell()
         found, expected = len(self.row.fields), len(self.header.headings)
         if found != expected:
-            raise self.error(
-                f"the number of fields in {excerpt(self.row.text)} is {found}, not {expected}",
-                "fill every column, and check that the file is not truncated"
-                if found < expected
-                else "remove the extra fields, and put quotes round text that holds the delimiter",
-            )
+            cause = f"the number of fields in {excerpt(self.row.text)} is {found}, not {expected}"
+            too_few = "fill every column, and check that the file is not truncated"
+            too_many = "remove the extra fields, and put quotes round text that holds the delimiter"
+            raise self.error(cause, too_few if found < expected else too_many)

@@ -6,13 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from indirect.errors import InputError
-from indirect.files.error_cells import is_error_cell
-from indirect.files.fields import SPACES, clean_line, detect_delimiter, split_comment, split_fields
-from indirect.files.numbers import is_ambiguous, parse_number
+from indirect.files.fields import (
+    SPACES,
+    delimiter_of,
+    is_error_cell,
+    split_comment,
+    split_fields,
+)
+from indirect.files.numbers import is_ambiguous, is_number, parse_number
 
-MAX_TITLE_LINES = 200
-MOST_LISTED = 20
-
+MAX_TITLE_LINES = 200  # bounds the memory and time spent on a file that holds no table
+MOST_LISTED, _LONGEST_EXCERPT = 20, 60  # items and characters; they keep a message readable
+_INVISIBLE = dict.fromkeys(map(ord, "\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}"))
 _LARGEST_EXACT_INTEGER = 2**53
 
 
@@ -46,7 +51,7 @@ class Row:
     def is_numeric(self) -> bool:
         """Whether most fields are numbers, which sets data apart from titles and headers."""
         filled = [field for field in self.fields if field]
-        return 2 * sum(parse_number(field) is not None for field in filled) > len(filled)
+        return 2 * sum(map(is_number, filled)) > len(filled)
 
     def uncommented(self) -> "Row":
         """Return the row that this would be without a comment mark at its start."""
@@ -102,10 +107,8 @@ class Row:
     def _unusual_number(self, text: str, what: str) -> float:
         value = parse_number(text)
         if value is None:
-            raise self.error(
-                f"{what} is {excerpt(text)}, which is not a number",
-                "write a number such as 12.5 or 1.25e1, without a unit",
-            )
+            remedy = "write a number such as 12.5 or 1.25e1, without a unit"
+            raise self.error(f"{what} is {excerpt(text)}, which is not a number", remedy)
         unsettled = "," in text and self.delimiter != ";" and is_ambiguous(text)
         if unsettled and not self._decimal_commas():
             raise self._ambiguity(text, what)
@@ -113,13 +116,9 @@ class Row:
 
     def _decimal_commas(self) -> bool:
         """Tell whether some field of this row has a comma that can only be a decimal mark."""
-        return any(
-            field.count(",") == 1
-            and "." not in field.partition(",")[2]
-            and not is_ambiguous(field)
-            and parse_number(field) is not None
-            for field in self.fields
-        )
+        commas = (field for field in self.fields if field.count(",") == 1)
+        last_marks = (field for field in commas if "." not in field.partition(",")[2])
+        return any(not is_ambiguous(field) and is_number(field) for field in last_marks)
 
     def _ambiguity(self, text: str, what: str) -> InputError:
         return self.error(
@@ -130,9 +129,11 @@ class Row:
 
 def parse_row(path: Path, number: int, line: str, delimiter: str | None = None) -> Row:
     """Cut a line into a row, at `delimiter` if it is known. Empty cells are kept."""
-    whole = clean_line(line)
+    whole = line.rstrip("\r\n\x1a")
+    if not whole.isascii():
+        whole = whole.translate(_INVISIBLE)
     text = split_comment(whole)[0] if "#" in whole or "%" in whole or "//" in whole else whole
-    delimiter = delimiter or detect_delimiter(text)
+    delimiter = delimiter or delimiter_of(text)
     fields = split_fields(text, delimiter)
     return Row(path, number, fields, text, delimiter, line[-1] in "\r\n", whole)
 
@@ -156,4 +157,4 @@ def listed(items: Sequence[str], count: int = 0) -> str:
 def excerpt(text: str) -> str:
     """Quote a user's text for a message, shortened if it is long."""
     text = text.strip()
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    return repr(text if len(text) <= _LONGEST_EXCERPT else text[: _LONGEST_EXCERPT - 3] + "...")

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from indirect.errors import InputError, warn
-from indirect.files.error_cells import is_error_cell
-from indirect.files.fields import SPACES, split_fields
-from indirect.files.numbers import parse_number
+from indirect.files.fields import SPACES, is_error_cell, split_fields
+from indirect.files.numbers import is_number
 from indirect.files.rows import MOST_LISTED, Row, drop_padding, listed
 
-_FEWEST_CELLS = 6
+# By trial; they trade rows that go unnoticed against warnings about true comments. A delimited row
+# may lack a few cells if enough are left, and one in so many of a row's cells is a value.
+_MOST_LACKING, _FEWEST_CELLS, _CELLS_A_VALUE = 2, 6, 3
 _DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d")
 # Between spaces, these open an ordinary comment. Four hashes may be a cell.
 _BARE_MARKER = re.compile(r"#{1,3}|%+|//+")
@@ -33,14 +34,14 @@ class SkippedRows:
         row = replace(skipped, fields=fields, text=skipped.whole, delimiter=delimiter)
         filled = [each for each in fields if each]
         # A delimited row may leave off its last cells, or hold a delimiter in its name.
-        is_near = delimiter != SPACES and len(filled) >= max(width - 2, _FEWEST_CELLS)
+        is_near = delimiter != SPACES and len(filled) >= max(width - _MOST_LACKING, _FEWEST_CELLS)
         if not filled or not (is_near or width in (len(fields), len(drop_padding(row)))):
             return None
         if delimiter == SPACES and _BARE_MARKER.fullmatch(filled[0]):
             return None
         first, *others = filled
-        values = sum(map(_is_value, others)) + (parse_number(first.lstrip("#%/ ")) is not None)
-        if 3 * values < len(filled):
+        values = sum(map(_is_value, others)) + is_number(first.lstrip("#%/ "))
+        if _CELLS_A_VALUE * values < len(filled):
             return None
         if is_error_cell(first):
             return row
@@ -52,15 +53,11 @@ class SkippedRows:
     def report(self) -> None:
         """Name the lines that were noted."""
         if self.count:
-            warn(
-                InputError(
-                    f"skipped as a comment or title, though shaped like a row: "
-                    f"line{'s' * (self.count > 1)} {listed(self.lines, self.count)}",
-                    "to have a row read, put it below any header, with no #, % or // at its start",
-                    path=self.path,
-                )
-            )
+            lines = f"line{'s' * (self.count > 1)} {listed(self.lines, self.count)}"
+            cause = f"skipped as a comment or title, though shaped like a row: {lines}"
+            remedy = "to have a row read, put it below any header, with no #, % or // at its start"
+            warn(InputError(cause, remedy, path=self.path))
 
 
 def _is_value(text: str) -> bool:
-    return parse_number(text) is not None or bool(_DATE.match(text)) or is_error_cell(text)
+    return is_number(text) or bool(_DATE.match(text)) or is_error_cell(text)

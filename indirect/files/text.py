@@ -18,9 +18,10 @@ MAX_BYTES = 1_000_000_000
 MAX_LINES = 20_000_000
 MAX_LINE_CHARACTERS = 1_000_000
 
-_BLOCK_BYTES = 1 << 18
-_LOOK_AHEAD_BYTES = 1 << 24
-_LOOK_AHEAD_LINES = 100_000
+_BLOCK_BYTES = 1 << 18  # trades memory against the number of reads
+# A file past either is measured before more of it is parsed. A smaller one parses in seconds.
+_LOOK_AHEAD_BYTES, _LOOK_AHEAD_LINES = 1 << 24, 100_000
+_SNIFFED_BYTES = 512  # a few lines, from which unmarked UTF-16 is told
 _SAVE_AS_TEXT = "save the table as plain text or CSV; gzip, xz and bzip2 may wrap it"
 
 # UTF-32 goes first because its little-endian mark begins with that of UTF-16.
@@ -46,20 +47,13 @@ def read_lines(path: str | Path) -> Iterator[str]:
     unfinished = ""
     for text in _decode(path):
         if control := _CONTROL_CHARACTER.search(text):
-            raise InputError(
-                f"the file is binary, not text (it holds the byte {ord(control[0]):#04x})",
-                _SAVE_AS_TEXT,
-                path=path,
-                line=count + (unfinished + text[: control.start()]).count("\n") + 1,
-            )
+            cause = f"the file is binary, not text (it holds the byte {ord(control[0]):#04x})"
+            line = count + (unfinished + text[: control.start()]).count("\n") + 1
+            raise InputError(cause, _SAVE_AS_TEXT, path=path, line=line)
         lines = io.StringIO(unfinished + text, newline="").readlines()
         if lines and len(lines[0]) > MAX_LINE_CHARACTERS:
-            raise InputError(
-                f"the line is longer than {MAX_LINE_CHARACTERS:,} characters",
-                "put one row on each line",
-                path=path,
-                line=count + 1,
-            )
+            cause = f"the line is longer than {MAX_LINE_CHARACTERS:,} characters"
+            raise InputError(cause, "put one row on each line", path=path, line=count + 1)
         # The last line may go on in the next block, if only by the LF of a CRLF.
         unfinished = lines.pop() if lines else ""
         count += len(lines)
@@ -78,11 +72,8 @@ def _decode(path: Path) -> Iterator[str]:
         for text in codecs.iterdecode(chain([first], blocks), encoding, errors):
             yield text if text.isascii() else text.translate(_WINDOWS_1252)
     except UnicodeError as error:
-        raise InputError(
-            f"the file starts as {encoding.upper()} text but is truncated or damaged",
-            "save it again as UTF-8",
-            path=path,
-        ) from error
+        cause = f"the file starts as {encoding.upper()} text but is truncated or damaged"
+        raise InputError(cause, "save it again as UTF-8", path=path) from error
 
 
 def _detect_encoding(start: bytes) -> str:
@@ -90,7 +81,7 @@ def _detect_encoding(start: bytes) -> str:
         if start.startswith(marks):
             return encoding
     # Unmarked UTF-16 of mostly ASCII text has a zero in nearly every other byte.
-    even, odd = start[0:512:2], start[1:512:2]
+    even, odd = start[0:_SNIFFED_BYTES:2], start[1:_SNIFFED_BYTES:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if high.count(0) > len(high) / 2 > low.count(0):
             return encoding
@@ -106,11 +97,8 @@ def _read_blocks(path: Path, *, look_ahead: bool = True) -> Iterator[bytes]:
                 size += len(block)
                 lines += max(block.count(b"\n"), block.count(b"\r"))
                 if size > MAX_BYTES or lines > MAX_LINES:
-                    raise InputError(
-                        f"the file holds more than {MAX_BYTES:,} bytes or {MAX_LINES:,} lines",
-                        "split it into smaller files",
-                        path=path,
-                    )
+                    cause = f"the file holds more than {MAX_BYTES:,} bytes or {MAX_LINES:,} lines"
+                    raise InputError(cause, "split it into smaller files", path=path)
                 large = size > _LOOK_AHEAD_BYTES or lines > _LOOK_AHEAD_LINES
                 if look_ahead and large and path.is_file():
                     # Measuring is far quicker than parsing, so an oversized file fails early.

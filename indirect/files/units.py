@@ -5,10 +5,15 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+AU_M = 149_597_870_691  # of JPL's DE405
+DAY_S = 86400.0
+YEAR_DAYS = 365.25
 JD_AT_MJD_0 = 2400000.5
 MJD_AT_MJD2000_0 = 51544.0
 NUMBER = "1"
 """The unit of a pure number."""
+EPOCH = "epoch"
+"""The dimension whose units differ in their origin."""
 
 
 class Unit(NamedTuple):
@@ -30,25 +35,13 @@ def _spelt(dimension: str, sizes: dict[str, float]) -> dict[str, Unit]:
 
 
 # The base units are small, so that most sizes are whole and 300 mN is exactly 0.3 N.
-_LENGTHS = _spelt(
-    "length",
-    {
-        "m metre metres meter meters": 1,
-        "km kilometre kilometres kilometer kilometers": 1e3,
-        "au": 149_597_870_691,
-    },
-)
-_TIMES = _spelt(
-    "time",
-    {
-        "s sec secs second seconds": 1,
-        "min mins minute minutes": 60,
-        "h hr hrs hour hours": 3600,
-        "d day days": 86_400,
-        "wk week weeks": 604_800,
-        "y yr yrs year years": 31_557_600,
-    },
-)
+_LENGTHS = _spelt("length", {"m metre metres meter meters": 1, "au": AU_M})
+_LENGTHS |= _spelt("length", {"km kilometre kilometres kilometer kilometers": 1e3})
+_TIMES = {
+    **_spelt("time", {"s sec secs second seconds": 1, "min mins minute minutes": 60}),
+    **_spelt("time", {"h hr hrs hour hours": 3600, "d day days": DAY_S}),
+    **_spelt("time", {"wk week weeks": 7 * DAY_S, "y yr yrs year years": YEAR_DAYS * DAY_S}),
+}
 _SPEEDS = {
     length + time + power: Unit("speed", distance.size / duration.size)
     for length, distance in _LENGTHS.items()
@@ -67,9 +60,9 @@ _UNITS = {
     **_spelt("mass", {"lb lbs lbm": 453.59237}),
     **_spelt("force", {"un": 1, "mn millinewton millinewtons": 1e3, "n newton newtons": 1e6}),
     **_spelt("force", {"kn": 1e9, "lbf": 4_448_221.6152605}),
-    "mjd": Unit("epoch"),
-    "jd": Unit("epoch", origin=-JD_AT_MJD_0),
-    "mjd2000": Unit("epoch", origin=MJD_AT_MJD2000_0),
+    "mjd": Unit(EPOCH),
+    "jd": Unit(EPOCH, origin=-JD_AT_MJD_0),
+    "mjd2000": Unit(EPOCH, origin=MJD_AT_MJD2000_0),
     NUMBER: Unit("pure number"),
 }
 _SYMBOLS = str.maketrans(
@@ -92,7 +85,7 @@ def find_unit(text: str) -> Unit | None:
 def states_no_unit(text: str, target: Unit) -> bool:
     """Tell whether `text` leaves the unit open, as a dash does, or "date" for an epoch."""
     key = _key(text)
-    return not key or (target.dimension == "epoch" and _ANY_EPOCH.fullmatch(key) is not None)
+    return not key or (target.dimension == EPOCH and _ANY_EPOCH.fullmatch(key) is not None)
 
 
 def foreign_unit(text: str, expected: tuple[str, ...]) -> str | None:

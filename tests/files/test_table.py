@@ -3,7 +3,8 @@ import tracemalloc
 import pytest
 
 from indirect.errors import InputError
-from indirect.files.columns import Column, read_table
+from indirect.files.headings import Column
+from indirect.files.table import read_table
 
 COLUMNS = (
     Column("name", required=False),
