@@ -29,7 +29,8 @@ def test_the_faulty_files(shared):
     assert next(solve_legs(faults / "legs_two_durations.csv")).status == "invalid"
     with pytest.warns(InputWarning, match="'duty_cycle', 'dry_mass_kg'|2035 to 2050") as caught:
         (result,) = solve_legs(faults / "legs_unused_columns.csv")
-    assert (result.propellant_kg, len(caught)) == (pytest.approx(117.7, abs=0.05), 2)
+    messages = {str(each.message) for each in caught}  # each planet warns, in the same words
+    assert (result.propellant_kg, len(messages)) == (pytest.approx(117.7, abs=0.05), 2)
 
 
 @pytest.mark.parametrize("folder", ["runs", "shared"])
