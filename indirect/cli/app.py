@@ -14,13 +14,13 @@ from typing import Annotated, Any
 
 import typer
 
-from indirect.cli import astromin, dyson
+from indirect.cli import astromin, dyson, show
 from indirect.cli.campaign import campaign
 from indirect.cli.fleet import fleet
 from indirect.cli.legs import legs
-from indirect.cli.output import ExitStatus, print_failure, print_note, print_text
 from indirect.cli.search import search
 from indirect.cli.ship import example, ship
+from indirect.cli.show import ExitStatus
 from indirect.cli.sweep import sweep
 from indirect.cli.verify import verify
 from indirect.errors import InputError, InputWarning
@@ -29,12 +29,13 @@ COMMANDS = (example, ship, verify, legs, sweep, campaign, search, fleet)
 _GROUPS = {"dyson": dyson, "astromin": astromin}
 
 _TRACEBACK_VARIABLE = "INDIRECT_TRACEBACK"
+# The imports make a million lasting objects, and collecting among them only wastes time.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, by default `sys.argv`, and return its exit status."""
-    # The imports make a million lasting objects, and collecting among them only wastes time.
-    gc.set_threshold(200_000)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     arguments = list(sys.argv[1:] if argv is None else argv)
     try:
         with _printing_warnings():
@@ -56,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         remedy = f"please report it; set {_TRACEBACK_VARIABLE}=1 to see where it happened"
         status, failure = ExitStatus.INTERNAL_ERROR, InputError(f"internal {error!r}", remedy)
     # The arguments may be what failed to parse, so look for the flag directly.
-    print_failure(status, failure, as_json="--json" in arguments)
+    show.failure(status, failure, as_json="--json" in arguments)
     return status
 
 
@@ -65,15 +66,15 @@ def _printing_warnings() -> Iterator[None]:
     """Print each distinct `InputWarning` as one line, whatever filters the user has set."""
     shown, show_other = set[str](), warnings.showwarning
 
-    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+    def report(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
         if not issubclass(category, InputWarning):
             show_other(message, category, *place, **more)
         elif str(message) not in shown:
             shown.add(str(message))
-            print_note(f"warning: {message}")
+            show.note(f"warning: {message}")
 
     with warnings.catch_warnings(action="always", category=InputWarning):
-        warnings.showwarning = show
+        warnings.showwarning = report
         yield
 
 
@@ -95,18 +96,18 @@ def _print_version(wanted: bool) -> None:
         from importlib.metadata import PackageNotFoundError, version
 
         try:
-            print_text(f"indirect {version('indirect')}")
+            show.line(f"indirect {version('indirect')}")
         except PackageNotFoundError:
-            print_text("indirect (not installed, so of no known version)")
+            show.line("indirect (not installed, so of no known version)")
         raise typer.Exit
 
 
-def _global_options(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
+_VERSION = typer.Option(
+    "--version", callback=_print_version, is_eager=True, help="Show the version."
+)
+
+
+def _global_options(version: Annotated[bool, _VERSION] = False) -> None:
     """Low-thrust trajectory optimisation by indirect methods.
 
     The exit status is 0 when the answer is yes, 1 when it is no, and 2 for bad input.

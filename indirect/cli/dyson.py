@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from indirect.cli.options import CatalogOption, JobsOption, JsonOption, OutOption
-from indirect.cli.output import ExitStatus, print_summary, progress_bar
+from indirect.cli import options, show
+from indirect.cli.show import ExitStatus
 
 HELP = "GTOC11: build twelve stations from asteroids."
 _STEPS = {
@@ -22,7 +22,7 @@ _STEPS = {
 
 def transfer(
     asteroid: Annotated[int, typer.Argument(metavar="ASTEROID", help="Its ID.")],
-    catalog: CatalogOption = None,
+    catalog: options.Catalog = None,
     radius_au: Annotated[float, typer.Option(help="The ring's radius.")] = 1.1,
     i_deg: Annotated[float, typer.Option(help="Its inclination.")] = 0.0,
     node_deg: Annotated[float, typer.Option(help="Its ascending node.")] = 0.0,
@@ -30,54 +30,43 @@ def transfer(
         str, typer.Option(metavar="MJD", help="When the thrust starts; or a date.")
     ] = "95739",
     station: Annotated[int | None, typer.Option(help="Meet this station, 1 to 12.")] = None,
-    as_json: JsonOption = False,
+    as_json: options.Json = False,
 ) -> ExitStatus:
     """Solve one asteroid's least-time transfer to the ring."""
     from indirect.contests.gtoc11.report import transfer_to_ring
 
-    summary = transfer_to_ring(
-        asteroid,
-        catalog,
-        radius_au=radius_au,
-        i_deg=i_deg,
-        node_deg=node_deg,
-        depart_mjd=depart_mjd,
-        station=station,
-    )
-    return print_summary(summary, as_json=as_json)
+    ring = {"radius_au": radius_au, "i_deg": i_deg, "node_deg": node_deg}
+    summary = transfer_to_ring(asteroid, catalog, **ring, depart_mjd=depart_mjd, station=station)
+    return show.result(summary, as_json)
 
 
 def mothership(
-    sequence: Annotated[Path, typer.Argument(metavar="SEQUENCE", help="One 'body MJD' a line.")],
-    catalog: CatalogOption = None,
-    as_json: JsonOption = False,
+    sequence: options.SequenceFile, catalog: options.Catalog = None, as_json: options.Json = False
 ) -> ExitStatus:
     """Re-time a mother ship, and optimise its flyby velocities."""
     from indirect.contests.gtoc11.report import retime_mothership
 
-    return print_summary(retime_mothership(sequence, catalog), as_json=as_json)
+    return show.result(retime_mothership(sequence, catalog), as_json)
 
 
 def _step_command(name: str, step: str, description: str) -> Callable[..., ExitStatus]:
     def command(
-        catalog: CatalogOption = None,
-        out: OutOption = None,
+        catalog: options.Catalog = None,
+        out: options.Out = None,
         width: Annotated[int, typer.Option(metavar="N", help="Of the beam search.")] = 2000,
-        jobs: JobsOption = -1,
-        as_json: JsonOption = False,
+        jobs: options.Jobs = -1,
+        as_json: options.Json = False,
     ) -> ExitStatus:
         from indirect.contests.gtoc11.report import build_dyson
 
-        with progress_bar("Reading") as bar:
-            summary = build_dyson(
-                out or Path("out", "dyson"),
-                catalog,
-                step=step,
-                width=width,
-                jobs=jobs,
-                progress=lambda activity, done, total: bar(done, total, activity),
-            )
-        return print_summary(summary, as_json=as_json)
+        out = out or Path("out", "dyson")
+        with show.progress_bar("Reading") as bar:
+
+            def tell(activity: str, done: float, total: float | None) -> None:
+                bar(done, total, activity)
+
+            summary = build_dyson(out, catalog, step=step, width=width, jobs=jobs, progress=tell)
+        return show.result(summary, as_json)
 
     command.__name__, command.__doc__ = name, description
     return command

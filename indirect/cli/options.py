@@ -1,4 +1,4 @@
-"""Options that mean the same in every command that has them."""
+"""Arguments and options that mean the same in every command that has them."""
 
 import os
 from contextlib import AbstractContextManager
@@ -9,45 +9,31 @@ import typer
 
 from indirect.files.folder import Folder, claim
 
-CatalogOption = Annotated[
-    Path | None,
-    typer.Option(
-        "--catalog",
-        metavar="FILE",
-        help="The asteroid catalogue. By default, the file that INDIRECT_CATALOG names, "
-        "or else the few asteroids of the bundled examples.",
-    ),
+_CATALOG_HELP = (
+    "The asteroid catalogue. By default, the file that INDIRECT_CATALOG names, "
+    "or else the few asteroids of the bundled examples."
+)
+SequenceFile = Annotated[Path, typer.Argument(metavar="SEQUENCE", help="One 'body MJD' a line.")]
+# An option takes its flag from the name of the command's parameter, unless it states one.
+Catalog = Annotated[Path | None, typer.Option(metavar="FILE", help=_CATALOG_HELP)]
+Bonus = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="GTOC12's table of bonus coefficients.")
 ]
-BonusOption = Annotated[
-    Path | None,
-    typer.Option("--bonus", metavar="FILE", help="GTOC12's table of bonus coefficients."),
-]
-JsonOption = Annotated[
+Json = Annotated[
     bool, typer.Option("--json", help="Print one JSON object on standard output and nothing else.")
 ]
-OutOption = Annotated[
+Out = Annotated[
     Path | None,
-    typer.Option(
-        "--out", metavar="DIR", help="The folder for results. By default, one under out/."
-    ),
+    typer.Option(metavar="DIR", help="The folder for results. By default, one under out/."),
 ]
-RulesOption = Annotated[
-    str, typer.Option("--rules", metavar="gtoc12|gtoc2", help="The contest whose rules apply.")
-]
-FreeEpochsOption = Annotated[
+Store = Annotated[Path, typer.Option(metavar="DIR", help="The folder that keeps the results.")]
+Rules = Annotated[str, typer.Option(metavar="gtoc12|gtoc2", help="The contest whose rules apply.")]
+FreeEpochs = Annotated[
     bool, typer.Option("--free-epochs", help="Optimise every epoch and the launch mass.")
 ]
-JobsOption = Annotated[
-    int, typer.Option("--jobs", metavar="N", help="Processes to use; -1 is one for each core.")
-]
-
-
-SchedulerOption = Annotated[
-    str | None,
-    typer.Option("--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler."),
-]
-StoreOption = Annotated[
-    Path, typer.Option("--out", metavar="DIR", help="The folder that keeps the results.")
+Jobs = Annotated[int, typer.Option(metavar="N", help="Processes to use; -1 is one for each core.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")
 ]
 
 

@@ -5,39 +5,29 @@ from typing import Annotated
 
 import typer
 
-from indirect.cli.options import (
-    CatalogOption,
-    JobsOption,
-    JsonOption,
-    SchedulerOption,
-    StoreOption,
-    claim_out,
-)
-from indirect.cli.output import ExitStatus, print_json, print_text, progress_bar
+from indirect.cli import options, show
+from indirect.cli.show import ExitStatus
+from indirect.status import Status
+
+_MINUTES_HELP = "Wall time; five by default."
+_TASKS_HELP = "Stop at this many neighbourhoods in all, whatever the time."
 
 
 def search(
-    out: StoreOption,
-    catalog: CatalogOption = None,
-    minutes: Annotated[
-        float | None, typer.Option(metavar="M", help="Wall time; five by default.")
-    ] = None,
-    tasks: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N", help="Stop at this many neighbourhoods in all, whatever the time."
-        ),
-    ] = None,
+    out: options.Store,
+    catalog: options.Catalog = None,
+    minutes: Annotated[float | None, typer.Option(metavar="M", help=_MINUTES_HELP)] = None,
+    tasks: Annotated[int | None, typer.Option(metavar="N", help=_TASKS_HELP)] = None,
     seed: Annotated[int, typer.Option(metavar="S", help="Seed of the random choices.")] = 0,
-    jobs: JobsOption = -1,
-    scheduler: SchedulerOption = None,
-    as_json: JsonOption = False,
+    jobs: options.Jobs = -1,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
 ) -> ExitStatus:
     """Search a catalogue for GTOC12 ships. A rerun goes on from the last."""
     from indirect.contests.gtoc12.search.rounds import search_ships
     from indirect.output.campaign import export_ships
 
-    with claim_out(out), progress_bar("Searching") as progress:
+    with options.claim_out(out), show.progress_bar("Searching") as progress:
         found = search_ships(
             out,
             catalog,
@@ -50,12 +40,13 @@ def search(
         )
         table = export_ships(out)
     if as_json:
-        print_json({"status": "ok" if found.pool_size else "not-converged", **asdict(found)})
+        status = Status.OK if found.pool_size else Status.NOT_CONVERGED
+        show.json({"status": status, **asdict(found)})
     elif found.pool_size:
-        print_text(f"{found.pool_size} ships so far; the best mines {found.best_ship_kg:.3f} kg")
-        print_text(f"Wrote {table}. Choose a fleet with: indirect fleet {out}")
+        show.line(f"{found.pool_size} ships so far; the best mines {found.best_ship_kg:.3f} kg")
+        show.line(f"Wrote {table}. Choose a fleet with: indirect fleet {out}")
     else:
-        print_text(
+        show.line(
             "No ship was found. Search for longer, or in a catalogue with more of the main belt."
         )
     return ExitStatus.YES if found.pool_size else ExitStatus.NO

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from indirect.cli.options import BonusOption, CatalogOption, JsonOption
-from indirect.cli.output import ExitStatus, print_json, print_table, print_text, progress_bar
+from indirect.cli import options, show
+from indirect.cli.show import ExitStatus
 
 if TYPE_CHECKING:
     from indirect.contests.verdict import Verdict
 
 
-class Rules(StrEnum):
+class Contest(StrEnum):
     """The contests whose solution files can be verified."""
 
     GTOC12 = "gtoc12"
@@ -23,45 +23,45 @@ class Rules(StrEnum):
 
 def verify(
     result: Annotated[Path, typer.Argument(metavar="RESULT", help="The solution file.")],
-    catalog: CatalogOption = None,
+    catalog: options.Catalog = None,
     rules: Annotated[
-        Rules, typer.Option(case_sensitive=False, help="The contest whose rules apply.")
-    ] = Rules.GTOC12,
-    bonus: BonusOption = None,
-    as_json: JsonOption = False,
+        Contest, typer.Option(case_sensitive=False, help="The contest whose rules apply.")
+    ] = Contest.GTOC12,
+    bonus: options.Bonus = None,
+    as_json: options.Json = False,
 ) -> ExitStatus:
     """Check a solution file against a contest's rules, and score it."""
     from indirect.contests.interface.verify import verify as check
 
-    with progress_bar("Replaying") as progress:
+    with show.progress_bar("Replaying") as progress:
         verdict = check(result, catalog, bonus, rules=rules, progress=progress)
     if as_json:
-        print_json({"valid": verdict.valid, "rules": rules, **asdict(verdict)})
+        show.json({"valid": verdict.valid, "rules": rules, **asdict(verdict)})
     else:
         _print_verdict(result, verdict, rules)
     return ExitStatus.YES if verdict.valid else ExitStatus.NO
 
 
-def _print_verdict(path: Path, verdict: "Verdict", rules: Rules) -> None:
+def _print_verdict(path: Path, verdict: "Verdict", rules: Contest) -> None:
     # One finding a line, however long, so that the list can be searched.
     for kind, findings in (("warning", verdict.warnings), ("violation", verdict.violations)):
         for finding in findings:
-            print_text(f"{path}, line {finding.line}: {kind}: {finding.message} [{finding.rule}]")
+            show.line(f"{path}, line {finding.line}: {kind}: {finding.message} [{finding.rule}]")
     if verdict.warnings or verdict.violations:
-        print_text("")
+        show.line("")
 
     miss = verdict.largest_miss
     rows = [
-        ("Ships", str(verdict.ships), ""),
-        ("Asteroids", str(verdict.asteroids), ""),
+        ("Ships", verdict.ships, ""),
+        ("Asteroids", verdict.asteroids, ""),
         ("Mass delivered", f"{verdict.mined_kg:.3f}", "kg"),
-        ("Score", f"{verdict.score:.3f}", "kg" if rules is Rules.GTOC12 else ""),
+        ("Score", f"{verdict.score:.3f}", "kg" if rules is Contest.GTOC12 else ""),
         ("Largest miss in position", f"{miss.position_km:.3g}", "km"),
         ("Largest miss in velocity", f"{miss.velocity_km_s:.3g}", "km/s"),
         ("Largest miss in mass", f"{miss.mass_kg:.3g}", "kg"),
     ]
-    print_table(("Quantity", "Value", "Unit"), rows, text_columns=("Quantity", "Unit"))
+    show.table(("Quantity", "Value", "Unit"), rows, text_columns=("Quantity", "Unit"))
 
     count = len(verdict.violations)
     outcome = "valid" if verdict.valid else f"invalid: {count} violation{'s' * (count > 1)}"
-    print_text(f"\n{path} is {outcome}.")
+    show.line(f"\n{path} is {outcome}.")

@@ -9,12 +9,16 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
+from pathlib import Path
 from typing import Any, TextIO
 
 from indirect.errors import InputError
 from indirect.files.json_text import json_text
+from indirect.status import Status
 
-_UNBOUNDED_WIDTH = 10_000
+Summary = Mapping[str, Any]
+
+_UNBOUNDED_WIDTH = 10_000  # characters; more than any row has
 
 
 class ExitStatus(IntEnum):
@@ -27,25 +31,19 @@ class ExitStatus(IntEnum):
     INTERRUPTED = 130
 
 
-def print_text(text: str) -> None:
+def line(text: str) -> None:
     """Print a line of the result."""
     _write(sys.stdout, text)
 
 
-def print_note(text: str) -> None:
+def note(text: str) -> None:
     """Print a line that is not part of the result, such as what the command is waiting for."""
     _write(sys.stderr, text)
 
 
-def print_notes(summary: Mapping[str, Any]) -> None:
-    """Print what a summary has to say besides its result."""
-    for note in summary.get("notes", ()):
-        print_note(f"note: {note}")
-
-
-def print_json(report: Mapping[str, Any]) -> None:
+def json(report: Summary) -> None:
     """Print one JSON object. Arrays become lists, and NaN and infinities become null."""
-    print_text(json_text(report))
+    line(json_text(report))
 
 
 def cell(value: object, style: str) -> str:
@@ -53,8 +51,8 @@ def cell(value: object, style: str) -> str:
     return "-" if value is None else format(value, style)
 
 
-def print_table(
-    headings: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: Sequence[str] = ()
+def table(
+    headings: Sequence[str], rows: Iterable[Sequence[object]], *, text_columns: Sequence[str] = ()
 ) -> None:
     """Print a table. Columns hold numbers, aligned right, unless `text_columns` names them."""
     from rich import box
@@ -62,29 +60,50 @@ def print_table(
     from rich.table import Table
     from rich.text import Text
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading in headings:
         is_text = heading in text_columns
-        table.add_column(Text(heading), justify="left" if is_text else "right", overflow="fold")
+        grid.add_column(Text(heading), justify="left" if is_text else "right", overflow="fold")
     for row in rows:
-        table.add_row(*map(Text, row))
+        grid.add_row(*(Text(str(value)) for value in row))
     # Only a terminal has a width: in a file or a pipe, a row stays on one line.
     console = Console(width=None if sys.stdout.isatty() else _UNBOUNDED_WIDTH)
     with console.capture() as capture:
-        console.print(table)
-    print_text("\n".join(line.rstrip() for line in capture.get().splitlines()))
+        console.print(grid)
+    line("\n".join(text.rstrip() for text in capture.get().splitlines()))
 
 
-def print_summary(summary: Mapping[str, Any], *, as_json: bool) -> ExitStatus:
-    """Print a flat summary, one key a line unless `as_json`, and return what its status means."""
-    print_notes(summary)
-    if as_json:
-        print_json(summary)
+def result(
+    summary: Summary, as_json: bool, in_words: Callable[[Summary], None] | None = None
+) -> ExitStatus:
+    """Print a command's notes and its result, and return what its status means.
+
+    Unless `as_json`, the result is printed by `in_words`, or by default one key a line.
+    """
+    for remark in summary.get("notes", ()):
+        note(f"note: {remark}")
+    (json if as_json else in_words or _print_keys)(summary)
+    return ExitStatus.YES if summary["status"] == Status.OK else ExitStatus.NO
+
+
+def outcome(summary: Summary, out: Path) -> None:
+    """Print a result's last line: the files that were written, or why there is no answer."""
+    if summary["status"] == Status.OK:
+        line(f"Wrote {', '.join(summary['files'])} in {out}")
     else:
-        width = max(map(len, summary))
-        for key in (key for key in summary if key != "notes"):
-            print_text(f"{key:{width}}  {_plain(summary[key])}")
-    return ExitStatus.YES if summary["status"] == "ok" else ExitStatus.NO
+        line(f"{summary['status']}: {summary['reason']}")
+
+
+def counts_text(counts: Mapping[str, int]) -> str:
+    """Words such as "3 ok, 1 infeasible"."""
+    return ", ".join(f"{count} {status}" for status, count in counts.items())
+
+
+def _print_keys(summary: Summary) -> None:
+    width = max(map(len, summary))
+    for key, value in summary.items():
+        if key != "notes":
+            line(f"{key:{width}}  {_plain(value)}")
 
 
 def _plain(value: object) -> str:
@@ -95,18 +114,13 @@ def _plain(value: object) -> str:
     return cell(value, ".7g" if isinstance(value, float) else "")
 
 
-def print_failure(status: ExitStatus, error: InputError, *, as_json: bool) -> None:
+def failure(status: ExitStatus, error: InputError, *, as_json: bool) -> None:
     """Say why a command gave no answer, on standard error and, if asked, as its JSON object."""
-    print_note(f"error: {error}")
+    note(f"error: {error}")
     if as_json:
-        details = {
-            "message": str(error),
-            "path": error.path,
-            "line": error.line,
-            "cause": error.cause,
-            "remedy": error.remedy,
-        }
-        print_json({"status": status.name.lower().replace("_", "-"), "error": details})
+        parts = {name: getattr(error, name) for name in ("path", "line", "cause", "remedy")}
+        details = {"message": str(error), **parts}
+        json({"status": status.name.lower().replace("_", "-"), "error": details})
 
 
 @contextmanager

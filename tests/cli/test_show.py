@@ -7,17 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from indirect.cli.output import print_json, print_table, progress_bar
+from indirect.cli import show
 
 
 def test_json_has_no_nan_and_takes_numpy_values(capsys):
-    print_json({"a": [math.nan, np.float64(math.inf)], "b": np.arange(2), "c": Path("out")})
+    show.json({"a": [math.nan, np.float64(math.inf)], "b": np.arange(2), "c": Path("out")})
     assert json.loads(capsys.readouterr().out) == {"a": [None, None], "b": [0, 1], "c": "out"}
 
 
 def test_table_keeps_text_as_it_is(capsys):
     name = "[red]:rocket:[/blue] " + "long " * 40 + "name"
-    print_table(["[name]", "kg"], [[name, "1.5"]], text_columns=["[name]"])
+    show.table(["[name]", "kg"], [[name, "1.5"]], text_columns=["[name]"])
     heading, _, row = capsys.readouterr().out.splitlines()
     assert heading.split() == ["[name]", "kg"]
     assert row == f"{name}   1.5"
@@ -26,7 +26,7 @@ def test_table_keeps_text_as_it_is(capsys):
 def test_progress_stays_off_standard_output(capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
-    with progress_bar("[/flying]") as progress:
+    with show.progress_bar("[/flying]") as progress:
         progress(1, 2)
     out, err = capsys.readouterr()
     assert out == ""
