@@ -1,13 +1,13 @@
 """Beam search over nodes of any kind."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from costates.jit import internal
 
-_WITH_DUPLICATES = 6
+_WITH_DUPLICATES = 6  # widths of children to sort, so that one is left without duplicates; by trial
 NODE_FIELDS = [("parent", np.int64), ("key", np.int64), ("rank", np.float64)]
 """Each node has its parent's index, a key shared by its equivalents, and a rank (low wins)."""
 
@@ -63,10 +63,8 @@ def is_unvisited(node: Any, level: int, body: int) -> bool:
 
 def lineage(layers: list[np.ndarray], index: int) -> np.ndarray:
     """The nodes from the first layer down to one in the last."""
-
-    def upward(index: int) -> Iterator[np.ndarray]:
-        for layer in reversed(layers):
-            yield layer[index : index + 1]
-            index = int(layer["parent"][index])
-
-    return np.concatenate([*upward(index)][::-1])
+    nodes = []
+    for layer in reversed(layers):
+        nodes.append(layer[index : index + 1])
+        index = int(layer["parent"][index])
+    return np.concatenate(nodes[::-1])

@@ -9,9 +9,11 @@ from indirect.astro.catalog import Catalog
 from indirect.astro.central_body import SUN
 from indirect.shooting.types import Floats, Integers
 
-# Differences that make a hop of a few months about equally hard.
+# Differences that make a hop of a few months about equally hard; by trial.
 _PHASE_RAD, _ECCENTRICITY, _INCLINATION_RAD = 0.13, 0.10, 0.13
-_CROWD, _COVERED = 24, 8
+# How many nearest bodies measure a centre's density, share their handicap with it, and need no
+# centre of their own; by trial.
+_FOR_DENSITY, _FOR_HANDICAP, _COVERED = 24, 12, 8
 
 
 class Neighbours:
@@ -23,15 +25,13 @@ class Neighbours:
         periapsis = node + np.radians(catalog.periapsis_deg[rows])
         longitude = periapsis + np.radians(catalog.mean_anomaly_deg[rows])
         motion = catalog.a_au[rows] ** -1.5 / SUN.time_days
-        arrows = [
+        phases = (longitude + motion * (mjd - catalog.epoch_mjd[rows]) for mjd in epochs_mjd)
+        vectors = [
             catalog.e[rows] * np.exp(1j * periapsis) / _ECCENTRICITY,
             np.radians(catalog.i_deg[rows]) * np.exp(1j * node) / _INCLINATION_RAD,
-            *(
-                np.exp(1j * (longitude + motion * (mjd - catalog.epoch_mjd[rows]))) / _PHASE_RAD
-                for mjd in epochs_mjd
-            ),
+            *(np.exp(1j * phase) / _PHASE_RAD for phase in phases),
         ]
-        self.places: Floats = np.column_stack(arrows).view(float)
+        self.places: Floats = np.column_stack(vectors).view(float)
         self._tree = KDTree(self.places)
 
     def nearest(self, place: Floats, count: int) -> Integers:
@@ -40,9 +40,9 @@ class Neighbours:
 
     def centres(self, handicaps: Floats) -> list[int]:
         """Bodies whose surroundings cover all, the most crowded and least handicapped first."""
-        distances, near = self._tree.query(self.places, [*range(1, _CROWD + 1)])
+        distances, near = self._tree.query(self.places, [*range(1, _FOR_DENSITY + 1)])
         is_covered, centres = np.zeros(len(self.rows) + 1, dtype=bool), []
-        around = np.append(handicaps, 0.0)[near[:, : _CROWD // 2]].mean(axis=1)
+        around = np.append(handicaps, 0.0)[near[:, :_FOR_HANDICAP]].mean(axis=1)
         for index in np.argsort(distances[:, -1] + around, kind="stable").tolist():
             if not is_covered[index]:
                 centres.append(index)

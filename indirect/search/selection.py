@@ -40,9 +40,8 @@ def select(
     _, rows = np.unique([item for each in candidates for item in each.items], return_inverse=True)
     # Two more unknowns hold the total weight and size, which keeps the matrix sparse.
     count, totals = len(candidates), np.arange(min(most_size, int(sizes.sum())) + 1)
-    uses = coo_array(
-        (np.ones(len(rows)), (rows, columns)), shape=(rows.max(initial=0) + 1, count + 2)
-    )
+    shape = (rows.max(initial=0) + 1, count + 2)
+    uses = coo_array((np.ones(len(rows)), (rows, columns)), shape=shape)
     sums = np.array([[*weights, -1, 0], [*sizes, 0, -1]])
     needed = np.array([least_weight(total) for total in totals.tolist()])
     needed += _MARGIN * (needed > 0)

@@ -11,11 +11,11 @@ from indirect.studies.points import Event, Point, with_events
 
 _SAME_COST = 1e-7  # relative; well above the error of a solution
 # Central differences of a problem's data, not of its solution, so these are not critical.
-_NUDGE, _NUDGE_DAYS, _SIZE_OF_ZERO = 1e-5, 2e-3, 0.1
+_STEP, _STEP_DAYS, _SIZE_OF_ZERO = 1e-5, 2e-3, 0.1
 
 Values = Mapping[str, float]
-Record = dict[str, Any]
-"""Plain data, fit for JSON."""
+PlainData = dict[str, Any]
+"""Fit for JSON."""
 Burns = Sequence[tuple[float, float]]
 
 
@@ -63,7 +63,7 @@ class Family(ABC):
     """The subject's own value of everything that may vary."""
 
     @abstractmethod
-    def description(self) -> Record:
+    def description(self) -> PlainData:
         """The subject."""
 
     @abstractmethod
@@ -87,7 +87,7 @@ class Family(ABC):
         """The cost's derivative by a parameter."""
 
     @abstractmethod
-    def record(self, member: Member) -> Record:
+    def record(self, member: Member) -> PlainData:
         """Enough to restore a solution."""
 
     @abstractmethod
@@ -131,9 +131,9 @@ class Family(ABC):
         )
         return with_events(point, *events)
 
-    def nudged(self, values: Values, name: str) -> tuple[Values, Values, float]:
+    def either_side(self, values: Values, name: str) -> tuple[Values, Values, float]:
         """Values just below and above in one parameter, and the gap between them."""
         value = values[name]
-        step = _NUDGE_DAYS if name.endswith("_mjd") else _NUDGE * (abs(value) or _SIZE_OF_ZERO)
+        step = _STEP_DAYS if name.endswith("_mjd") else _STEP * (abs(value) or _SIZE_OF_ZERO)
         low = value - step if value != 0 else value  # zero may be the least that is allowed
         return {**values, name: low}, {**values, name: value + step}, value + step - low

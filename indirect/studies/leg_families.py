@@ -20,7 +20,7 @@ from indirect.legs.trajectory import shot_of
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Shot
 from indirect.status import Status
-from indirect.studies.family import Member, Record, Values
+from indirect.studies.family import Member, PlainData, Values
 from indirect.studies.points import Point
 from indirect.studies.shot_family import ShotFamily
 from indirect.transfers.incumbent import Strategy
@@ -36,7 +36,8 @@ from indirect.transfers.transfer import (
 
 _EXCESS = ("vinf_depart_km_s", "vinf_arrive_km_s")
 _PLAIN = ("thrust_n", "isp_s", "mass_kg", *_EXCESS)
-_SLOWEST_KM_S = 1e-10
+# With no excess speed at all, an end would have other unknowns than its neighbours.
+_SLOWEST_KM_S = 1e-10  # which changes no cost that is printed
 _MODELS = {"cartesian": cartesian, "equinoctial": equinoctial}
 
 
@@ -53,7 +54,7 @@ class LegFamily(ShotFamily):
             epochs = {"depart_mjd": leg.depart_mjd, "arrive_mjd": leg.depart_mjd + leg.tof_days}
             self.defaults |= epochs
 
-    def description(self) -> Record:
+    def description(self) -> PlainData:
         """The leg's attributes."""
         return asdict(self.leg)
 
@@ -67,16 +68,12 @@ class LegFamily(ShotFamily):
         """The leg at these values. The arrival stays when only the departure is moved."""
         leg, epoch = self.leg, self.leg.depart_mjd or 0.0
         later = values.get("depart_mjd", epoch) - epoch
-        tof_days = values.get("arrive_mjd", epoch + leg.tof_days) - epoch - later
-        tof_days = values.get(
-            "tof_days", tof_days if later or "arrive_mjd" in values else leg.tof_days
-        )
-        # With no excess speed at all, an end would have other unknowns than its neighbours.
-        numbers: dict[str, Any] = {
-            name: values[name] or _SLOWEST_KM_S * (name in _EXCESS)
-            for name in _PLAIN
-            if name in values
-        }
+        tof_days = leg.tof_days
+        if later or "arrive_mjd" in values:
+            tof_days = values.get("arrive_mjd", epoch + leg.tof_days) - epoch - later
+        tof_days = values.get("tof_days", tof_days)
+        numbers: dict[str, Any] = {name: values[name] for name in _PLAIN if name in values}
+        numbers |= {name: _SLOWEST_KM_S for name in _EXCESS if values.get(name) == 0}
         return replace(
             leg,
             departure=coasted(SUN, leg.departure, later),
@@ -96,11 +93,11 @@ class LegFamily(ShotFamily):
                 state[LONGITUDE] += math.tau * round((near - state[LONGITUDE]) / math.tau)
         return problem
 
-    def blank(self, record: Mapping[str, Any]) -> tuple[Model, Problem]:
+    def template(self, record: Mapping[str, Any]) -> tuple[Model, Problem]:
         """The model that the record names."""
         return _MODELS[record["coordinates"]](), _posed(self.leg)
 
-    def record(self, member: Member) -> Record:
+    def record(self, member: Member) -> PlainData:
         """Also the coordinates."""
         name = "equinoctial" if member.solution.shot.model.angles else "cartesian"
         return super().record(member) | {"coordinates": name}
@@ -148,7 +145,7 @@ class TransferFamily(ShotFamily):
             **transfer.parameters,
         }
 
-    def description(self) -> Record:
+    def description(self) -> PlainData:
         """The transfer's numbers. Its equations are code, and are not stored."""
         fields = {name: value for name, value in vars(self.transfer).items() if name != "model"}
         return fields | {"states": [str(state) for state in self.transfer.model.states]}
@@ -168,7 +165,7 @@ class TransferFamily(ShotFamily):
         """The problem."""
         return pose_transfer(self.at(values))
 
-    def blank(self, record: Mapping[str, Any]) -> tuple[Model, Problem]:
+    def template(self, record: Mapping[str, Any]) -> tuple[Model, Problem]:
         """The transfer's own model."""
         return self.transfer.model, pose_transfer(self.transfer)
 

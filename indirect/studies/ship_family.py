@@ -22,14 +22,15 @@ from indirect.missions.solved_legs import LegFailedError
 from indirect.missions.variables import Variables
 from indirect.shooting.types import Floats
 from indirect.status import Status
-from indirect.studies.family import Course, Family, Member, Record, Structure, Values
+from indirect.studies.family import Course, Family, Member, PlainData, Structure, Values
 from indirect.studies.points import Point
 
 _ACCURACY = 1.6e-8  # of the multipoint conditions; each leg is then solved to the usual tolerance
+_BISECTIONS = 6  # an event to a 64th of a step; each costs a solve of the whole ship
 
 
-class Solution(NamedTuple):
-    """An optimised ship."""
+class OptimisedShip(NamedTuple):
+    """The solution of a member of a `ShipFamily`."""
 
     flight: Flight
     program: NonlinearProgram
@@ -39,7 +40,7 @@ class Solution(NamedTuple):
 class ShipFamily(Family):
     """The numbers of the rules may vary, and `epoch_N_mjd`, which holds stop N (from 1) there."""
 
-    kind, time_name, bisections = "ship", "epoch_mjd", 6
+    kind, time_name, bisections = "ship", "epoch_mjd", _BISECTIONS
 
     def __init__(self, ship: ShipResult) -> None:
         if ship.status is not Status.OK:
@@ -56,17 +57,15 @@ class ShipFamily(Family):
             Variables(flight.itinerary, free_epochs=False), record_of(flight)
         )
 
-    def description(self) -> Record:
+    def description(self) -> PlainData:
         """Rules, visits, and the elements of the asteroids."""
-        ids = sorted(
-            {visit.body for ship in self.sequence.ships for visit in ship if visit.body > 0}
-        )
+        bodies = {visit.body for ship in self.sequence.ships for visit in ship}
         return {
             "rules": self.setup.rules.name,
             "numbers": self._rules,
             "free_epochs": self.setup.free_epochs,
             "ships": visits_of(self.sequence),
-            "asteroids": [asdict(self.setup.catalog[each]) for each in ids],
+            "asteroids": [asdict(self.setup.catalog[each]) for each in sorted(bodies) if each > 0],
         }
 
     def check(self, values: Values) -> None:
@@ -86,16 +85,12 @@ class ShipFamily(Family):
             unknowns = flyby_starts(posed, variables.start(self._epochs_mjd))[0]
         unknowns = unknowns.copy()
         for name in values.keys() & self._epochs.keys():
-            variables.is_free[self._epochs[name]] = False
-            unknowns[self._epochs[name]] = (
-                values[name] - itinerary.window_mjd[0]
-            ) / variables.centre.time_days
+            stop, days = self._epochs[name], values[name] - itinerary.window_mjd[0]
+            variables.is_free[stop], unknowns[stop] = False, days / variables.centre.time_days
         return program_of(posed, unknowns), unknowns
 
-    def _solved(
-        self, values: Values, unknowns: Floats | None, near: Iterate | None
-    ) -> Member | Point:
-        program, unknowns = self._program(values, unknowns)
+    def _solved(self, values: Values, start: Floats | None, near: Iterate | None) -> Member | Point:
+        program, unknowns = self._program(values, start)
         status, reason = Status.NOT_CONVERGED, "a leg did not converge"
         itinerary, epochs = program.variables.itinerary, program.variables.epochs_mjd(unknowns)
         broken = itinerary.broken_limit(epochs)
@@ -105,12 +100,13 @@ class ShipFamily(Family):
             status, reason = Status.INFEASIBLE, f"the rules ask for {broken.name}"
         else:
             with suppress(LegFailedError):
-                start = (
+                first = (
                     resumed(program, unknowns, near) if near else first_iterate(program, unknowns)
                 )
-                flight = flight_from(program, start, _ACCURACY)
-                if flight.status is Status.OK and (iterate := flight.iterate):
-                    return Member(values, Solution(flight, program, iterate), _structure(flight))
+                flight = flight_from(program, first, _ACCURACY)
+                if flight.status is Status.OK and flight.iterate:
+                    solution = OptimisedShip(flight, program, flight.iterate)
+                    return Member(values, solution, _structure(flight))
                 status, reason = flight.status, flight.reason
         return Point(tuple(values.values()), status, event=reason)
 
@@ -131,16 +127,13 @@ class ShipFamily(Family):
         old, change = member.solution.iterate, value - member.values[course.name]
         start = _as_vector(old)
         guess = start if member.tangent is None else start + change * member.tangent[:-1]
-        unknowns, multipliers, forces = np.split(
-            guess, np.cumsum([old.solved.values.size, old.solved.costates.size])
-        )
         solved = copy.copy(old.solved)
-        solved.soft_ends = replace(
-            solved.soft_ends, multipliers=multipliers.reshape(solved.costates.shape)
-        )
-        near = replace(
-            old, solved=solved, penalty=replace(old.penalty, estimates=np.maximum(forces, 0))
-        )
+        cuts = np.cumsum([solved.values.size, solved.costates.size])
+        unknowns, of_ends, of_limits = np.split(guess, cuts)
+        of_ends = of_ends.reshape(solved.costates.shape)
+        solved.soft_ends = replace(solved.soft_ends, multipliers=of_ends)
+        penalty = replace(old.penalty, estimates=np.maximum(of_limits, 0))
+        near = replace(old, solved=solved, penalty=penalty)
         found = self._solved({**member.values, course.name: value}, unknowns, near)
         if not isinstance(found, Member):
             return None
@@ -158,30 +151,28 @@ class ShipFamily(Family):
 
     def derivative(self, member: Member, name: str) -> float:
         """From the legs' costates and the limits' multipliers."""
-        *sides, gap = self.nudged(member.values, name)
+        *sides, gap = self.either_side(member.values, name)
         _, program, iterate = member.solution
         nearby = [self._program(values, iterate.solved.values) for values in sides]
         return objective_change(program, iterate, nearby) / gap
 
-    def record(self, member: Member) -> Record:
+    def record(self, member: Member) -> PlainData:
         """Epochs, launch masses and flyby velocities."""
         variables, values = member.solution.program.variables, member.solution.iterate.solved.values
+        flybys = values[variables.launch_masses.stop :]
         return {
             "epochs_mjd": variables.epochs_mjd(values).tolist(),
             "launch_kg": (values[variables.launch_masses] * variables.mass_unit_kg).tolist(),
-            "flybys_km_s": (
-                values[variables.launch_masses.stop :] * variables.centre.speed_km_s
-            ).tolist(),
+            "flybys_km_s": (flybys * variables.centre.speed_km_s).tolist(),
         }
 
     def restored(self, values: Values, record: Mapping[str, Any]) -> Member | None:
         """Optimise from the recorded unknowns."""
         variables = self._program(values, None)[0].variables
         unknowns = variables.start(np.array(record["epochs_mjd"]))
-        unknowns[variables.launch_masses] = np.array(record["launch_kg"]) / variables.mass_unit_kg
-        unknowns[variables.launch_masses.stop :] = (
-            np.array(record["flybys_km_s"]) / variables.centre.speed_km_s
-        )
+        masses = variables.launch_masses
+        unknowns[masses] = np.array(record["launch_kg"]) / variables.mass_unit_kg
+        unknowns[masses.stop :] = np.array(record["flybys_km_s"]) / variables.centre.speed_km_s
         found = self._solved(values, unknowns, None)
         return found if isinstance(found, Member) else None
 
@@ -193,17 +184,14 @@ class ShipFamily(Family):
 
 def _as_vector(iterate: Iterate) -> Floats:
     """The unknowns and the multipliers, which all vary smoothly along a family."""
-    return np.concatenate(
-        [iterate.solved.values, iterate.solved.costates.ravel(), iterate.penalty.estimates]
-    )
+    solved = iterate.solved
+    return np.concatenate([solved.values, solved.costates.ravel(), iterate.penalty.estimates])
 
 
 def _structure(flight: Flight) -> Structure:
-    legs = {}
-    for number, (stop, leg) in enumerate(
-        zip(flight.itinerary.departures, flight.legs, strict=True)
-    ):
+    legs, departures = {}, zip(flight.itinerary.departures, flight.legs, strict=True)
+    for number, (stop, leg) in enumerate(departures, start=1):
         start, end = flight.epochs_mjd[stop : stop + 2].tolist()
         burns = leg.trajectory.burns_days if leg.trajectory else []
-        legs[f"leg {number + 1}"] = ([(start + on, start + off) for on, off in burns], (start, end))
+        legs[f"leg {number}"] = ([(start + on, start + off) for on, off in burns], (start, end))
     return Structure(legs, frozenset(f"the limit on {limit}" for limit in flight.active_limits))

@@ -15,24 +15,28 @@ from indirect.shooting.arclength import Path, Station
 from indirect.shooting.problem import FIND_SOFTNESS, Problem, changed
 from indirect.shooting.shot import TOLERANCE, Budget, Shot
 from indirect.status import Cause
-from indirect.studies.family import Course, Family, Member, Record, Structure, Values
+from indirect.studies.family import Course, Family, Member, PlainData, Structure, Values
 from indirect.transfers.extremal import Extremal
 from indirect.transfers.posing import ENDS, through_points
 from indirect.transfers.reachable_set import seeking
 from indirect.transfers.warm_start import moved
 
-_NEAR_EDGE = 0.2  # share of the flight that is left coasting
-_EDGE_REACH, _FIRST_SECANT, _SECANT_STEPS = 3, 1e-2, 12  # the first two in step lengths
-_EDGE_TOLERANCE, _RECHECK = TOLERANCE / 10, 10 * TOLERANCE  # to find a solution, and to confirm it
+_BISECTIONS = 12  # an event to a 4096th of a step; each costs one warm solve
+# The secant search for the edge of the reachable set, by trial: the share of the flight that may
+# still coast, its reach and first step in step lengths, and its iterations.
+_NEAR_EDGE, _EDGE_REACH, _FIRST_SECANT, _SECANT_STEPS = 0.2, 3, 1e-2, 12
+# A solve's error and the gap left to the edge must both fit in the tolerance that confirms it.
+_EDGE_TOLERANCE, _EDGE_GAP, _RECHECK = TOLERANCE / 10, TOLERANCE / 3, 10 * TOLERANCE
 _EDGE_SAMPLES, _EDGE_MARGIN = 2000, 1e-4  # for the peak of the switching function, and its error
-# A warm step that needs more integration steps than this is better shortened.
+# A warm step that needs more integration steps than this, in all or in one flight, is better
+# shortened. Both are for each so much of the duration; Newton's method gets a share. By trial.
 _STEPS, _STEPS_A_FLIGHT, _DURATION_IN_BUDGET, _ON_NEWTON = 30_000, 3000, 20, 0.2
 
 
 class ShotFamily(Family):
     """Its members' solutions are `Extremal`s."""
 
-    bisections = 12
+    bisections = _BISECTIONS
     time_unit = 1.0
 
     @abstractmethod
@@ -40,7 +44,7 @@ class ShotFamily(Family):
         """The problem at these values, in the coordinates and winding of a nearby solution."""
 
     @abstractmethod
-    def blank(self, record: Mapping[str, Any]) -> tuple[Model, Problem]:
+    def template(self, record: Mapping[str, Any]) -> tuple[Model, Problem]:
         """A record's model, and any problem in that model."""
 
     def cost_unit(self, values: Values) -> float:
@@ -81,13 +85,13 @@ class ShotFamily(Family):
 
     def derivative(self, member: Member, name: str) -> float:
         """From the costates and the Hamiltonian."""
-        low, high, gap = self.nudged(member.values, name)
+        low, high, gap = self.either_side(member.values, name)
         extremal = member.solution
         change = extremal.cost_change(*(self.pose(each, extremal.shot) for each in (low, high)))
         rescaled = extremal.cost * (self.cost_unit(high) - self.cost_unit(low))
         return float(change * self.cost_unit(member.values) + rescaled) / gap
 
-    def record(self, member: Member) -> Record:
+    def record(self, member: Member) -> PlainData:
         """States and costates at both ends and where the other segments start."""
         shot = member.solution.shot
         inner = shot.scheduled(np.empty(0)).unknowns[SLOTS:-SLOTS].reshape(-1, POINT)
@@ -100,7 +104,7 @@ class ShotFamily(Family):
 
     def restored(self, values: Values, record: Mapping[str, Any]) -> Member | None:
         """The recorded extremal, corrected."""
-        (model, problem), ends = self.blank(record), np.array(record["ends"], dtype=float)
+        (model, problem), ends = self.template(record), np.array(record["ends"], dtype=float)
         for end, point in zip(ENDS, ends, strict=True):
             problem[end]["state"] = point[:SLOTS]
         guess = through_points(model, self.pose(values, Shot(model, problem, ends[0])), ends)
@@ -111,11 +115,9 @@ class ShotFamily(Family):
 
     def headed(self, member: Member, course: Course, sense: float = 1.0) -> Member:
         """The same solution with its tangent."""
-        value, shot = member.values[course.name], member.solution.shot
-        station = self._path(member, course).start(
-            shot, value, sense * course.span, _budget(member)
-        )
-        return _facing(member, station) if station else replace(member, tangent=None)
+        path, value = self._path(member, course), member.values[course.name]
+        station = path.start(member.solution.shot, value, sense * course.span, _budget(member))
+        return _with_tangent(member, station) if station else replace(member, tangent=None)
 
     def advanced(self, member: Member, course: Course, length: float) -> Member | None:
         """One step of pseudo-arclength."""
@@ -130,10 +132,8 @@ class ShotFamily(Family):
     def landed(self, member: Member, course: Course, value: float) -> Member | None:
         """Along the tangent, and failing that by homotopy."""
         if member.tangent is not None:
-            station = self._path(member, course).land(
-                _station(member, course), value, _budget(member)
-            )
-            if found := self._at(member, course, station):
+            path, station = self._path(member, course), _station(member, course)
+            if found := self._at(member, course, path.land(station, value, _budget(member))):
                 return found
         found = super().landed(member, course, value)
         sense = np.sign((value - member.values[course.name]) * course.span)
@@ -150,13 +150,12 @@ class ShotFamily(Family):
         for _ in range(_SECANT_STEPS):
             values = {**member.values, course.name: value}
             problem = changed(self.pose(values, shot), cost_weight=0.0)
-            if not (
-                found := shot.posed(problem).solved(_budget(member), tolerance=_EDGE_TOLERANCE)
-            ):
+            found = shot.posed(problem).solved(_budget(member), tolerance=_EDGE_TOLERANCE)
+            if not found:
                 return None
             shot = found
             tried.append((value, float(shot.problem["softness"])))
-            if abs(tried[-1][1]) < TOLERANCE / 3:
+            if abs(tried[-1][1]) < _EDGE_GAP:
                 limit = _rescaled(shot, 1.0)
                 return self.member(values, limit.solved(jacobians=0, tolerance=_RECHECK))
             if len(tried) == 1:
@@ -179,18 +178,17 @@ class ShotFamily(Family):
         # With no coast left, the costates only grow: that is the edge, not a way on.
         if found is None or found.solution.burning.all():
             return None
-        return _facing(found, station)
+        return _with_tangent(found, station)
 
 
-def _facing(member: Member, station: Station) -> Member:
+def _with_tangent(member: Member, station: Station) -> Member:
     return replace(member, tangent=station.tangent, orientation=station.orientation)
 
 
 def _station(member: Member, course: Course) -> Station:
     assert member.tangent is not None
-    return Station(
-        member.solution.shot, member.values[course.name], member.tangent, member.orientation
-    )
+    value = member.values[course.name]
+    return Station(member.solution.shot, value, member.tangent, member.orientation)
 
 
 def _budget(member: Member) -> Budget:
@@ -204,9 +202,8 @@ def _rescaled(shot: Shot, cost_weight: float) -> Shot:
     if cost_weight == 0:
         size = np.linalg.norm(points[-1, COSTATE:])
     else:  # just large enough that the switching function never turns positive
-        size = -shot.switching(np.linspace(0, shot.duration, _EDGE_SAMPLES)).max() * (
-            1 - _EDGE_MARGIN
-        )
+        peak = shot.switching(np.linspace(0, shot.duration, _EDGE_SAMPLES)).max()
+        size = -peak * (1 - _EDGE_MARGIN)
     points[:, COSTATE:] /= size
     problem = changed(shot.problem, cost_weight=cost_weight, softness=0.0)
     guess = through_points(shot.model, problem, points)

@@ -52,20 +52,16 @@ def read_study(
             raise InputError("the study needs one subject", "give a [leg] or a [ship] table")
         tables = study["sweep"] if isinstance(study["sweep"], list) else [study["sweep"]]
         axes = [Axis(**_checked(table, "sweep", "parameter", "stop")) for table in tables]
-        catalog = vocabulary.load_catalog(
-            path.parent / study["catalog"] if "catalog" in study else None
-        )
+        catalog_path = path.parent / study["catalog"] if "catalog" in study else None
+        catalog = vocabulary.load_catalog(catalog_path)
         if "leg" in study:
-            return (
-                _leg(_checked(study["leg"], "leg", *_CRAFT), catalog, vocabulary),
-                axes,
-                [catalog.source],
-            )
+            leg = _leg(_checked(study["leg"], "leg", *_CRAFT), catalog, vocabulary)
+            return leg, axes, [catalog.source]
         ship = _checked(study["ship"], "ship", "sequence")
         sequence = vocabulary.read_sequence(source := path.parent / ship["sequence"])
         rules = vocabulary.rules_named(ship.get("rules", vocabulary.default_rules))
-        flown = fly_sequence(sequence, catalog, rules, ship.get("free_epochs", False))
-        return flown, axes, [catalog.source, source]
+        result = fly_sequence(sequence, catalog, rules, ship.get("free_epochs", False))
+        return result, axes, [catalog.source, source]
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"this is not TOML: {error}", "correct its syntax", path=path) from None
     except InputError as error:

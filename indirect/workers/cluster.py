@@ -11,11 +11,11 @@ from typing import Any
 from distributed import Client, KilledWorker
 
 from indirect.errors import InputError
-from indirect.workers.same_code import OtherCodeError, sealed
+from indirect.workers.same_code import OtherCodeError, checked_call
 
-_ANSWER_SECONDS = 10
+_ANSWER_SECONDS = 10  # trades a quick report of a dead machine against patience with a busy one
 _EMPTY_SECONDS = 15  # for workers that are starting, or starting again
-_POLL_SECONDS = 1.0
+_POLL_SECONDS = 1.0  # how soon a lost scheduler, or a new worker, is noticed
 _FEWEST_THREADS = 2  # to plan for, since workers may yet join
 
 
@@ -42,18 +42,18 @@ class Cluster:
 
     def check_code(self) -> None:
         """Refuse a scheduler or worker with other code. Each task checks too, for latecomers."""
-        probe, limit = sealed(bool, None), {"callback_timeout": _ANSWER_SECONDS}
+        probe, limit = checked_call(bool, None), {"callback_timeout": _ANSWER_SECONDS}
         try:
             self._client.run_on_scheduler(pickle.loads, probe, **limit)
             answers = self._client.run(pickle.loads, probe, on_error="return", **limit)
         except (ImportError, OtherCodeError) as error:
-            raise _unfit(f"the Dask scheduler at {self._address}", error) from error
+            raise _mismatch(f"the Dask scheduler at {self._address}", error) from error
         except OSError as error:
             cause = f"a worker or the scheduler of the Dask cluster at {self._address} is silent"
             raise InputError(cause, "look at their logs, and restart it") from error
         for worker, answer in answers.items():
             if isinstance(answer, ImportError | OtherCodeError):
-                raise _unfit(f"the Dask worker at {worker}", answer) from answer
+                raise _mismatch(f"the Dask worker at {worker}", answer) from answer
 
     def run(self, function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
         """Yield results as they come. A task that is lost raises `BrokenExecutor`."""
@@ -62,7 +62,7 @@ class Cluster:
         try:
             while True:
                 for task in islice(waiting, max(self._await_threads() + 1 - len(running), 0)):
-                    running.add(executor.submit(pickle.loads, sealed(function, task)))
+                    running.add(executor.submit(pickle.loads, checked_call(function, task)))
                 if not running:
                     return
                 done, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
@@ -77,7 +77,7 @@ class Cluster:
         except (KilledWorker, CancelledError) as death:
             raise BrokenExecutor from death
         except (ImportError, OtherCodeError) as error:
-            raise _unfit(f"a worker of the Dask cluster at {self._address}", error) from error
+            raise _mismatch(f"a worker of the Dask cluster at {self._address}", error) from error
         except OSError as error:  # which must not pass for trouble with this machine's disk
             cause = f"a task failed on the Dask cluster at {self._address} with {error!r}"
             raise InputError(cause, "look at the workers' logs") from error
@@ -86,10 +86,8 @@ class Cluster:
         deadline = time.monotonic() + _EMPTY_SECONDS
         while not (threads := self._count_threads()):
             if time.monotonic() > deadline:
-                raise InputError(
-                    f"the Dask cluster at {self._address} has no workers",
-                    f"start some with 'dask worker {self._address}', then run it again",
-                )
+                remedy = f"start some with 'dask worker {self._address}', then run it again"
+                raise InputError(f"the Dask cluster at {self._address} has no workers", remedy)
             time.sleep(_POLL_SECONDS)
         return threads
 
@@ -99,13 +97,12 @@ class Cluster:
                 raise ConnectionError
             return sum(self._client.nthreads(callback_timeout=_ANSWER_SECONDS).values())
         except OSError as error:
-            raise InputError(
-                f"the Dask scheduler at {self._address} has stopped answering",
-                "restart it, then run it again; finished results are kept",
-            ) from error
+            cause = f"the Dask scheduler at {self._address} has stopped answering"
+            remedy = "restart it, then run it again; finished results are kept"
+            raise InputError(cause, remedy) from error
 
 
-def _unfit(machine: str, error: Exception) -> InputError:
+def _mismatch(machine: str, error: Exception) -> InputError:
     if isinstance(error, OtherCodeError):
         fault = str(error)
     elif str(getattr(error, "name", "")).startswith("indirect."):

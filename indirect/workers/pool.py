@@ -1,6 +1,11 @@
 """Run a function over many tasks: here, in other processes, or on a Dask cluster."""
 
 import logging
+import multiprocessing
+import os
+import sys
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
@@ -10,11 +15,11 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from indirect.errors import InputError
-from indirect.workers.processes import in_processes
 
 Item = TypeVar("Item")
-_RESTARTS = 3
-_WAVE = 16  # tasks in memory for each worker
+_RESTARTS = 3  # deaths with no result between them; more is no accident
+_WAVE = 16  # tasks in memory for each worker; more would idle the workers less between waves
+_WATCH_SECONDS = 0.5  # how long a process may outlive its parent
 
 
 def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
@@ -95,7 +100,7 @@ def worker_pool(jobs: int, scheduler: str | None) -> Iterator[WorkerPool]:
     """Local processes or, given its scheduler's address, every worker of a Dask cluster."""
     count = worker_count(jobs)
     if scheduler is None:
-        yield WorkerPool(count, partial(in_processes, count))
+        yield WorkerPool(count, partial(_in_processes, count))
         return
     try:
         from indirect.workers.cluster import connected
@@ -103,3 +108,34 @@ def worker_pool(jobs: int, scheduler: str | None) -> Iterator[WorkerPool]:
         raise InputError("a scheduler needs Dask", "install indirect with its dask extra") from None
     with connected(scheduler) as cluster:
         yield WorkerPool(cluster.threads, cluster.run)
+
+
+def _in_processes(
+    count: int, function: Callable[[Any], Any], tasks: Iterable[Any]
+) -> Iterator[Any]:
+    """A `WorkerPool.attempt` in local processes, which end when their parent does."""
+    import joblib
+
+    parallel = joblib.Parallel(
+        count,
+        backend="loky",
+        batch_size=1,
+        pre_dispatch=count + 1,
+        return_as="generator_unordered",
+        initializer=_watch_parent,
+        initargs=(os.getpid(),),
+    )
+    return parallel(joblib.delayed(function)(task) for task in tasks)
+
+
+def _watch_parent(parent_id: int) -> None:
+    threading.Thread(target=_exit_after, args=(parent_id,), daemon=True).start()
+
+
+def _exit_after(parent_id: int) -> None:
+    if sys.platform == "win32" and (parent := multiprocessing.parent_process()):
+        parent.join()  # here an orphan keeps its parent's number
+    else:
+        while os.getppid() == parent_id:
+            time.sleep(_WATCH_SECONDS)
+    os._exit(1)

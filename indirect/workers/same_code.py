@@ -46,7 +46,7 @@ def check_code(version: str | None, digest: str) -> None:
         raise OtherCodeError("has another version of indirect's code")
 
 
-def sealed(function: Callable[[Any], Any], task: Any) -> bytes:
+def checked_call(function: Callable[[Any], Any], task: Any) -> bytes:
     """A pickle that, when it is loaded, checks the code and gives the pickle of `function(task)`.
 
     Whoever carries it sees only bytes, and so cannot lose it for want of a module.

@@ -13,8 +13,8 @@ from indirect.missions.itinerary import Kind, Stop
 from indirect.output.figures import canvas
 from indirect.shooting.types import Floats
 
-_DAYS_A_SAMPLE = 3.0
-_PAST_A_SWITCH_DAYS = 1e-6
+_FEWEST_SAMPLES, _DAYS_A_SAMPLE = 20, 3.0  # three degrees of Earth's orbit look smooth
+_AROUND_A_SWITCH_DAYS = (-1e-6, 1e-6)  # so that the throttle's step is drawn upright
 _DEEP_SWITCHING = -5  # below this the scale turns logarithmic
 
 
@@ -32,10 +32,9 @@ def marker_of(stop: Stop, epochs_mjd: Floats) -> tuple[str, str, int]:
 
 def sample_finely(trajectory: Trajectory) -> Samples:
     """Samples close enough for a smooth line, and on both sides of each switch."""
-    days = np.linspace(0, trajectory.tof_days, 20 + int(trajectory.tof_days / _DAYS_A_SAMPLE))
-    switches = np.add.outer(
-        np.ravel(trajectory.burns_days), [-_PAST_A_SWITCH_DAYS, _PAST_A_SWITCH_DAYS]
-    )
+    count = _FEWEST_SAMPLES + int(trajectory.tof_days / _DAYS_A_SAMPLE)
+    days = np.linspace(0, trajectory.tof_days, count)
+    switches = np.add.outer(np.ravel(trajectory.burns_days), _AROUND_A_SWITCH_DAYS)
     return trajectory.sample(np.union1d(days, np.clip(switches, 0, trajectory.tof_days)))
 
 
@@ -60,9 +59,8 @@ def trajectory_figure(flight: Flight, legs: list[Samples]) -> Figure:
         axes.plot(x, burning, color=canvas.VERMILION, linewidth=1.6, label="thrust")
     places = defaultdict(list)
     for stop, mjd in zip(stops, flight.epochs_mjd, strict=True):
-        places[stop.action, marker_of(stop, flight.epochs_mjd)].append(
-            stop.body.state(mjd)[:2] / AU_KM
-        )
+        symbol = marker_of(stop, flight.epochs_mjd)
+        places[stop.action, symbol].append(stop.body.state(mjd)[:2] / AU_KM)
     for (action, (marker, colour, size)), points in places.items():
         axes.plot(*np.transpose(points), marker, color=colour, markersize=size, label=action)
     canvas.legend_below(figure)
@@ -74,26 +72,20 @@ def history_figure(flight: Flight, legs: list[Samples]) -> Figure:
     """Throttle, switching function and mass, one above another."""
     figure = canvas.new_figure(10, 6.5)
     throttle, switching, mass = figure.subplots(3, sharex=True, height_ratios=(1, 2, 2))
-    itinerary = flight.itinerary
+    itinerary, events = flight.itinerary, flight.epochs_mjd
+    solved = [*zip(itinerary.departures, legs, strict=False)]
     for number, ship in enumerate(itinerary.ships):
-        own = [
-            (stop, leg)
-            for stop, leg in zip(itinerary.departures, legs, strict=False)
-            if stop in ship
-        ]
+        own = [(events[stop] + leg.days, leg) for stop, leg in solved if stop in ship]
         colour = canvas.PALETTE[number % len(canvas.PALETTE)]
-        for stop, leg in own:
-            mjd = flight.epochs_mjd[stop] + leg.days
+        for mjd, leg in own:
             throttle.fill_between(mjd, leg.throttle, color=colour, alpha=0.6, linewidth=0)
             switching.plot(mjd, leg.switching, color=colour, linewidth=1)
-        epochs = np.concatenate([flight.epochs_mjd[stop] + leg.days for stop, leg in own])
+        epochs = np.concatenate([mjd for mjd, _ in own])
         masses = np.concatenate([leg.mass_kg for _, leg in own])
         mass.plot(epochs, masses, color=colour, linewidth=1.2, label=f"ship {number + 1}")
     for axes in figure.axes:
         span = axes.get_xaxis_transform()
-        axes.vlines(
-            flight.epochs_mjd, 0, 1, "0.8", transform=span, linewidth=0.6, zorder=0, label="event"
-        )
+        axes.vlines(events, 0, 1, "0.8", transform=span, linewidth=0.6, zorder=0, label="event")
     switching.axhline(0, color="black", linewidth=0.6)
     if switching.get_ylim()[0] < _DEEP_SWITCHING:  # a leg at its least time has a very deep one
         switching.set_yscale("symlog", linthresh=1)

@@ -12,15 +12,8 @@ from indirect.status import Status
 from indirect.studies.points import EventKind, Point, kinds_of
 from indirect.studies.study import Study
 
-_UNITS = {
-    "kg_yr": "kg/yr",
-    "km_s": "km/s",
-    "kg": "kg",
-    "days": "days",
-    "mjd": "MJD",
-    "n": "N",
-    "s": "s",
-}
+_UNITS = {"kg_yr": "kg/yr", "km_s": "km/s", "mjd": "MJD", "n": "N"}
+_UNITS |= {unit: unit for unit in ("kg", "days", "s")}
 _QUANTITIES = {
     "isp": "specific impulse",
     "tof": "time of flight",
@@ -36,6 +29,7 @@ _EVENTS = {
     EventKind.BOUND: ("bound changes", "s", canvas.GREEN),
     EventKind.ARC: ("arc appears or vanishes", "o", canvas.ORANGE),
 }
+_FAILURES = {Status.INFEASIBLE: (".", "0.7"), Status.NOT_CONVERGED: ("x", "black")}
 
 
 def axis_label(name: str) -> str:
@@ -56,19 +50,11 @@ def study_figure(study: Study) -> Figure:
 def _line_figure(study: Study) -> Figure:
     figure, points = canvas.new_figure(7.5, 7), [p for p in study.points if p.cost is not None]
     cost, structure = figure.subplots(2, sharex=True)
-    values = [point.values[0] for point in points]
-    cost.plot(
-        values,
-        [point.cost for point in points],
-        ".-",
-        color=canvas.BLUE,
-        markersize=4,
-        label="optimum",
-    )
+    values, costs = [point.values[0] for point in points], [point.cost for point in points]
+    cost.plot(values, costs, ".-", color=canvas.BLUE, markersize=4, label="optimum")
     for point in study.events:
-        label, marker, colour = next(
-            (_EVENTS[kind] for kind in EventKind if kind in kinds_of(point)), _EVENTS[EventKind.ARC]
-        )
+        gravest = next((kind for kind in EventKind if kind in kinds_of(point)), EventKind.ARC)
+        label, marker, colour = _EVENTS[gravest]
         cost.plot(point.values[0], point.cost, marker, color=colour, markersize=7, label=label)
         structure.axvline(point.values[0], color=colour, linewidth=0.7, linestyle=":")
     _draw_burns(structure, points)
@@ -94,9 +80,8 @@ def _draw_burns(axes: Axes, points: list[Point]) -> None:
         for start, before, end, after in strips:
             for (on, off), (next_on, next_off) in zip(before.burns, after.burns, strict=True):
                 shapes.append([(start, on), (start, off), (end, next_off), (end, next_on)])
-    axes.add_collection(
-        PolyCollection(shapes, color=canvas.VERMILION, linewidth=0.4, label="thrust")
-    )
+    burns = PolyCollection(shapes, color=canvas.VERMILION, linewidth=0.4, label="thrust")
+    axes.add_collection(burns)
     axes.autoscale_view()
 
 
@@ -105,9 +90,8 @@ def _grid_figure(study: Study) -> Figure:
     cost_axes, burn_axes = figure.subplots(1, 2, sharey=True)
     x, y = (np.reshape([point.values[n] for point in study.points], shape) for n in range(2))
     costs = np.reshape(np.array([point.cost for point in study.points], dtype=float), shape)
-    counts = np.where(
-        np.isnan(costs), np.nan, np.reshape([len(p.burns) for p in study.points], shape)
-    )
+    burns = np.reshape([len(point.burns) for point in study.points], shape)
+    counts = np.where(np.isnan(costs), np.nan, burns)
     shaded = cost_axes.pcolormesh(x, y, costs, shading="nearest", cmap="viridis")
     if min(costs.shape) > 1 and np.isfinite(costs).sum() > 3:
         lines = cost_axes.contour(x, y, costs, levels=8, colors="white", linewidths=0.6)
@@ -119,19 +103,14 @@ def _grid_figure(study: Study) -> Figure:
         x, y, counts, shading="nearest", cmap=colours, vmin=fewest - 0.5, vmax=most + 0.5
     )
     figure.colorbar(shaded, label="Number of burns", ticks=range(fewest, most + 1))
-    statuses = np.reshape([point.status.value for point in study.points], shape)
+    statuses = np.reshape([point.status for point in study.points], shape)
     for axes in (cost_axes, burn_axes):
         axes.set(xlabel=axis_label(study.axes[0].parameter))
         axes.ticklabel_format(useOffset=False)
         axes.locator_params("x", nbins=5)
-        for status, marker, colour in (
-            (Status.INFEASIBLE, ".", "0.7"),
-            (Status.NOT_CONVERGED, "x", "black"),
-        ):
-            if (failed := statuses == status.value).any():
-                axes.plot(
-                    x[failed], y[failed], marker, color=colour, markersize=3, label=status.value
-                )
+        for status, (marker, colour) in _FAILURES.items():
+            if (failed := statuses == status).any():
+                axes.plot(x[failed], y[failed], marker, color=colour, markersize=3, label=status)
     cost_axes.set(ylabel=axis_label(study.axes[1].parameter))
     if np.isnan(costs).any():
         canvas.legend_below(figure)
