@@ -18,11 +18,12 @@ from costates.once import once
 from costates.privacy import is_private_file, private_folder, user_id
 
 _NAME = "costates"
+_DIGEST_DIGITS = 20  # 80 bits: no two entries will collide, and file names stay short
 
 
 def digest(*parts: object) -> str:
     """A short name for some content."""
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:_DIGEST_DIGITS]
 
 
 @once

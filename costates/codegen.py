@@ -9,23 +9,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import sympy
 from sympy.printing.pycode import PythonCodePrinter
 
-from costates.layout import (
-    COAST_HAMILTONIAN,
-    COST_RATE,
-    COST_WEIGHT,
-    COSTATE,
-    MASS,
-    MASS_COSTATE,
-    MASS_FLOW,
-    POINT,
-    POINT_ROWS,
-    SLOTS,
-    SMOOTHING,
-    SPACE,
-)
+from costates import layout, pontryagin
+from costates.layout import COSTATE, POINT, POINT_ROWS, SLOTS, SPACE
 from costates.model import Model, parameter_slots
-from costates.pontryagin import COST_WEIGHT as COST_WEIGHT_SYMBOL
-from costates.pontryagin import SMOOTHING as SMOOTHING_SYMBOL
 from costates.pontryagin import NecessaryConditions
 from costates.program import Combination, Program
 
@@ -61,8 +47,8 @@ def module_source(model: Model) -> str:
     """The source of all the kernels of `model`."""
     conditions = NecessaryConditions(model)
     parameters = {
-        SMOOTHING_SYMBOL: SMOOTHING,
-        COST_WEIGHT_SYMBOL: COST_WEIGHT,
+        pontryagin.SMOOTHING: layout.SMOOTHING,
+        pontryagin.COST_WEIGHT: layout.COST_WEIGHT,
         **{symbol: parameter_slots(model)[symbol.name] for symbol in model.parameters},
     }
     inputs = {_parameter(slot): f"parameters[{slot}]" for slot in parameters.values()}
@@ -70,8 +56,8 @@ def module_source(model: Model) -> str:
     names = {
         **dict(zip(model.states, _POINT, strict=False)),
         **dict(zip(conditions.costates, _POINT[COSTATE:], strict=False)),
-        model.mass: _POINT[MASS],
-        conditions.mass_costate: _POINT[MASS_COSTATE],
+        model.mass: _POINT[layout.MASS],
+        conditions.mass_costate: _POINT[layout.MASS_COSTATE],
         **{symbol: _parameter(slot) for symbol, slot in parameters.items()},
     }
     functions = (
@@ -95,23 +81,22 @@ def _kernels(
     def renamed(expressions: Sequence[sympy.Expr]) -> list[sympy.Expr]:
         return [sympy.sympify(expression).xreplace(names) for expression in expressions]
 
-    coast, burn, smoothed, switching = renamed(
-        [
-            conditions.coast_hamiltonian,
-            conditions.burn_hamiltonian,
-            conditions.smoothed_hamiltonian,
-            conditions.switching(),
-        ]
-    )
-    for name, hamiltonian in (("coast", coast), ("burn", burn), ("smoothed", smoothed)):
+    hamiltonians = {
+        "coast": conditions.coast_hamiltonian,
+        "burn": conditions.burn_hamiltonian,
+        "smoothed": conditions.smoothed_hamiltonian,
+    }
+    for name, hamiltonian in hamiltonians.items():
         program = Program()
-        yield name, (program, _hamiltonian_field(program, *program.add([hamiltonian])), POINT)
+        (value,) = program.add(renamed([hamiltonian]))
+        yield name, (program, _hamiltonian_field(program, value), POINT)
+    switching, coast = renamed([conditions.switching(), conditions.coast_hamiltonian])
     yield "switching", _switching_and_rate(switching, coast)
 
     observed = dict.fromkeys(range(SPACE), 0) | dict(enumerate(conditions.primer))
-    observed[COST_RATE] = model.running_cost
-    observed[MASS_FLOW] = model.mass_flow
-    observed[COAST_HAMILTONIAN] = conditions.coast_hamiltonian
+    observed[layout.COST_RATE] = model.running_cost
+    observed[layout.MASS_FLOW] = model.mass_flow
+    observed[layout.COAST_HAMILTONIAN] = conditions.coast_hamiltonian
     program = Program()
     yield "primer", (program, program.add(renamed(list(observed.values()))), SPACE)
 
@@ -133,10 +118,9 @@ def _switching_and_rate(switching: sympy.Expr, coast_hamiltonian: sympy.Expr) ->
     # Where the switching function is zero, its rate does not depend on the throttle.
     program = Program()
     value, hamiltonian = program.add([switching, coast_hamiltonian])
-    pairs = zip(
-        program.gradient(value, _POINT), _hamiltonian_field(program, hamiltonian), strict=True
-    )
-    return program, [value, *program.add([sympy.Add(*(slope * rate for slope, rate in pairs))])], 1
+    slopes, rates = program.gradient(value, _POINT), _hamiltonian_field(program, hamiltonian)
+    rate = sympy.Add(*(slope * rate for slope, rate in zip(slopes, rates, strict=True)))
+    return program, [value, *program.add([rate])], 1
 
 
 def _canonical_map(forward: Sequence[sympy.Expr], inverse: Sequence[sympy.Expr]) -> Kernel:

@@ -40,9 +40,8 @@ def _data(context: Any, builder: Any, kind: Any, value: Any) -> Any:
 
 
 def _row(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    first = builder.bitcast(
-        _data(context, builder, signature.args[0], args[0]), _VECTOR.as_pointer()
-    )
+    data = _data(context, builder, signature.args[0], args[0])
+    first = builder.bitcast(data, _VECTOR.as_pointer())
     return builder.gep(first, [args[1]], source_etype=_VECTOR)
 
 

@@ -148,10 +148,9 @@ class Model(Dynamics):
             parts = (self.states, chart.cartesian, chart.to_cartesian, chart.from_cartesian)
             if any(len(part) != CARTESIAN for part in parts):
                 raise ModelError("A chart relates six states to six Cartesian ones. Give six.")
-            _check_terms("to_cartesian", chart.to_cartesian, {*self.states, *self.parameters})
-            _check_terms(
-                "from_cartesian", chart.from_cartesian, {*chart.cartesian, *self.parameters}
-            )
+            constants = set(self.parameters)
+            _check_terms("to_cartesian", chart.to_cartesian, {*self.states, *constants})
+            _check_terms("from_cartesian", chart.from_cartesian, {*chart.cartesian, *constants})
 
 
 @cache

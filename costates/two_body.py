@@ -43,23 +43,21 @@ def equinoctial() -> Model:
     w = 1 + f * cos + g * sin
     tilt = h * sin - k * cos
     half_s2 = sympy.Mul(sympy.S.Half, 1 + h**2 + k**2, evaluate=False)
-    gauss = sympy.Matrix(
-        [
-            [0, 2 * p, 0],
-            [w * sin, (w + 1) * cos + f, -g * tilt],
-            [-w * cos, (w + 1) * sin + g, f * tilt],
-            [0, 0, half_s2 * cos],
-            [0, 0, half_s2 * sin],
-            [0, 0, tilt],
-        ]
-    )
+    gauss = [
+        [0, 2 * p, 0],
+        [w * sin, (w + 1) * cos + f, -g * tilt],
+        [-w * cos, (w + 1) * sin + g, f * tilt],
+        [0, 0, half_s2 * cos],
+        [0, 0, half_s2 * sin],
+        [0, 0, tilt],
+    ]
     first_axis, second_axis = _equinoctial_frame(h, k)
     position = p / w * (cos * first_axis + sin * second_axis)
     velocity = ((f + cos) * second_axis - (g + sin) * first_axis) / sympy.sqrt(p)
     return Model(
         states=states,
         drift=[0, 0, 0, 0, 0, w**2 / sympy.sqrt(p) ** 3],
-        thrust_matrix=gauss * sympy.sqrt(p) / w * _THRUST / _MASS,
+        thrust_matrix=sympy.Matrix(gauss) * sympy.sqrt(p) / w * _THRUST / _MASS,
         angles=[longitude],
         chart=Chart(_CARTESIAN, [*position, *velocity], _elements_from_cartesian()),
         **_ENGINE,
