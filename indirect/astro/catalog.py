@@ -69,10 +69,20 @@ class Catalog:
                 "check the ID, or name the full catalogue "
                 f"with --catalog or the environment variable {CATALOG_VARIABLE}",
             )
-        name, group = self.names[row] or str(asteroid_id), int(self.groups[row]) or None
-        mass_kg = None if math.isnan(mass := float(self.masses_kg[row])) else mass
-        elements = {element: float(getattr(self, element)[row]) for element in ELEMENTS}
-        return Body(int(asteroid_id), name, **elements, group=group, mass_kg=mass_kg)
+        mass_kg = float(self.masses_kg[row])
+        return Body(
+            id=int(asteroid_id),
+            name=self.names[row] or str(asteroid_id),
+            epoch_mjd=float(self.epoch_mjd[row]),
+            a_au=float(self.a_au[row]),
+            e=float(self.e[row]),
+            i_deg=float(self.i_deg[row]),
+            node_deg=float(self.node_deg[row]),
+            periapsis_deg=float(self.periapsis_deg[row]),
+            mean_anomaly_deg=float(self.mean_anomaly_deg[row]),
+            group=int(self.groups[row]) or None,
+            mass_kg=None if math.isnan(mass_kg) else mass_kg,
+        )
 
     def __repr__(self) -> str:
         return f"<Catalog of {len(self):,} asteroids from {self.source}>"
