@@ -82,7 +82,7 @@ def test_an_unfit_worker_is_refused_even_if_it_joins_late(fault, cluster, tmp_pa
     for package in ("indirect", "costates"):
         shutil.copytree(ROOT / package, tmp_path / package)
     if fault == "released":
-        (tmp_path / "indirect/campaigns/same_code.py").unlink()
+        (tmp_path / "indirect/workers/same_code.py").unlink()
     (tmp_path / "indirect/astro/constants.py").write_text("AU_KM = 1.5e8")
     preamble, words = f"sys.path.insert(0, {str(tmp_path)!r})", "has another version"
     if fault == "missing":
