@@ -20,7 +20,7 @@ class StoredShip:
 
     Attributes:
         key: A digest of the sequence as given, its bodies' elements, the rules and the settings.
-        objective: The contest's score; None unless the status is ok.
+        objective: The rules' score; None unless the status is ok.
         sequence: With the epochs that were flown, and what it takes to fly them again. None
             if its file could not be read.
         asteroids: The elements that it was flown with.
