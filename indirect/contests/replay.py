@@ -6,10 +6,22 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from costates.layout import SPACE
 from indirect.astro.constants import AU_KM, DAY_S, MU_SUN_KM3_S2
 from indirect.shooting.types import Floats
 
-_NEAREST_KM = 0.01 * AU_KM
+_NEAREST_KM = 0.01 * AU_KM  # gravity is softened inside this, so that a dive cannot stall a replay
+_TOLERANCES = {"rtol": 1e-12, "atol": [1e-5] * 3 + [1e-12] * 3}  # a millionth or less of the rules'
+
+
+def after_impulse(state: Floats, impulse_km_s: Floats) -> Floats:
+    """A state with its velocity changed."""
+    return state + np.append(np.zeros(SPACE), impulse_km_s)
+
+
+def separation(state: Floats, other: Floats) -> list[float]:
+    """The distance and the relative speed of two states."""
+    return np.linalg.norm((state - other).reshape(2, SPACE), axis=1).tolist()
 
 
 def replay(
@@ -33,8 +45,7 @@ def replay(
 
     if days == 0:
         return state, float(np.linalg.norm(state[:3])) / AU_KM
-    tolerances = {"rtol": 1e-12, "atol": [1e-5] * 3 + [1e-12] * 3}
-    flight = solve_ivp(rates, (0, days * DAY_S), state, "DOP853", events=receding, **tolerances)
+    flight = solve_ivp(rates, (0, days * DAY_S), state, "DOP853", events=receding, **_TOLERANCES)
     passed = np.vstack([flight.y.T, np.reshape(flight.y_events[0], (-1, len(state)))])
     closest_au = float(np.linalg.norm(passed[:, :3], axis=1).min()) / AU_KM
     return flight.y[:, -1] if flight.success else state * np.nan, closest_au

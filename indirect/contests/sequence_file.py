@@ -22,15 +22,13 @@ from indirect.files.rows import MAX_TITLE_LINES, Row, excerpt, listed
 from indirect.missions.record import record_beside
 from indirect.missions.sequence import LAUNCH, Sequence, Visit, with_record
 
-MAX_VISITS = 100_000
+MAX_VISITS = 100_000  # bounds the memory that a wrong file can take
+_LEAST_EPOCH = 10_000  # an MJD in 1886: a smaller number in a title or a label is no epoch
 
 _BODIES = {"launch": LAUNCH, "venus": VENUS, "earth": EARTH, "mars": MARS}
+_BODY_HEADINGS = ("body id", "asteroid id", "event id", "asteroid", "target")
 _COLUMNS = (
-    Column(
-        "body",
-        ("body id", "asteroid id", "event id", "asteroid", "target"),
-        fallbacks=("id", "event"),
-    ),
+    Column("body", _BODY_HEADINGS, fallbacks=("id", "event")),
     Column("mjd", ("epoch", "time", "date", "t", "jd", "mjd2000"), "MJD"),
 )
 _HARMLESS = "name|bodyname|id|event|action|no|step"
@@ -56,12 +54,8 @@ def read_sequence(path: str | Path) -> Sequence:
     ships: list[list[Visit]] = []
     for count, visit in enumerate(_read_visits(path), start=1):
         if count > MAX_VISITS:
-            raise InputError(
-                f"the file has more than {MAX_VISITS:,} visits",
-                "split it into several files",
-                path=path,
-                line=visit.line,
-            )
+            cause = f"the file has more than {MAX_VISITS:,} visits"
+            raise InputError(cause, "split it into several files", path=path, line=visit.line)
         check_planet(visit, path)
         if visit.body == EARTH and (not ships or _starts_again(ships[-1], visit)):
             visit = Visit(LAUNCH, visit.mjd, visit.line)
@@ -93,12 +87,8 @@ def _read_visits(path: Path) -> Iterator[Visit]:
             if title and len(title.fields) == len(_COLUMNS) and not title.fields[1].isdecimal():
                 # Swapped columns could not pass for a launch and its epoch, so this is safe.
                 refuse_foreign_unit(title, ("MJD", "days"))
-                warn(
-                    title.error(
-                        "this line is not taken for a header, so the columns are read as body, MJD",
-                        "write those headings, or put # before a title",
-                    )
-                )
+                cause = "this line is not taken for a header, so the columns are read as body, MJD"
+                warn(title.error(cause, "write those headings, or put # before a title"))
             return _visits_from_lines(chain([row], rows), _PLAIN_LAYOUT, row)
         title = row
     return iter(())
@@ -114,7 +104,7 @@ def _is_visit(row: Row) -> bool:
 
 
 def _is_epoch(text: str) -> bool:
-    return (parse_number(text) or 0.0) > 10_000 or bool(_YEAR.match(text))
+    return (parse_number(text) or 0.0) > _LEAST_EPOCH or bool(_YEAR.match(text))
 
 
 def _visits_from_lines(rows: Iterable[Row], header: Header, top: Row) -> Iterator[Visit]:
@@ -140,13 +130,11 @@ def _align(row: Row, header: Header, top: Row) -> None:
     is_indexed = header is not _PLAIN_LAYOUT and top.delimiter in ",;" and not model[0]
     if is_indexed and len(cells) == len(model) == width + 1 and cells[0].isdecimal():
         row.fields = cells[1:]  # pandas numbers the rows, under no heading
-    if len(row.fields) > width:
-        raise row.error(
-            f"{excerpt(row.text)} has {len(row.fields)} fields, not {width}",
-            "write one body and its epoch a line, with # before any remark",
-        )
     if len(row.fields) == width:
         return
+    cause = f"{excerpt(row.text)} has {len(row.fields)} fields, not {width}"
+    if len(row.fields) > width:
+        raise row.error(cause, "write one body and its epoch a line, with # before any remark")
     under = [cell for cell, above in zip(cells, model, strict=False) if above]
     in_columns = row.delimiter == top.delimiter != SPACES and len(cells) >= len(model)
     if in_columns and len(under) == width and sum(map(bool, under)) == sum(map(bool, cells)):
@@ -156,14 +144,11 @@ def _align(row: Row, header: Header, top: Row) -> None:
     elif len(row.fields) > max(header.positions.values()):
         row.fields += [""] * (width - len(row.fields))
     else:
-        raise row.error(
-            f"{excerpt(row.text)} has {len(row.fields)} fields, not {width}",
-            "fill every column, with - for no value",
-        )
+        raise row.error(cause, "fill every column, with - for no value")
 
 
 def _visit(record: Record) -> Visit:
-    body = record.read("body", lambda place: read_body(record.row, place.field))
+    body = record.read("body", lambda place: _read_body(record.row, place.field))
     is_left_out = record.text("mjd") in _EPOCH_LEFT_OUT
     return Visit(body, None if is_left_out else epoch_column(record, "mjd"), record.row.line)
 
@@ -176,14 +161,12 @@ def _visits_from_lists(rows: Iterable[Row]) -> Iterator[Visit]:
         if count and epochs is None:
             warn(bodies[0].error("this list is read as more bodies", "if it is not, remove it"))
         if epochs is not None and len(epochs) != len(bodies):
-            raise epochs[0].error(
-                f"there are {len(bodies)} bodies but {len(epochs)} epochs",
-                "give one epoch for each body",
-            )
+            cause = f"there are {len(bodies)} bodies but {len(epochs)} epochs"
+            raise epochs[0].error(cause, "give one epoch for each body")
         for index, body in enumerate(bodies):
             item = body if epochs is None else epochs[index]
-            mjd = None if epochs is None else _read_optional_epoch(item)
-            yield Visit(read_body(body, 0), mjd, item.line)
+            mjd = None if epochs is None or item.text in _EPOCH_LEFT_OUT else read_epoch(item, 0)
+            yield Visit(_read_body(body, 0), mjd, item.line)
 
 
 def _bracketed_lists(rows: Iterable[Row]) -> Iterator[list[Row]]:
@@ -211,16 +194,11 @@ def _bracketed_lists(rows: Iterable[Row]) -> Iterator[list[Row]]:
     if items is not None:
         raise row.error("the last list is not closed", "end it with ], or copy the file again")
     if strays:
-        warn(
-            InputError(
-                f"what stands outside the lists is not read: line {listed(strays)}",
-                "move any visit into the lists",
-                path=row.path,
-            )
-        )
+        cause = f"what stands outside the lists is not read: line {listed(strays)}"
+        warn(InputError(cause, "move any visit into the lists", path=row.path))
 
 
-def read_body(row: Row, index: int) -> int:
+def _read_body(row: Row, index: int) -> int:
     """Return the number of the body that a field names."""
     text = row.field(index, "the body")
     if text.casefold() in _BODIES:
@@ -233,7 +211,3 @@ def read_body(row: Row, index: int) -> int:
             "give an asteroid ID, Venus, Earth, Mars or 0 for a launch, and put # before a remark",
         )
     return row.integer(index, "the body")
-
-
-def _read_optional_epoch(item: Row) -> float | None:
-    return None if item.text in _EPOCH_LEFT_OUT else read_epoch(item, 0)

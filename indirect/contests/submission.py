@@ -30,10 +30,7 @@ def write_verified(path: Path, text: Iterable[str], verify: Callable[[Path], Ver
 
 def verification_summary(verdict: Verdict) -> dict[str, Any]:
     """What verification adds to a summary, or overrules in it."""
-    summary: dict[str, Any] = {
-        "verified": verdict.valid,
-        "largest_miss": asdict(verdict.largest_miss),
-    }
+    summary = {"verified": verdict.valid, "largest_miss": asdict(verdict.largest_miss)}
     if not verdict.valid:
         summary["status"] = Status.INFEASIBLE.value
         summary["reason"] = f"the solution file fails verification: {verdict.violations[0].message}"

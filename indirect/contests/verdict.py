@@ -1,6 +1,9 @@
 """What the verifier reports."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
+
+import numpy as np
 
 
 @dataclass(frozen=True)
@@ -47,3 +50,13 @@ class Verdict:
     def valid(self) -> bool:
         """Whether the solution obeys every rule."""
         return not self.violations
+
+
+def by_line(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Findings in the order of the file."""
+    return tuple(sorted(findings, key=lambda finding: finding.line))
+
+
+def largest(misses: Iterable[Miss]) -> Miss:
+    """The largest miss in each quantity."""
+    return Miss(*np.max([astuple(miss) for miss in (Miss(), *misses)], axis=0).tolist())
