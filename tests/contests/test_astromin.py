@@ -10,7 +10,7 @@ from indirect import Body, design_astromin, load_catalog
 from indirect.astro.lambert import lambert_arcs
 from indirect.contests import units
 from indirect.contests.astromin.constants import EARTH
-from indirect.contests.astromin.events import Event, audit
+from indirect.contests.astromin.events import Action, Event, audit
 from indirect.contests.astromin.impulsive_leg import ImpulsiveLeg
 
 STEP, LAUNCHES, STEPS, LONGEST, STAY = 30, 256, 340, 16, 3
@@ -48,7 +48,7 @@ def costs(catalog):
     return table.sum(axis=-1)
 
 
-def voyages(costs):
+def trajectories(costs):
     """For each first asteroid, flight and stay: the cost out, and the costs on to each body."""
     for body, going, stay in np.ndindex(10, LONGEST, 40):
         leaving = going + 1 + STAY + stay
@@ -69,7 +69,7 @@ def test_the_sample_return_beats_the_grid(catalog, costs, tmp_path):
             )
             / days
         ).max()
-        for out, on, days in voyages(costs)
+        for out, on, days in trajectories(costs)
     )
     summary = design_astromin("sample-return", tmp_path, catalog)
     assert summary["objective"] >= best * 365.25 > 0
@@ -85,7 +85,7 @@ def test_the_sample_return_beats_the_grid(catalog, costs, tmp_path):
 def test_the_tour_beats_the_grid(catalog, costs, tmp_path):
     best = max(
         ((out + on[1:] < EXHAUST * math.log(5)) * 2 / days).max()
-        for out, on, days in voyages(costs)
+        for out, on, days in trajectories(costs)
     )
     summary = design_astromin("tour", tmp_path, catalog)
     assert summary["objective"] >= summary["objective_by_asteroids"]["2"] >= best * 365.25 > 0
@@ -93,7 +93,7 @@ def test_the_tour_beats_the_grid(catalog, costs, tmp_path):
 
     events = [
         Event(
-            e["action"],
+            Action(e["action"]),
             e["mjd"],
             e["body"] and catalog[e["body"]],
             np.array(e["impulse_km_s"]),

@@ -1,40 +1,46 @@
-"""The best voyage of each mission: search a grid, refine, and add mid-course impulses."""
+"""The best trajectory of each mission: search a grid, refine, and add mid-course impulses."""
 
 import functools
 from collections.abc import Callable
 
 from indirect.astro.catalog import Catalog
-from indirect.contests.astromin.grid import sky_of
+from indirect.contests.astromin.grid import tabulate
 from indirect.contests.astromin.return_search import sample_returns
 from indirect.contests.astromin.tour_search import tours
-from indirect.contests.astromin.voyage import Voyage, better, refined, with_midcourses
+from indirect.contests.astromin.trajectory import Trajectory, better, refined, with_midcourses
 
+# How many go on to each dearer stage. They trade time for the odds of missing the best; by trial.
 _RETURNS, _TOURS_A_BEAM, _FINALISTS = 150, 6, 5
+_SCORE_DIGITS = 4  # two whose scores agree this far have reached the same optimum
+
 Progress = Callable[[int, int], None]
 
 
-def best_sample_return(catalog: Catalog, return_km_s: float, progress: Progress) -> Voyage | None:
+def best_sample_return(
+    catalog: Catalog, return_km_s: float, progress: Progress
+) -> Trajectory | None:
     """The return that brings most kilograms a year."""
-    return _best(_all_refined(sample_returns(sky_of([*catalog]), return_km_s, _RETURNS), progress))
+    rough = sample_returns(tabulate(catalog), return_km_s, _RETURNS)
+    return _best(_all_refined(rough, progress))
 
 
-def best_tours(catalog: Catalog, progress: Progress) -> list[Voyage]:
+def best_tours(catalog: Catalog, progress: Progress) -> list[Trajectory]:
     """The quickest tour of each number of asteroids that has one."""
-    voyages = _all_refined(tours(sky_of([*catalog]), _TOURS_A_BEAM), progress)
-    lengths = sorted({len(voyage.bodies) for voyage in voyages})
-    found = (_best([each for each in voyages if len(each.bodies) == length]) for length in lengths)
-    return [voyage for voyage in found if voyage]
+    every = _all_refined(tours(tabulate(catalog), _TOURS_A_BEAM), progress)
+    lengths = sorted({len(each.bodies) for each in every})
+    found = (_best([each for each in every if len(each.bodies) == length]) for length in lengths)
+    return [trajectory for trajectory in found if trajectory]
 
 
-def _all_refined(voyages: list[Voyage], progress: Progress) -> list[Voyage]:
+def _all_refined(trajectories: list[Trajectory], progress: Progress) -> list[Trajectory]:
     done = []
-    for voyage in voyages:
-        done.append(refined(voyage))
-        progress(len(done), len(voyages))
+    for trajectory in trajectories:
+        done.append(refined(trajectory))
+        progress(len(done), len(trajectories))
     return done
 
 
-def _best(voyages: list[Voyage]) -> Voyage | None:
-    distinct = {round(voyage.score, 4): voyage for voyage in voyages if voyage.is_feasible}
+def _best(trajectories: list[Trajectory]) -> Trajectory | None:
+    distinct = {round(each.score, _SCORE_DIGITS): each for each in trajectories if each.is_feasible}
     finalists = [distinct[score] for score in sorted(distinct, reverse=True)[:_FINALISTS]]
     return functools.reduce(better, map(with_midcourses, finalists)) if finalists else None

@@ -1,32 +1,29 @@
-"""A voyage as a script for NASA's General Mission Analysis Tool."""
+"""A trajectory as a script for NASA's General Mission Analysis Tool."""
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from costates.layout import SPACE
 from indirect.astro.constants import G0_M_S2, MU_SUN_KM3_S2
 from indirect.contests.astromin import constants
+from indirect.contests.astromin.constants import ISP_S
 from indirect.contests.astromin.events import Event
+from indirect.contests.replay import after_impulse
 from indirect.shooting.types import Floats
 
 _GMAT_MJD_OFFSET = 29999.5  # GMAT counts from the Julian date 2430000
-_COMPONENTS = ("X", "Y", "Z", "VX", "VY", "VZ")
+_COMPONENTS, _BURN_AXES = ("X", "Y", "Z", "VX", "VY", "VZ"), ("Element1", "Element2", "Element3")
+_INTEGRATOR = {"Type": "RungeKutta89", "Accuracy": 1e-12, "MaxStep": 86400}  # as tight as `replay`
+_ENGINE = {"DecrementMass": "true", "Tank": "{Fuel}", "Isp": ISP_S, "GravitationalAccel": G0_M_S2}
 _REPORTED = ("TDBModJulian", *(f"SunEcliptic.{name}" for name in _COMPONENTS), "TotalMass")
 
 
 def gmat_script(excess_km_s: Floats, events: list[Event]) -> str:
     """A script that flies the impulses under the Sun alone, and reports each event's state."""
-    state = constants.EARTH.state(events[0].mjd) + np.append(np.zeros(SPACE), excess_km_s)
+    state = after_impulse(constants.EARTH.state(events[0].mjd), excess_km_s)
     lines = [f"Sun.Mu = {MU_SUN_KM3_S2!r};", ""]
     lines += _resource("CoordinateSystem", "SunEcliptic", Origin="Sun", Axes="MJ2000Ec")
-    lines += _resource(
-        "ChemicalTank",
-        "Fuel",
-        AllowNegativeFuelMass="true",  # the last impulse empties it, to rounding
-        FuelMass=constants.LAUNCH_MASS_KG - constants.DRY_MASS_KG,
-        Volume=3.0,
-    )
+    # The last impulse empties the tank, to rounding.
+    tank = {"AllowNegativeFuelMass": "true", "FuelMass": constants.PROPELLANT_KG, "Volume": 3.0}
+    lines += _resource("ChemicalTank", "Fuel", **tank)
     lines += _resource(
         "Spacecraft",
         "Craft",
@@ -38,36 +35,20 @@ def gmat_script(excess_km_s: Floats, events: list[Event]) -> str:
         DryMass=constants.DRY_MASS_KG,
         Tanks="{Fuel}",
     )
-    lines += _resource(
-        "ForceModel", "SunOnly", CentralBody="Sun", PointMasses="{Sun}", Drag="None", SRP="Off"
-    )
-    lines += _resource(
-        "Propagator", "Coast", FM="SunOnly", Type="RungeKutta89", Accuracy=1e-12, MaxStep=86400
-    )
+    forces = {"CentralBody": "Sun", "PointMasses": "{Sun}", "Drag": "None", "SRP": "Off"}
+    lines += _resource("ForceModel", "SunOnly", **forces)
+    lines += _resource("Propagator", "Coast", FM="SunOnly", **_INTEGRATOR)
     for number, event in enumerate(events, start=1):
-        lines += _resource(
-            "ImpulsiveBurn",
-            f"Burn{number}",
-            CoordinateSystem="SunEcliptic",
-            **{
-                f"Element{axis}": value
-                for axis, value in enumerate(event.impulse_km_s.tolist(), start=1)
-            },
-            DecrementMass="true",
-            Tank="{Fuel}",
-            Isp=constants.ISP_S,
-            GravitationalAccel=G0_M_S2,
-        )
+        impulse = dict(zip(_BURN_AXES, event.impulse_km_s.tolist(), strict=True))
+        fields = {"CoordinateSystem": "SunEcliptic", **impulse, **_ENGINE}
+        lines += _resource("ImpulsiveBurn", f"Burn{number}", **fields)
     lines += _resource("ReportFile", "Events", Filename="'astromin.txt'", Precision=16)
     return "\n".join([*lines, "BeginMissionSequence;", *_commands(events), ""])
 
 
 def _resource(kind: str, name: str, **fields: object) -> list[str]:
-    return [
-        f"Create {kind} {name};",
-        *(f"{name}.{key} = {value};" for key, value in fields.items()),
-        "",
-    ]
+    settings = [f"{name}.{key} = {value};" for key, value in fields.items()]
+    return [f"Create {kind} {name};", *settings, ""]
 
 
 def _commands(events: list[Event]) -> Iterator[str]:

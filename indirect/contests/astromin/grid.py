@@ -1,7 +1,7 @@
 """The grid of epochs that both missions search, and the cost of a leg on it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from indirect.contests.astromin import constants
 from indirect.contests.astromin.constants import EARTH
 from indirect.shooting.types import Floats
 
-STEP_DAYS = 10.0
+STEP_DAYS = 10.0  # trades the search's time against what refinement must recover; by trial
 STEP = STEP_DAYS / units.TIME_DAYS
 OPENS_MJD, _CLOSES_MJD = constants.LAUNCH_WINDOW_MJD
 LAUNCHES = int((_CLOSES_MJD - OPENS_MJD) / STEP_DAYS) + 1
@@ -23,17 +23,17 @@ FLIGHT_STEPS = int(constants.MAX_FLIGHT_DAYS / STEP_DAYS)
 STAY = math.ceil(constants.MIN_STAY_DAYS / STEP_DAYS)
 LAUNCH_SPEED = constants.MAX_EXCESS_SPEED_KM_S / units.SPEED_KM_S
 HOME = -1  # Earth's index
-_MOST_BODIES = 2000
+_MOST_BODIES = 2000  # each one's states take 70 kB; by trial
 
 
-class Sky(NamedTuple):
+class StateTable(NamedTuple):
     """Bodies with Earth last, and their scaled states by body and step."""
 
     bodies: Sequence[Body]
     states: Floats
 
 
-def sky_of(asteroids: Sequence[Body]) -> Sky:
+def tabulate(asteroids: Iterable[Body]) -> StateTable:
     """Tabulate the asteroids whose orbits are easiest to reach."""
 
     def difficulty(body: Body) -> float:
@@ -41,13 +41,14 @@ def sky_of(asteroids: Sequence[Body]) -> Sky:
 
     bodies = (*sorted(asteroids, key=difficulty)[:_MOST_BODIES], EARTH)
     epochs = OPENS_MJD + STEP_DAYS * np.arange(LAUNCHES + FLIGHT_STEPS)
-    return Sky(bodies, np.array([body.state(epochs) / units.STATE for body in bodies]))
+    return StateTable(bodies, np.array([body.state(epochs) / units.STATE for body in bodies]))
 
 
 @internal
 def leg_cost(
     first: Floats, last: Floats, steps: int, free_leaving: float, free_reaching: float
 ) -> float:
+    """The impulses (km/s) of a Lambert leg, less each end's free speed; infinite if it has none."""
     start, end = direct_impulses(first, last, steps * STEP, NORTH, (free_leaving, free_reaching))
     cost = length(start) + length(end)
     return cost * units.SPEED_KM_S if cost < math.inf else math.inf

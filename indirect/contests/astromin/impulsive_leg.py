@@ -1,6 +1,6 @@
 """An impulsive leg of under a revolution, and Lawden's primer vector along it, in scaled units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -13,9 +13,14 @@ from indirect.astro.kepler import coast, transition_matrix
 from indirect.astro.vectors import NORTH, as_vector
 from indirect.shooting.types import Floats
 
-_PRIMER_SAMPLES = 40
-_EDGE = 0.01  # a mid-course impulse keeps this share of the flight from either end
-_NO_ARC = 10.0  # charged where Lambert's problem has no solution
+_NO_ARC = 10.0  # 300 km/s, charged where Lambert's problem has no solution
+_NO_IMPULSE = 1e-9  # 0.03 mm/s: a smaller impulse gives the primer no direction
+# The search for a mid-course impulse, set by trial.
+_PRIMER_SAMPLES = 40  # along each arc
+_EDGE, _START_EDGE = 0.01, 0.1  # the share of the flight that it, and its guess, keep from the ends
+_START_OFFSET = 1e-3  # of that guess from the direct arc, for each unit of the primer
+_SIMPLEX_SIZES = (0.1, 2e-3, 2e-3, 2e-3)
+_NELDER_MEAD = {"xatol": 1e-7, "fatol": 1e-10, "maxfev": 1500}
 
 
 def coast_place(place: Floats, motion: Floats, duration: float) -> Floats:
@@ -76,21 +81,18 @@ class ImpulsiveLeg:
         Where it is above one, another impulse would lower the sum.
         """
         lengths = np.linalg.norm(self.impulses, axis=1, keepdims=True)
-        ends, found = self.impulses / np.where(lengths > 1e-9, lengths, np.inf), []
+        ends, found = self.impulses / np.where(lengths > _NO_IMPULSE, lengths, np.inf), []
         for index, ((start, place), (end, _)) in enumerate(pairwise(self.waypoints)):
             times = np.linspace(0, end - start, _PRIMER_SAMPLES + 1)[1:]
             state = as_vector(place), as_vector(self.arcs[index][0])
             matrices = np.array([transition_matrix(*state, time)[:SPACE] for time in times])
             # The primer obeys the equations of a small displacement.
             by_place, by_motion = np.split(matrices, 2, axis=2)
-            rate = np.linalg.lstsq(
-                by_motion[-1], ends[index + 1] - by_place[-1] @ ends[index], rcond=None
-            )[0]
-            primers = by_place @ ends[index] + by_motion @ rate
-            found += [
-                (float(np.linalg.norm(p)), (start + t) / self.duration, p)
-                for t, p in zip(times, primers, strict=True)
-            ]
+            shortfall = ends[index + 1] - by_place[-1] @ ends[index]
+            rate = np.linalg.lstsq(by_motion[-1], shortfall, rcond=None)[0]
+            for time, primer in zip(times, by_place @ ends[index] + by_motion @ rate, strict=True):
+                share = (start + time) / self.duration
+                found.append((float(np.linalg.norm(primer)), share, primer))
         return max(found, key=lambda each: each[0])
 
     def best_midcourse(self) -> Floats:
@@ -98,17 +100,12 @@ class ImpulsiveLeg:
         _, share, primer = self.primer_peak()
 
         def cost(midcourse: Floats) -> float:
-            return ImpulsiveLeg(
-                self.departure, self.arrival, self.duration, self.free_speeds, midcourse
-            ).delta_v
+            return replace(self, midcourse=midcourse).delta_v
 
         # An impulse along the primer moves the path the other way.
-        start, size = (
-            np.append(np.clip(share, 0.1, 0.9), -1e-3 * primer),
-            np.array([0.1, 2e-3, 2e-3, 2e-3]),
-        )
-        simplex = np.vstack([start, start + np.diag(size)])
-        options = {"initial_simplex": simplex, "xatol": 1e-7, "fatol": 1e-10, "maxfev": 1500}
+        start = np.append(np.clip(share, _START_EDGE, 1 - _START_EDGE), -_START_OFFSET * primer)
+        simplex = np.vstack([start, start + np.diag(_SIMPLEX_SIZES)])
+        options = {"initial_simplex": simplex, **_NELDER_MEAD}
         return minimize(cost, start, method="Nelder-Mead", options=options).x
 
 

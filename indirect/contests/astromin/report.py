@@ -10,9 +10,9 @@ from indirect.astro.catalog import Catalog
 from indirect.astro.epochs import format_date
 from indirect.contests.astromin.design import best_sample_return, best_tours
 from indirect.contests.astromin.events import audit, events_of, launch_excess_km_s
-from indirect.contests.astromin.figure import voyage_figure
+from indirect.contests.astromin.figure import trajectory_figure
 from indirect.contests.astromin.gmat import gmat_script
-from indirect.contests.astromin.voyage import Voyage
+from indirect.contests.astromin.trajectory import Trajectory
 from indirect.contests.catalogs import load_catalog
 from indirect.errors import InputError, check_name
 from indirect.files.atomic import write_text
@@ -21,8 +21,9 @@ from indirect.output.figures.canvas import save
 from indirect.status import Status
 
 _TEXT, _FIGURE, _SCRIPT = "summary.txt", "trajectory.pdf", "mission.script"
+_ABSURD_KM_S = 100.0  # nothing bound to the Sun meets Earth this fast
 _METHOD = """\
-Method: Lambert arcs were searched over bodies and a grid of epochs, and the best voyages were
+Method: Lambert arcs were searched over bodies and a grid of epochs, and the best trajectories were
 refined by sequential quadratic programming. A mid-course impulse was added where the primer vector
 showed a gain. A numerical propagation confirmed every rendezvous, stay and mass.
 """
@@ -42,55 +43,51 @@ def design_astromin(
     Args:
         at_least: The fewest asteroids that make a tour.
         return_km_s: The speed relative to Earth at which a sample may arrive.
-        progress: Called with the number of voyages refined, and their total.
+        progress: Called with the number of trajectories refined, and their total.
     """
     is_tour = check_name(mission, ("tour", "sample-return"), "mission") == "tour"
     out, catalog, progress = Path(out), load_catalog(catalog), progress or (lambda *_: None)
     if is_tour and not 1 <= at_least <= len(catalog):
-        raise InputError(
-            f"a tour cannot have at least {at_least} asteroids", f"give 1 to {len(catalog)}"
-        )
-    if not 0 <= return_km_s < 100:
+        cause = f"a tour cannot have at least {at_least} asteroids"
+        raise InputError(cause, f"give 1 to {len(catalog)}")
+    if not 0 <= return_km_s < _ABSURD_KM_S:
         raise InputError(f"the speed of return is {return_km_s:g}", "give 0 or more km/s")
-    summary: dict[str, Any] = {
-        "status": Status.NOT_CONVERGED.value,
-        "reason": "the search found no voyage",
-    }
-    summary |= {"objective": None, "objective_unit": "1/yr" if is_tour else "kg/yr"}
+    summary: dict[str, Any] = {"status": Status.NOT_CONVERGED.value}
+    summary |= {"reason": "the search found no trajectory", "objective": None}
+    summary["objective_unit"] = "1/yr" if is_tour else "kg/yr"
     with claim(out, catalog.source) as folder, folder.replacing(_TEXT, _FIGURE, _SCRIPT) as drafts:
         if is_tour:
             found = best_tours(catalog, progress)
             summary["objective_by_asteroids"] = {str(len(v.bodies) - 1): v.score for v in found}
-            long_enough = (voyage for voyage in found if len(voyage.bodies) > at_least)
-            voyage = max(long_enough, key=lambda each: each.score, default=None)
+            long_enough = (tour for tour in found if len(tour.bodies) > at_least)
+            best = max(long_enough, key=lambda each: each.score, default=None)
         else:
-            voyage = best_sample_return(catalog, return_km_s, progress)
-        summary |= _summary(voyage) if voyage else {}
-        if voyage and summary["status"] == Status.OK:
+            best = best_sample_return(catalog, return_km_s, progress)
+        summary |= _summary(best) if best else {}
+        if best and summary["status"] == Status.OK:
             write_text(drafts.path(_TEXT), "\n".join(_text(summary)))
-            save(voyage_figure(voyage), drafts.path(_FIGURE))
-            script = gmat_script(launch_excess_km_s(voyage), events_of(voyage))
-            write_text(drafts.path(_SCRIPT), script)
+            save(trajectory_figure(best), drafts.path(_FIGURE))
+            write_text(drafts.path(_SCRIPT), gmat_script(launch_excess_km_s(best), events_of(best)))
         return drafts.summarise(summary)
 
 
-def _summary(voyage: Voyage) -> dict[str, Any]:
-    excess, events = launch_excess_km_s(voyage), events_of(voyage)
-    violations, miss_km = audit(excess, events, voyage.return_km_s)
+def _summary(trajectory: Trajectory) -> dict[str, Any]:
+    excess, events = launch_excess_km_s(trajectory), events_of(trajectory)
+    violations, miss_km = audit(excess, events, trajectory.return_km_s)
     if violations:
-        return {"reason": f"the best voyage fails its check: {violations[0]}"}
+        return {"reason": f"the best trajectory fails its check: {violations[0]}"}
     return {
         "status": Status.OK.value,
         "reason": "",
-        "objective": voyage.score,
-        "flight_years": voyage.years,
-        "mined_kg": voyage.mined_kg,
+        "objective": trajectory.score,
+        "flight_years": trajectory.years,
+        "mined_kg": trajectory.mined_kg,
         "launch_excess_km_s": excess.tolist(),
-        "largest_primers": [leg.primer_peak()[0] for leg in voyage.legs],
+        "largest_primers": [leg.primer_peak()[0] for leg in trajectory.legs],
         "largest_miss_km": miss_km,
         "events": [
             {
-                "action": event.action,
+                "action": event.action.value,
                 "mjd": event.mjd,
                 "body": event.body and event.body.id,
                 "name": event.body and event.body.name,
