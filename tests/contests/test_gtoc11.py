@@ -3,6 +3,7 @@
 import shutil
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -17,7 +18,7 @@ from indirect import (
     verify,
 )
 from indirect.astro.catalog import catalog_of
-from indirect.contests.gtoc11 import constants
+from indirect.contests.gtoc11 import constants, steps
 from indirect.contests.gtoc11.ring import Ring, screened
 from indirect.contests.gtoc11.transfers import free_phase
 
@@ -83,6 +84,18 @@ def test_the_pipeline_writes_a_verified_solution_and_resumes(built):
     stamp = (out / "timetables.json").stat().st_mtime_ns
     assert build_dyson(out, catalog, step="tables", width=200, jobs=1)["not_converged"] == 0
     assert (out / "timetables.json").stat().st_mtime_ns == stamp
+
+
+def test_no_rendezvous_is_solved_twice(built, tmp_path, monkeypatch):
+    for name in ("ring.json", "motherships.seq", "timetables.json"):
+        shutil.copy(built[0] / name, tmp_path)
+    solve = Mock(wraps=steps.solve_opportunity)
+    monkeypatch.setattr(steps, "solve_opportunity", solve)
+    monkeypatch.setattr(steps, "_ANNEALINGS", 1)
+    summary = build_dyson(tmp_path, built[1], width=200, jobs=1)
+    assert summary["verified"]
+    calls = [call.args for call in solve.call_args_list]
+    assert len(set(calls)) == len(calls) >= summary["asteroids"] > 0
 
 
 def test_the_ring_step_prefers_the_asteroids_plane(built, tmp_path):

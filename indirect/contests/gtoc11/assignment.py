@@ -14,8 +14,12 @@ from indirect.shooting.types import Floats, Integers
 
 MARGIN_DAYS = 0.5  # for the error of a timetable
 _GAP_DAYS = BUILDING_GAP_DAYS + 2 * MARGIN_DAYS
-_MOVES, _HOT, _COLD = 40_000, 0.01, 0.0005
-_PRICE_ROUNDS, _NODE_LIMIT = 80, 2000
+# The annealing of the windows, set by trial.
+_MOVES, _HOT, _COLD = 40_000, 0.01, 0.0005  # a temperature is a share of the lightest mass
+_SWAP_SHARE, _RUN_SHARE = 0.4, 0.3  # of moves, that swap stations; of the rest, that shift several
+_SHIFT_DAYS = 30  # the standard deviation of a shift
+_PRICE_ROUNDS, _PRICE_STEP, _PRICE_DECAY = 80, 0.25, 0.955  # the subgradient descent of the bound
+_MILP_OPTIONS = {"mip_rel_gap": 1e-3, "node_limit": 2000}  # trade time for the last 0.1% of J
 
 
 class Windows(NamedTuple):
@@ -26,33 +30,28 @@ class Windows(NamedTuple):
     lightest_kg: float
     """A bound, which treats asteroids as divisible."""
 
-    def room_days(self, chances: np.ndarray) -> Floats:
-        """How far each chance arrives from the nearer end of its station's window."""
-        turns = np.argsort(self.stations)[chances["station"] - 1]
+    def room_days(self, opportunities: np.ndarray) -> Floats:
+        """How far each opportunity arrives from the nearer end of its station's window."""
+        slots = np.argsort(self.stations)[opportunities["station"] - 1]
+        arrivals = opportunities["arrive_mjd"]
         opens = np.append(-np.inf, self.closes_mjd[:-1] + _GAP_DAYS)
-        return np.minimum(
-            chances["arrive_mjd"] - opens[turns], self.closes_mjd[turns] - chances["arrive_mjd"]
-        )
+        return np.minimum(arrivals - opens[slots], self.closes_mjd[slots] - arrivals)
 
 
 @compiled
-def _best_chances(
-    chances: np.ndarray, rows: Integers, stations: Integers, closes: Floats
+def _heaviest(
+    opportunities: np.ndarray, rows: Integers, stations: Integers, closes: Floats
 ) -> tuple[Floats, Integers]:
-    """For each asteroid and window, the greatest mass and the index of its chance."""
+    """For each asteroid and window, the greatest mass and the index of its opportunity."""
     masses, which = np.zeros((rows.max() + 1, STATIONS)), np.full((rows.max() + 1, STATIONS), -1)
-    turns = np.empty(STATIONS + 1, np.int64)
-    for turn in range(STATIONS):
-        turns[stations[turn]] = turn
-    for index in range(len(chances)):
-        chance, turn = chances[index], turns[chances[index].station]
-        is_open = turn == 0 or chance.arrive_mjd > closes[turn - 1] + _GAP_DAYS
-        if (
-            is_open
-            and chance.arrive_mjd < closes[turn]
-            and chance.mass_kg > masses[rows[index], turn]
-        ):
-            masses[rows[index], turn], which[rows[index], turn] = chance.mass_kg, index
+    slots = np.empty(STATIONS + 1, np.int64)
+    for slot in range(STATIONS):
+        slots[stations[slot]] = slot
+    for index in range(len(opportunities)):
+        each, row, slot = opportunities[index], rows[index], slots[opportunities[index].station]
+        is_open = slot == 0 or each.arrive_mjd > closes[slot - 1] + _GAP_DAYS
+        if is_open and each.arrive_mjd < closes[slot] and each.mass_kg > masses[row, slot]:
+            masses[row, slot], which[row, slot] = each.mass_kg, index
     return masses, which
 
 
@@ -64,65 +63,67 @@ def _lightest_bound(masses: Floats) -> float:
         totals = np.zeros(STATIONS)
         for row in masses:
             best = 0
-            for turn in range(STATIONS):
-                best = turn if prices[turn] * row[turn] > prices[best] * row[best] else best
+            for slot in range(STATIONS):
+                best = slot if prices[slot] * row[slot] > prices[best] * row[best] else best
             totals[best] += row[best]
         mean = (prices * totals).sum()
         bound = min(bound, mean)
-        prices *= np.exp(0.25 * 0.955**round_ * np.maximum(1 - totals / (mean + 1.0), -1.0))
+        shortfalls = np.maximum(1 - totals / (mean + 1.0), -1.0)
+        prices *= np.exp(_PRICE_STEP * _PRICE_DECAY**round_ * shortfalls)
         prices /= prices.sum()
     return bound
 
 
-def _rows(chances: np.ndarray) -> Integers:
-    return np.unique(chances["asteroid"], return_inverse=True)[1]
+def _rows(opportunities: np.ndarray) -> Integers:
+    return np.unique(opportunities["asteroid"], return_inverse=True)[1]
 
 
-def choose_windows(chances: np.ndarray, seed: int) -> Windows:
+def choose_windows(opportunities: np.ndarray, seed: int) -> Windows:
     """Anneal the order of the stations and the ends of their windows."""
-    random, rows = np.random.default_rng(seed), _rows(chances)
+    random, rows = np.random.default_rng(seed), _rows(opportunities)
 
-    def judged(stations: Integers, closes: Floats) -> Windows:
-        return Windows(
-            stations, closes, _lightest_bound(_best_chances(chances, rows, stations, closes)[0])
-        )
+    def evaluated(stations: Integers, closes: Floats) -> Windows:
+        masses, _ = _heaviest(opportunities, rows, stations, closes)
+        return Windows(stations, closes, _lightest_bound(masses))
 
-    first = float(chances["arrive_mjd"].min())
+    first = float(opportunities["arrive_mjd"].min())
     closes = np.linspace(first + _GAP_DAYS, END_MJD - MARGIN_DAYS, STATIONS + 1)[1:]
-    best = now = judged(random.permutation(STATIONS) + 1, closes)
+    best = now = evaluated(random.permutation(STATIONS) + 1, closes)
     for move in range(_MOVES):
         stations, closes = now.stations.copy(), now.closes_mjd.copy()
         low, high = np.sort(random.choice(STATIONS, 2, replace=False))
-        if random.random() < 0.4:
+        if random.random() < _SWAP_SHARE:
             stations[[low, high]] = stations[[high, low]]
         else:
-            closes[low : high if random.random() < 0.3 else low + 1] += random.normal(0, 30)
+            end = high if random.random() < _RUN_SHARE else low + 1
+            closes[low:end] += random.normal(0, _SHIFT_DAYS)
         if np.diff(closes).min() > _GAP_DAYS:
-            trial, temperature = judged(stations, closes), _HOT * (_COLD / _HOT) ** (move / _MOVES)
+            trial = evaluated(stations, closes)
+            temperature = _HOT * (_COLD / _HOT) ** (move / _MOVES)
             if trial.lightest_kg >= now.lightest_kg * random.random() ** temperature:
                 now, best = trial, max(best, trial, key=lambda each: each.lightest_kg)
     return best
 
 
-def assign(chances: np.ndarray, windows: Windows) -> np.ndarray:
-    """The chances to take: one for each asteroid that has any, by integer programming."""
-    masses, which = _best_chances(chances, _rows(chances), windows.stations, windows.closes_mjd)
-    asteroids, turns = np.nonzero(masses)
+def assign(opportunities: np.ndarray, windows: Windows) -> np.ndarray:
+    """The opportunities to take: one for each asteroid that has any, by integer programming."""
+    rows = _rows(opportunities)
+    masses, which = _heaviest(opportunities, rows, windows.stations, windows.closes_mjd)
+    asteroids, slots = np.nonzero(masses)
     count = len(asteroids)
     if count == 0:
-        return chances[:0]
+        return opportunities[:0]
     # The last unknown is the lightest station's mass.
-    once = coo_array(
-        (np.ones(count), (asteroids, np.arange(count))), shape=(len(masses), count + 1)
-    )
+    columns = np.arange(count)
+    once = coo_array((np.ones(count), (asteroids, columns)), shape=(len(masses), count + 1))
     totals = np.zeros((STATIONS, count + 1))
-    totals[turns, np.arange(count)], totals[:, -1] = masses[asteroids, turns] / masses.max(), -1.0
+    totals[slots, columns], totals[:, -1] = masses[asteroids, slots] / masses.max(), -1.0
     is_used = np.minimum(masses.any(axis=1), 1)
     found = quiet_milp(
         np.append(np.zeros(count), -1.0),
         integrality=np.append(np.ones(count), 0),
         bounds=Bounds(0, np.append(np.ones(count), np.inf)),
         constraints=[LinearConstraint(once, is_used, is_used), LinearConstraint(totals, lb=0)],
-        options={"mip_rel_gap": 1e-3, "node_limit": _NODE_LIMIT},
+        options=dict(_MILP_OPTIONS),
     )
-    return chances[which[asteroids, turns][found.x[:count] > 0.5]]
+    return opportunities[which[asteroids, slots][found.x[:count] > 0.5]]

@@ -29,29 +29,15 @@ def stations_figure(taken: np.ndarray) -> Figure:
     axes, masses = figure.subplots(), []
     for station in np.unique(taken["station"]):
         own = np.sort(taken[taken["station"] == station], order="arrive_mjd")
-        grown = np.cumsum(own["mass_kg"]) / 1e15
-        axes.step(
-            own["arrive_mjd"],
-            grown,
-            ".-",
-            where="post",
-            color=canvas.BLUE,
-            markersize=3,
-            label="arrivals at the numbered station",
-        )
-        axes.annotate(
-            str(station),
-            (own["arrive_mjd"][-1], grown[-1]),
-            (0, 6),
-            textcoords="offset points",
-            ha="center",
-        )
+        epochs, grown = own["arrive_mjd"], np.cumsum(own["mass_kg"]) / 1e15
+        label = "arrivals at the numbered station"
+        axes.step(epochs, grown, ".-", where="post", color=canvas.BLUE, markersize=3, label=label)
+        top = (epochs[-1], grown[-1])
+        axes.annotate(str(station), top, (0, 6), textcoords="offset points", ha="center")
         masses.append(grown[-1])
-    axes.axhline(
-        min(masses), color=canvas.VERMILION, linewidth=0.8, linestyle="--", label="lightest station"
-    )
-    axes.set(
-        xlabel="Epoch (MJD)", ylabel="Station mass ($10^{15}$ kg)", ylim=(0, 1.12 * max(masses))
-    )
+    label = "lightest station"
+    axes.axhline(min(masses), color=canvas.VERMILION, linewidth=0.8, linestyle="--", label=label)
+    axes.set(xlabel="Epoch (MJD)", ylabel="Station mass ($10^{15}$ kg)")
+    axes.set_ylim(0, 1.12 * max(masses))
     canvas.legend_below(figure)
     return figure

@@ -7,22 +7,23 @@ from indirect.astro.vectors import Vector, inner, length, minus, mix
 from indirect.contests import units
 from indirect.contests.gtoc11 import constants
 
-# The limits have no tolerance, so the ships stay just inside them.
-FLYBY_SPEED = constants.MAX_FLYBY_SPEED_KM_S / units.SPEED_KM_S * (1 - 1e-6)
-LAUNCH_SPEED = constants.MAX_EXCESS_SPEED_KM_S / units.SPEED_KM_S * (1 - 1e-6)
-_REFLECTIONS = 40
+_INSIDE = 1 - 1e-6  # the limits have no tolerance, so the ships stay just inside them
+FLYBY_SPEED = constants.MAX_FLYBY_SPEED_KM_S / units.SPEED_KM_S * _INSIDE
+LAUNCH_SPEED = constants.MAX_EXCESS_SPEED_KM_S / units.SPEED_KM_S * _INSIDE
+_REFLECTIONS, _LAST_STEP = 40, 1e-6  # the iteration's limit, by trial; and its tolerance, 3 cm/s
+_TINY = 1e-300  # keeps zero out of a divisor
 
 
 @compiled
 def nearest_within(velocity: Vector, centre: Vector, radius: float) -> Vector:
     """The velocity nearest a given one that is within `radius` of `centre`."""
     relative = minus(velocity, centre)
-    return mix(1.0, centre, min(radius / (length(relative) + 1e-300), 1.0), relative)
+    return mix(1.0, centre, min(radius / (length(relative) + _TINY), 1.0), relative)
 
 
 @internal
-def beyond(velocity: Vector, centre: Vector, radius: float) -> float:
-    """The impulse that brings a velocity within `radius` of `centre`."""
+def speed_beyond(velocity: Vector, centre: Vector, radius: float) -> float:
+    """The size of the impulse that brings a velocity within `radius` of `centre`."""
     return max(length(minus(velocity, centre)) - radius, 0.0)
 
 
@@ -30,17 +31,17 @@ def beyond(velocity: Vector, centre: Vector, radius: float) -> float:
 def best_flyby(inbound: Vector, outbound: Vector, asteroid: Vector) -> Vector:
     """The allowed flyby velocity that makes the impulses before and after it least in sum."""
     change = minus(outbound, inbound)
-    share = inner(minus(asteroid, inbound), change) / (inner(change, change) + 1e-300)
+    share = inner(minus(asteroid, inbound), change) / (inner(change, change) + _TINY)
     on_the_way = mix(1.0, inbound, min(max(share, 0.0), 1.0), change)
     flyby = nearest_within(on_the_way, asteroid, FLYBY_SPEED)
-    if beyond(on_the_way, asteroid, FLYBY_SPEED) == 0.0:
+    if speed_beyond(on_the_way, asteroid, FLYBY_SPEED) == 0.0:
         return flyby
     # Otherwise the path reflects off the sphere. This is Weiszfeld's iteration, held to it.
     for _ in range(_REFLECTIONS):
         before, after = length(minus(flyby, inbound)), length(minus(outbound, flyby))
         aim = mix(after / (before + after), inbound, before / (before + after), outbound)
         last, flyby = flyby, nearest_within(aim, asteroid, FLYBY_SPEED)
-        if length(minus(flyby, last)) < 1e-6:
+        if length(minus(flyby, last)) < _LAST_STEP:
             break
     return flyby
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from costates.stopwatch import Stopwatch
 from indirect.astro.catalog import Catalog
@@ -17,7 +19,7 @@ from indirect.contests.gtoc11.mothership import motherships_of
 from indirect.contests.gtoc11.ring import Ring
 from indirect.contests.gtoc11.solution_file import solution_lines
 from indirect.contests.gtoc11.step_files import RING_FIGURE, STATIONS_FIGURE
-from indirect.contests.gtoc11.steps import DysonWork
+from indirect.contests.gtoc11.steps import Steps
 from indirect.contests.gtoc11.transfers import free_phase, rendezvous
 from indirect.contests.gtoc11.verify import verify_gtoc11
 from indirect.contests.sequence_file import read_sequence
@@ -51,60 +53,56 @@ def build_dyson(
     summarise = _STEPS[check_name(step, _STEPS, "step")]
     catalog = load_catalog(catalog)
     with claim(out, catalog.source) as folder:
-        work = DysonWork(folder, catalog, width, jobs, progress)
-        summary = {"status": Status.OK.value, **asdict(work.ring), **summarise(work)}
-        if step == "ring" or not (folder.path / RING_FIGURE).exists():
-            save(ring_figure(work.ring_trials), folder.path / folder.free_name(RING_FIGURE))
+        steps = Steps(folder, catalog, width, jobs, progress)
+        summary = _ring(steps) | summarise(steps)
+        if summarise is _ring or not (folder.path / RING_FIGURE).exists():
+            save(ring_figure(steps.ring_trials), folder.path / folder.free_name(RING_FIGURE))
     return summary
 
 
-def _ships(work: DysonWork) -> Summary:
-    flybys = sum(len(ship.bodies) - 1 for ship in work.ships)
-    return {"flybys": flybys, "dv_km_s": [ship.dv_km_s() for ship in work.ships]}
+def _ring(steps: Steps) -> Summary:
+    return {"status": Status.OK.value, **asdict(steps.ring)}
 
 
-def _tables(work: DysonWork) -> Summary:
-    days = np.array([table.days for table in work.timetables.values()])
+def _ships(steps: Steps) -> Summary:
+    flybys = sum(len(ship.bodies) - 1 for ship in steps.ships)
+    return {"flybys": flybys, "dv_km_s": [ship.dv_km_s() for ship in steps.ships]}
+
+
+def _tables(steps: Steps) -> Summary:
+    days = np.array([table.days for table in steps.timetables.values()])
     return {"tables": len(days), "transfers": days.size, "not_converged": int(np.isnan(days).sum())}
 
 
-def _stations(work: DysonWork) -> Summary:
-    taken = work.assignment
-    masses = np.bincount(taken["station"], taken["mass_kg"], constants.STATIONS + 1)[1:]
+def _stations(steps: Steps, masses_kg: ArrayLike | None = None) -> Summary:
+    """Draw and total the stations, from each asteroid's mass or else its timetable's estimate."""
+    taken = steps.assignment
+    masses_kg = taken["mass_kg"] if masses_kg is None else masses_kg
+    totals_kg = np.bincount(taken["station"], np.asarray(masses_kg), constants.STATIONS + 1)[1:]
     if len(taken):
-        save(stations_figure(taken), work.folder.path / work.folder.free_name(STATIONS_FIGURE))
-    return {"asteroids": len(taken), "stations_kg": masses.tolist()}
+        save(stations_figure(taken), steps.folder.path / steps.folder.free_name(STATIONS_FIGURE))
+    return {"asteroids": len(taken), "stations_kg": totals_kg.tolist()}
 
 
-def _solution(work: DysonWork) -> Summary:
-    summary = {
-        "status": Status.OK.value,
-        **asdict(work.ring),
-        **_ships(work),
-        **_stations(work),
-        "score": None,
-    }
-    transfers = [transfer for transfer in work.transfers if transfer]
-    stations, masses = [t.station or 0 for t in transfers], [t.arrival_kg for t in transfers]
-    summary["stations_kg"] = np.bincount(np.array(stations, int), masses, constants.STATIONS + 1)[
-        1:
-    ].tolist()
-    with work.folder.replacing(SOLUTION) as drafts:
-        if lost := len(work.transfers) - len(transfers):
+def _solution(steps: Steps) -> Summary:
+    exact_kg = [transfer.arrival_kg if transfer else 0.0 for transfer in steps.transfers]
+    summary = _ring(steps) | _ships(steps) | _stations(steps, exact_kg) | {"score": None}
+    transfers = [transfer for transfer in steps.transfers if transfer]
+    with steps.folder.replacing(SOLUTION) as drafts:
+        if lost := len(steps.transfers) - len(transfers):
             reason = f"{lost} rendezvous did not converge; delete assignment.json to assign again"
             summary |= {"status": Status.NOT_CONVERGED.value, "reason": reason}
         else:
-            lines = solution_lines(work.ships, work.ring, transfers)
-            verdict = write_verified(
-                drafts.path(SOLUTION), lines, lambda draft: verify_gtoc11(draft, work.catalog, None)
-            )
+            lines = solution_lines(steps.ships, steps.ring, transfers)
+            verify = partial(verify_gtoc11, catalog=steps.catalog, progress=None)
+            verdict = write_verified(drafts.path(SOLUTION), lines, verify)
             summary |= verification_summary(verdict)
             summary["score"] = verdict.score if verdict.valid else None
         return drafts.summarise(summary)
 
 
-_STEPS: dict[str, Callable[[DysonWork], Summary]] = {
-    "ring": lambda _: {},
+_STEPS: dict[str, Callable[[Steps], Summary]] = {
+    "ring": _ring,
     "search": _ships,
     "tables": _tables,
     "assign": _stations,
@@ -144,7 +142,7 @@ def transfer_to_ring(
 ) -> Summary:
     """An asteroid's least-time transfer to a GTOC11 ring: to any phase, or to one station."""
     body, ring = load_catalog(catalog)[asteroid], Ring(radius_au, i_deg, node_deg)
-    ring.station(1 if station is None else station)
+    ring.station(1 if station is None else station)  # refuses a bad number before any solve
     if radius_au < constants.MIN_RING_RADIUS_AU:
         raise InputError(f"the ring's radius is {radius_au:g} AU", "give at least 0.65")
     depart_mjd = parse_epoch(str(depart_mjd))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import astuple, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from indirect.legs.estimate import RESHAPING_RATE, TILTING_RATE
 from indirect.shooting.types import Floats, Integers
 
 ACCELERATION = constants.ACCELERATION_M_S2 / units.ACCELERATION_M_S2
-_SCREEN_KG, _SCREEN_SHARE = 2e13, 0.1  # least mass at the start, and least share that arrives
+# An asteroid is worth moving if it starts with this mass, and this share arrives; by trial.
+_SCREEN_KG, _SCREEN_SHARE = 2e13, 0.1
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,8 @@ class Ring:
     phase_deg: float = 0.0
 
     def __post_init__(self) -> None:
-        if not (
-            self.radius_au > 0 and abs(self.i_deg) <= 180 and math.isfinite(sum(astuple(self)))
-        ):
+        is_finite = math.isfinite(sum(astuple(self)))
+        if not (is_finite and self.radius_au > 0 and abs(self.i_deg) <= 180):
             remedy = "give a positive radius in AU, and angles in degrees"
             raise InputError(f"the ring's elements are {astuple(self)}", remedy)
 
@@ -43,9 +44,8 @@ class Ring:
 
     def longitude(self, number: int, mjd: Floats | float) -> Floats | float:
         """A station's true longitude (rad), counting whole turns."""
-        start = math.radians(self.node_deg + self.phase_deg) + constants.STATION_SPACING * (
-            number - 1
-        )
+        ahead = constants.STATION_SPACING * (number - 1)
+        start = math.radians(self.node_deg + self.phase_deg) + ahead
         return start + self.radius_au**-1.5 * (mjd - constants.START_MJD) / units.TIME_DAYS
 
 
@@ -58,22 +58,16 @@ def edelbaum_days(catalog: Catalog, ring: Ring) -> Floats:
     return np.hypot(final - speeds, turning) / ACCELERATION * units.TIME_DAYS
 
 
-def arrival_kg(mass_kg: Floats | float, days: Floats | float) -> Floats | float:
-    """What is left of an asteroid after its transfer."""
+def arrival_kg(mass_kg: Any, days: Any) -> Any:
+    """What is left of an asteroid after its transfer, for numbers or arrays."""
     return mass_kg * (1 - constants.MASS_LOSS_A_DAY * days)
 
 
 def screened(catalog: Catalog, ring: Ring) -> Integers:
     """The rows of the asteroids that are worth moving, the heaviest on arrival first."""
     if not np.isfinite(catalog.masses_kg).any():
-        raise InputError(
-            f"there are no masses in {catalog.source}",
-            "name GTOC11's candidate_asteroids.txt with --catalog",
-        )
-    days = edelbaum_days(catalog, ring)
-    rows = np.flatnonzero(
-        (catalog.masses_kg >= _SCREEN_KG) & (arrival_kg(1.0, days) >= _SCREEN_SHARE)
-    )
-    return rows[
-        np.argsort(-np.asarray(arrival_kg(catalog.masses_kg[rows], days[rows])), kind="stable")
-    ]
+        remedy = "name GTOC11's candidate_asteroids.txt with --catalog"
+        raise InputError(f"there are no masses in {catalog.source}", remedy)
+    shares = arrival_kg(1.0, edelbaum_days(catalog, ring))
+    rows = np.flatnonzero((catalog.masses_kg >= _SCREEN_KG) & (shares >= _SCREEN_SHARE))
+    return rows[np.argsort(-(catalog.masses_kg * shares)[rows], kind="stable")]

@@ -12,8 +12,10 @@ from indirect.contests.gtoc11.constants import END_MJD, START_MJD
 from indirect.contests.gtoc11.ring import Ring, arrival_kg, edelbaum_days, screened
 from indirect.contests.gtoc11.transfers import free_phase
 
-RADII_AU, INCLINATIONS_DEG = (1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6), (0.0, 1.5, 3.0, 6.0)
+# The grid of rings; the asteroids that judge each, and how many of those are solved. By trial.
+_RADII_AU, _INCLINATIONS_DEG = (1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6), (0.0, 1.5, 3.0, 6.0)
 _HEAVIEST, _SAMPLE = 3000, 600
+_NODE_DIGITS = 1  # the ring is nearly flat, so a tenth of a degree of node is fine enough
 
 
 @dataclass(frozen=True)
@@ -35,19 +37,18 @@ class Sample(NamedTuple):
 
 def trial_rings(catalog: Catalog) -> list[Sample]:
     """A sample for each ring of the grid."""
-    rows = screened(catalog, Ring(1.0))
+    rows = screened(catalog, Ring(_RADII_AU[0]))
     # The ring tilts toward the asteroids' mean plane.
     poles = catalog.i_deg[rows] * np.exp(1j * np.radians(catalog.node_deg[rows]))
-    node_deg, samples = round(float(np.angle(poles.sum(), deg=True) % 360), 1), []
-    for radius_au, i_deg in product(RADII_AU, INCLINATIONS_DEG):
+    node_deg, samples = round(float(np.angle(poles.sum(), deg=True) % 360), _NODE_DIGITS), []
+    for radius_au, i_deg in product(_RADII_AU, _INCLINATIONS_DEG):
         ring = Ring(radius_au, i_deg, node_deg)
         best = screened(catalog, ring)[:_HEAVIEST]
-        estimates = np.asarray(arrival_kg(catalog.masses_kg, edelbaum_days(catalog, ring)))[best]
+        estimates = arrival_kg(catalog.masses_kg, edelbaum_days(catalog, ring))[best]
         some = slice(None, None, max(1, len(best) // _SAMPLE))
         asteroids = [catalog[each] for each in catalog.ids[best[some]].tolist()]
-        samples.append(
-            Sample(ring, asteroids, estimates[some].tolist(), estimates.sum() / max(len(best), 1))
-        )
+        mean_kg = estimates.sum() / max(len(best), 1)
+        samples.append(Sample(ring, asteroids, estimates[some].tolist(), mean_kg))
     return samples
 
 
@@ -57,9 +58,7 @@ def try_ring(sample: Sample) -> RingTrial:
     epochs = np.linspace(START_MJD, END_MJD, len(sample.asteroids)).tolist()
     for body, estimate_kg, mjd in zip(sample.asteroids, sample.estimates_kg, epochs, strict=True):
         if transfer := free_phase(body, sample.ring, mjd):
-            exact_kg, estimated_kg = (
-                exact_kg + max(transfer.arrival_kg, 0.0),
-                estimated_kg + estimate_kg,
-            )
+            exact_kg += max(transfer.arrival_kg, 0.0)
+            estimated_kg += estimate_kg
     mean_kg = sample.mean_estimate_kg * exact_kg / (estimated_kg or 1.0)
     return RingTrial(sample.ring, float(mean_kg) / sample.ring.radius_au**2)

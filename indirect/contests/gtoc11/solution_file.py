@@ -24,7 +24,7 @@ LAUNCH, IMPULSE = -1, 0
 STEPWISE, CONTINUOUS = 0, 1
 # A row's columns. The vector is an impulse (km/s) or an acceleration (m/s^2).
 EPOCH, STATE, VECTOR, LAST = 0, slice(1, 7), slice(7, 10), 10
-_NO_IMPULSE_KM_S = 1e-11
+_NO_IMPULSE_KM_S = 1e-11  # a smaller change is rounding, and gets no row
 _UNITS = ("MJD", "km", "km/s", "kg", "AU", "deg")
 
 
@@ -61,12 +61,8 @@ def solution_lines(
     for transfer in transfers:
         epochs, states, directions = transfer.samples()
         mass_kg = arrival_kg(transfer.asteroid.mass_kg or 0.0, epochs[-1] - epochs[0])
-        table = [
-            epochs,
-            states,
-            constants.ACCELERATION_M_S2 * directions,
-            np.full(len(epochs), mass_kg),
-        ]
+        accelerations = constants.ACCELERATION_M_S2 * directions
+        table = [epochs, states, accelerations, np.full(len(epochs), mass_kg)]
         yield _line((transfer.asteroid.id, transfer.station or 0, len(epochs)))
         yield from map(_line, np.column_stack(table).tolist())
 
@@ -76,13 +72,8 @@ def _line(numbers: Sequence[float]) -> str:
 
 
 def _ship_rows(ship: Mothership) -> Iterator[tuple[float, ...]]:
-    stops = zip(
-        ship.bodies,
-        ship.epochs_mjd.tolist(),
-        ship.states,
-        ship.velocities() * units.SPEED_KM_S,
-        strict=True,
-    )
+    velocities = ship.velocities() * units.SPEED_KM_S
+    stops = zip(ship.bodies, ship.epochs_mjd.tolist(), ship.states, velocities, strict=True)
     for body, mjd, state, (inbound, event, outbound) in stops:
         is_launch, place = body is constants.EARTH, (AU_KM * state[:SPACE]).tolist()
         excess = event - state[SPACE:] * units.SPEED_KM_S if is_launch else np.zeros(SPACE)
@@ -134,13 +125,11 @@ def _checked(row: Row, width: int, what: str) -> Row:
     return row
 
 
-def _block(heading: Row, number: int, count: int, size: int, rows: Iterator[Row]) -> Block:
+def _block(heading: Row, number: int, label: int, size: int, rows: Iterator[Row]) -> Block:
     own = [_checked(row, LAST + 1, "a state") for row in islice(rows, max(size, 0))]
     if len(own) != size:
-        raise heading.error(
-            f"{len(own)} of the block's {size} rows follow", "check that the file is whole"
-        )
+        cause = f"{len(own)} of the block's {size} rows follow"
+        raise heading.error(cause, "check that the file is whole")
     values = [[row.number(n, "a value") for n in range(LAST + 1)] for row in own]
-    return Block(
-        heading.line, number, count, np.reshape(values, (-1, LAST + 1)), [row.line for row in own]
-    )
+    table = np.reshape(values, (-1, LAST + 1))
+    return Block(heading.line, number, label, table, [row.line for row in own])

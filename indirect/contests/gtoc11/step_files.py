@@ -10,16 +10,18 @@ import msgspec
 from indirect.astro.catalog import Catalog, fingerprint
 from indirect.contests.gtoc11 import constants
 from indirect.contests.gtoc11.ring_choice import RingTrial
+from indirect.contests.submission import SOLUTION
 from indirect.errors import InputError, warn
 from indirect.files.folder import SUMMARY, Folder
 from indirect.files.stored import Number, blaming, parse_versioned, read_stored, write_versioned
 
 VERSION = 1
 SHIPS_FILE, RING_FIGURE, STATIONS_FIGURE = "motherships.seq", "ring.png", "stations.png"
-_MADE_FROM_STEPS = (SUMMARY, "Result.txt", STATIONS_FIGURE)
+_MADE_FROM_STEPS = (SUMMARY, SOLUTION, STATIONS_FIGURE)
 
 Content = TypeVar("Content")
 _Epoch = Annotated[float, msgspec.Meta(ge=constants.START_MJD, le=constants.END_MJD)]
+_Trials = Annotated[list[RingTrial], msgspec.Meta(min_length=1)]
 
 
 class SavedTable(msgspec.Struct):
@@ -36,7 +38,7 @@ class SavedTable(msgspec.Struct):
 
 
 class SavedTransfer(msgspec.Struct):
-    """A `CHANCE` that is taken."""
+    """An `OPPORTUNITY` that is taken."""
 
     asteroid: int
     station: Annotated[int, msgspec.Meta(ge=1, le=constants.STATIONS)]
@@ -54,9 +56,7 @@ class Step(Generic[Content]):
     kind: Any
 
 
-RING: Step[RingTrial] = Step(
-    "ring", "trials", Annotated[list[RingTrial], msgspec.Meta(min_length=1)]
-)
+RING: Step[RingTrial] = Step("ring", "trials", _Trials)
 TIMETABLES: Step[SavedTable] = Step("timetables", "tables", list[SavedTable])
 ASSIGNMENT: Step[SavedTransfer] = Step("assignment", "transfers", list[SavedTransfer])
 
@@ -97,11 +97,9 @@ class StepFiles:
 
     def other_catalog(self, step: Step[Any]) -> InputError:
         """The refusal of a step that does not suit the catalogue."""
-        return InputError(
-            f"this was made for another catalogue than {self.catalog.source}, or is damaged",
-            "name that catalogue, or choose another folder",
-            path=self.path(step),
-        )
+        cause = f"this was made for another catalogue than {self.catalog.source}, or is damaged"
+        remedy = "name that catalogue, or choose another folder"
+        return InputError(cause, remedy, path=self.path(step))
 
     def path(self, step: Step[Any]) -> Path:
         """A step's file."""

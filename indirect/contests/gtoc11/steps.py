@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from functools import cached_property, partial
+from operator import call
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +13,13 @@ from msgspec.structs import astuple
 
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import Catalog
-from indirect.contests.gtoc11 import constants
+from indirect.contests.gtoc11 import constants, timetable
 from indirect.contests.gtoc11.assignment import MARGIN_DAYS, Windows, assign, choose_windows
 from indirect.contests.gtoc11.mothership import Mothership, motherships_of, sequence_of
 from indirect.contests.gtoc11.ring import Ring, arrival_kg
 from indirect.contests.gtoc11.ring_choice import RingTrial, trial_rings, try_ring
 from indirect.contests.gtoc11.step_files import ASSIGNMENT, RING, SHIPS_FILE, TIMETABLES, StepFiles
-from indirect.contests.gtoc11.timetable import (
-    CHANCE,
-    Timetable,
-    chances,
-    suits,
-    tabulate,
-    take_chance,
-)
+from indirect.contests.gtoc11.timetable import OPPORTUNITY, Timetable, solve_opportunity
 from indirect.contests.gtoc11.tour_search import TourSearch
 from indirect.contests.gtoc11.transfers import RingTransfer
 from indirect.contests.sequence_file import read_sequence
@@ -37,11 +31,13 @@ from indirect.missions.sequence import format_sequence
 from indirect.workers.pool import map_in_order, worker_count
 
 Progress = Callable[[str, int, int], None]
-_SAME_MASS = 1e-9
-_TABLES_A_SAVE, _ANNEALINGS, _REPAIRS = 40, 6, 4
+_SAME_MASS = 1e-9  # relative; a saved mass differs from its formula only by rounding
+_DIGEST_LENGTH = 16  # stored files hold this much of their inputs' digest
+_TABLES_A_SAVE = 40  # trades time spent saving against work lost to a kill
+_ANNEALINGS, _REPAIRS = 6, 4  # seeds tried for the windows, and assignments made at most; by trial
 
 
-class DysonWork:
+class Steps:
     """Each property is a step. It reads its file if that fits its inputs, and else computes it."""
 
     def __init__(
@@ -52,6 +48,7 @@ class DysonWork:
         self.catalog, self._width, self._jobs = catalog, width, worker_count(jobs)
         self.folder, self._files = folder, StepFiles(folder, catalog)
         self._progress = progress or (lambda *_: None)
+        self._solved: dict[tuple[Any, ...], RingTransfer | None] = {}  # by opportunity
 
     @cached_property
     def ring_trials(self) -> list[RingTrial]:
@@ -100,12 +97,11 @@ class DysonWork:
             for saved in self._files.load(TIMETABLES, inputs) or ()
         }
         for body in self._flybys_mjd:
-            if body.id in tables and not suits(tables[body.id], body, self.ring):
+            if body.id in tables and not timetable.belongs_to(tables[body.id], body, self.ring):
                 raise self._files.other_catalog(TIMETABLES)
         missing = [body for body in self._flybys_mjd if body.id not in tables]
-        for done, table in enumerate(
-            self._map("Tabulating", partial(tabulate, ring=self.ring), missing), 1
-        ):
+        tabulate = partial(timetable.tabulate, ring=self.ring)
+        for done, table in enumerate(self._map("Tabulating", tabulate, missing), start=1):
             tables[table.asteroid] = table
             if done % _TABLES_A_SAVE == 0 or done == len(missing):
                 self._files.save(TIMETABLES, inputs, [asdict(each) for each in tables.values()])
@@ -113,40 +109,35 @@ class DysonWork:
 
     @cached_property
     def assignment(self) -> np.ndarray:
-        """The chances that are taken, each confirmed by an exact rendezvous."""
+        """The opportunities that are taken, each confirmed by an exact rendezvous."""
         inputs = _digest(asdict(self.ring), [(b.id, mjd) for b, mjd in self._flybys_mjd.items()])
         if (saved := self._files.load(ASSIGNMENT, inputs)) is not None:
             masses_kg = {body.id: body.mass_kg or 0.0 for body in self._flybys_mjd}
             for each in saved:
-                kg = arrival_kg(
-                    masses_kg.pop(each.asteroid, 0.0), each.arrive_mjd - each.depart_mjd
-                )
+                days = each.arrive_mjd - each.depart_mjd
+                kg = arrival_kg(masses_kg.pop(each.asteroid, 0.0), days)
                 if not math.isclose(each.mass_kg, kg, rel_tol=_SAME_MASS):
                     raise self._files.other_catalog(ASSIGNMENT)
-            return np.array([*map(astuple, saved)], CHANCE)
-        found = [
-            chances(self.timetables[b.id], b, self.ring, mjd) for b, mjd in self._flybys_mjd.items()
-        ]
-        taken = every = np.concatenate([np.empty(0, CHANCE), *found])
+            return np.array([*map(astuple, saved)], OPPORTUNITY)
+        find, flybys = timetable.opportunities, self._flybys_mjd.items()
+        found = [find(self.timetables[body.id], body, self.ring, mjd) for body, mjd in flybys]
+        taken = every = np.concatenate([np.empty(0, OPPORTUNITY), *found])
         if len(every):
-            annealed = self._map(
-                "Choosing windows", partial(choose_windows, every), range(_ANNEALINGS)
-            )
+            anneal = partial(choose_windows, every)
+            annealed = self._map("Choosing windows", anneal, range(_ANNEALINGS))
             taken = self._confirmed(every, max(annealed, key=lambda each: each.lightest_kg))
         taken = np.sort(taken, order="arrive_mjd")
-        rows = [dict(zip(CHANCE.fields or (), row, strict=True)) for row in taken.tolist()]
+        rows = [dict(zip(OPPORTUNITY.fields or (), row, strict=True)) for row in taken.tolist()]
         self._files.save(ASSIGNMENT, inputs, rows)
         return taken
 
     def _confirmed(self, every: np.ndarray, windows: Windows) -> np.ndarray:
-        """Assign, and do so again without any chance whose exact flight misses its window."""
+        """Assign, and do so again without each choice whose exact flight misses its window."""
         for _ in range(_REPAIRS):
             taken = assign(every, windows)
-            errors = [
-                abs(t.depart_mjd + t.days - c["arrive_mjd"]) if t else np.inf
-                for t, c in zip(self._exact(taken), taken, strict=True)
-            ]
-            is_good = np.array(errors) < windows.room_days(taken) + MARGIN_DAYS
+            exact_mjd = [t.depart_mjd + t.days if t else np.inf for t in self._exact(taken)]
+            errors = np.abs(exact_mjd - taken["arrive_mjd"])
+            is_good = errors < windows.room_days(taken) + MARGIN_DAYS
             if is_good.all():
                 break
             every = every[~np.isin(every, taken[~is_good])]
@@ -154,15 +145,18 @@ class DysonWork:
 
     @cached_property
     def transfers(self) -> list[RingTransfer | None]:
-        """The exact rendezvous of each chance that is taken."""
+        """The exact rendezvous of each opportunity that is taken."""
         return self._exact(self.assignment)
 
     def _exact(self, taken: np.ndarray) -> list[RingTransfer | None]:
-        tasks = [
-            (self.catalog[asteroid], self.ring, station, depart, arrive - depart)
-            for asteroid, station, depart, arrive, _ in taken.tolist()
+        """The rendezvous of some opportunities. None is solved twice."""
+        new = [each for each in taken.tolist() if each not in self._solved]
+        solves = [
+            partial(solve_opportunity, self.catalog[body], self.ring, station, start, end - start)
+            for body, station, start, end, _ in new
         ]
-        return [*self._map("Solving rendezvous", _take, tasks)]
+        self._solved.update(zip(new, self._map("Solving rendezvous", call, solves), strict=True))
+        return [self._solved[each] for each in taken.tolist()]
 
     def _map(
         self, activity: str, function: Callable[[Any], Any], tasks: Sequence[Any]
@@ -179,9 +173,5 @@ def _keep_if_edited(path: Path, ships: list[Mothership]) -> None:
             draft.write_bytes(given)
 
 
-def _take(task: tuple[Body, Ring, int, float, float]) -> RingTransfer | None:
-    return take_chance(*task)
-
-
 def _digest(*inputs: object) -> str:
-    return json_digest(inputs)[:16]
+    return json_digest(inputs)[:_DIGEST_LENGTH]

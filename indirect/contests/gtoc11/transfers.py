@@ -22,8 +22,11 @@ from indirect.shooting.types import Floats
 from indirect.transfers.posing import in_coordinates, pose
 from indirect.transfers.sharpening import unsmoothed
 
-_STEPS, _STEPS_A_FLIGHT = 120_000, 2000
-_SHARPEST_TURN, _HALVINGS = 0.04, 12  # radians between two samples of the thrust
+# Integration steps allowed, by trial: for a solve, for one from a near solution, and for a flight.
+_STEPS, _WARM_STEPS, _STEPS_A_FLIGHT = 120_000, 6000, 2000
+_FINAL_TOLERANCE = TOLERANCE / 30  # the contest's tolerance on position is near the solver's own
+_SAMPLE_DAYS = 0.999 * constants.SAMPLE_STEP_DAYS  # so that rounding cannot break the rule
+_SHARPEST_TURN, _HALVINGS = 0.04, 12  # radians between samples, for the checker's interpolation
 
 
 @once
@@ -67,7 +70,7 @@ class RingTransfer:
 
     def samples(self) -> tuple[Floats, Floats, Floats]:
         """Epochs under a day apart, closer where the thrust turns fast; states; unit thrusts."""
-        count = math.ceil(self.days / (0.999 * constants.SAMPLE_STEP_DAYS))
+        count = math.ceil(self.days / _SAMPLE_DAYS)
         epochs = np.linspace(self.depart_mjd, self.depart_mjd + self.days, count + 1)
         for _ in range(_HALVINGS):
             times = np.minimum((epochs - self.depart_mjd) / units.TIME_DAYS, self.shot.duration)
@@ -81,29 +84,23 @@ class RingTransfer:
         return sampled, points[:, :CARTESIAN] * units.STATE, direction
 
 
-def _budget() -> Budget:
-    return Budget(_STEPS, _STEPS_A_FLIGHT)
-
-
 def _problem(asteroid: Body, ring: Ring, mjd: float) -> Problem:
-    ends = (body.state(float(mjd)) / units.STATE for body in (asteroid, ring.station(1)))
-    departure, arrival = (end.tolist() for end in ends)
+    ends = [(body.state(float(mjd)) / units.STATE).tolist() for body in (asteroid, ring.station(1))]
     model = constant_acceleration()
-    return in_coordinates(
-        model, pose(model, departure, arrival, 1.0, 1.0, {"thrust": ACCELERATION})
-    )
+    posed = pose(model, ends[0], ends[1], 1.0, 1.0, {"thrust": ACCELERATION})
+    return in_coordinates(model, posed)
 
 
 def free_phase(asteroid: Body, ring: Ring, depart_mjd: float) -> RingTransfer | None:
     """The quickest transfer to anywhere on the ring. It needs no guess."""
-    problem, budget = _problem(asteroid, ring, depart_mjd), _budget()
+    problem, budget = _problem(asteroid, ring, depart_mjd), Budget(_STEPS, _STEPS_A_FLIGHT)
     shot = unsmoothed(quickest_to_orbit(constant_acceleration(), problem, budget), budget)
     return RingTransfer(asteroid, ring, depart_mjd, shot) if shot else None
 
 
-def delayed(near: RingTransfer, depart_mjd: float) -> RingTransfer | None:
+def with_departure(near: RingTransfer, depart_mjd: float) -> RingTransfer | None:
     """Continue a free-phase transfer to a nearby departure."""
-    problem, budget = changed(near.shot.problem), Budget(_STEPS // 20, _STEPS_A_FLIGHT)
+    problem, budget = changed(near.shot.problem), Budget(_WARM_STEPS, _STEPS_A_FLIGHT)
     later = _problem(near.asteroid, near.ring, depart_mjd)["departure"]["state"][LONGITUDE]
     state = problem["departure"]["state"]
     state[LONGITUDE] += math.remainder(later - state[LONGITUDE], math.tau)
@@ -114,15 +111,11 @@ def delayed(near: RingTransfer, depart_mjd: float) -> RingTransfer | None:
 
 def rendezvous(free: RingTransfer, station: int) -> RingTransfer | None:
     """Continue a free-phase transfer to a moving station, by the nearer way round."""
-    lead = math.remainder(
-        free.ring.longitude(station, free.depart_mjd + free.days) - free.longitude, math.tau
-    )
+    station_longitude = free.ring.longitude(station, free.depart_mjd + free.days)
+    lead = math.remainder(station_longitude - free.longitude, math.tau)
     for offset in (lead, lead - math.copysign(math.tau, lead)):
-        budget = _budget()
-        shot = unsmoothed(with_phase(free.shot, free.longitude + offset, budget), budget)
-        if shot:
-            # The contest's tolerance on position is close to the solver's own.
-            return replace(
-                free, shot=shot.solved(tolerance=TOLERANCE / 30) or shot, station=station
-            )
+        budget = Budget(_STEPS, _STEPS_A_FLIGHT)
+        if shot := unsmoothed(with_phase(free.shot, free.longitude + offset, budget), budget):
+            shot = shot.solved(tolerance=_FINAL_TOLERANCE) or shot
+            return replace(free, shot=shot, station=station)
     return None
