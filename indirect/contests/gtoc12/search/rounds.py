@@ -13,12 +13,13 @@ from indirect.campaigns.store import open_store
 from indirect.contests.catalogs import load_catalog
 from indirect.contests.gtoc12.fleet import Pool
 from indirect.contests.gtoc12.rules import Gtoc12
-from indirect.contests.gtoc12.search.planning import TASKS_A_ROUND, Steering
-from indirect.contests.gtoc12.search.task import explore
+from indirect.contests.gtoc12.search.planning import TASKS_A_ROUND, Planner
+from indirect.contests.gtoc12.search.task import run_task
 from indirect.errors import InputError
 from indirect.workers.pool import worker_pool
 
-_WINDING_DOWN_SECONDS = 9.0  # for the tasks that are under way
+_USUAL_SECONDS = 300.0  # the default that `search_ships` documents
+_WINDING_DOWN_SECONDS = 9.0  # for the tasks that are under way; by trial
 
 
 @dataclass(frozen=True)
@@ -63,10 +64,10 @@ def search_ships(
             raise InputError(f"{name} is {value}", "give a positive number")
     if seed < 0:
         raise InputError(f"the seed is {seed}", "give a whole number from 0")
-    seconds = 60 * minutes if minutes else math.inf if tasks else 300.0
+    seconds = 60 * minutes if minutes else math.inf if tasks else _USUAL_SECONDS
     deadline = began + max(seconds - _WINDING_DOWN_SECONDS, seconds / 2)
     catalog = load_catalog(catalog)
-    steering, name = Steering(catalog, seed), f"{fingerprint(catalog)} {seed}"
+    planner, name = Planner(catalog, seed), f"{fingerprint(catalog)} {seed}"
 
     def is_late() -> bool:
         return bool(done) and time.monotonic() > deadline
@@ -79,19 +80,15 @@ def search_ships(
                 break
             if not (left := [task for task in range(int(size)) if (number, task) not in done]):
                 continue
-            steering.learn(store.ships(range(known, number), records=False))
-            plan, known = steering.plan(number), number
-            for index, ships in workers.finish(explore, [plan[task] for task in left], is_late):
+            planner.learn(store.ships(range(known, number), records=False))
+            plan, known = planner.plan(number), number
+            for index, ships in workers.finish(run_task, [plan[task] for task in left], is_late):
                 store.add(ships, solver_stamp(Gtoc12()), (name, number, left[index]))
                 done.add((number, left[index]))
-                if progress:
-                    progress(
-                        *(
-                            (len(done), tasks)
-                            if tasks
-                            else (int(time.monotonic() - began), int(seconds))
-                        )
-                    )
+                if progress and tasks:
+                    progress(len(done), tasks)
+                elif progress:
+                    progress(int(time.monotonic() - began), int(seconds))
         pool = Pool()
         pool.add(store.ships(records=False))
     ships = pool.ships()

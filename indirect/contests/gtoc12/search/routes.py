@@ -6,10 +6,9 @@ import numpy as np
 
 from costates.jit import compiled, internal
 from indirect.contests.gtoc12.search.tables import HOP_LENGTHS, OUTWARD, SHORTEST_HOP, Tables
-from indirect.shooting.types import Integers
+from indirect.shooting.types import Floats, Integers
 
-_HOPELESS_STEPS = 4.0  # a timing is dropped when it is worse by this many steps at ten visits
-_VISITS = 10
+_HOPELESS_STEPS = 40.0  # a timing this much worse (4 at each of 10 visits) is dropped; by trial
 
 
 @compiled
@@ -27,7 +26,7 @@ def _narrow(
     for k in range(low, high):
         costs[k] += step_cost * k
         best = min(best, costs[k] + to_come * step_cost * k)
-    limit = best + _HOPELESS_STEPS * _VISITS * step_cost
+    limit = best + _HOPELESS_STEPS * step_cost
     while low < high and not costs[low] + to_come * step_cost * low < limit:
         low += 1
     while low < high and not costs[high - 1] + to_come * step_cost * (high - 1) < limit:
@@ -36,10 +35,8 @@ def _narrow(
 
 
 @internal
-def route_cost(
-    tables: Tables, price: float, side: int, route: Integers, costs: np.ndarray
-) -> float:
-    """The least cost of time, tolls and propellant at `price`, by dynamic programming."""
+def route_cost(tables: Tables, price: float, side: int, route: Integers, costs: Floats) -> float:
+    """The least cost of time, penalties and propellant at `price`, by dynamic programming."""
     for visit in range(1, len(route)):
         if tables.links[side, route[visit - 1], route[visit]] == math.inf:
             return math.inf
@@ -65,7 +62,7 @@ def route_cost(
     for k in range(low, high):
         best = min(best, costs[len(route) - 1, k])
     for body in route:
-        best += tables.tolls[body] if side == OUTWARD else 0.0
+        best += tables.penalties[body] if side == OUTWARD else 0.0
     return best
 
 

@@ -23,12 +23,15 @@ from indirect.shooting.problem import LEAST_COST, Problem
 from indirect.shooting.types import Floats
 
 OUTWARD, HOMEWARD = SIDES = range(2)
-SHORTEST_HOP, HOP_LENGTHS = 3, 12  # in steps
 MOST_BODIES = 62  # a set of them is the bits of an integer
 
+# What is tabulated, which trades time and memory for the odds of missing a good leg. All by trial.
+SHORTEST_HOP, HOP_LENGTHS = 3, 12  # in steps
+_DEAREST_HOP, _DEAREST_END = 0.125, 0.32  # 3.7 and 9.5 km/s
 _MOST_LOAD = 1.03  # the exact optimiser can stretch a hop that is slightly too short
-_DEAREST_HOP, _DEAREST_END = 0.125, 0.32
-_STEPS_AN_END, _END_TOLERANCE, _END_JACOBIANS = 1500, 1e-3, 8
+_MOST_BURNING, _GAP_SLACK = 0.75, 1.05  # a first screen: the share of a hop under thrust; a margin
+_STEPS_AN_END, _END_TOLERANCE, _END_JACOBIANS = 1500, 1e-3, 8  # for one solve of a leg with home
+_USUAL_END = 0.6 * _DEAREST_END  # gives the length of that leg's burn, and so its middle
 _LONGER_TRIES = 2  # steps beyond the best for impulses, if none has been solved yet
 
 
@@ -40,7 +43,7 @@ class Tables(NamedTuple):
         hops: By side, origin, target, step of leaving, and length less `SHORTEST_HOP`.
         links: By side, origin and target: a typical cost of the best hop, time included.
         weights: By side and step: the final mass that a unit of velocity change costs.
-        tolls: By body: a cost of visiting it on the outward side.
+        penalties: By body: a cost of visiting it on the outward side.
         step_cost: The cost of each visit for each step that it is further from home.
     """
 
@@ -48,13 +51,8 @@ class Tables(NamedTuple):
     hops: np.ndarray
     links: Floats
     weights: Floats
-    tolls: Floats
+    penalties: Floats
     step_cost: float
-
-
-@internal
-def _gap(first: Floats, second: Floats) -> float:
-    return length(minus(position(first), position(second)))
 
 
 @compiled
@@ -66,17 +64,17 @@ def fill_hops(
     gaps = np.empty(steps)
     for origin in range(bodies):
         for target in range(bodies):
+            if origin == target:
+                continue
             for k in range(steps):
-                gaps[k] = (
-                    _gap(states[origin, k], states[target, k]) if origin != target else math.inf
-                )
+                gaps[k] = length(minus(position(states[origin, k]), position(states[target, k])))
             for k in range(first_step, steps):
                 for index in range(min(HOP_LENGTHS, steps - k - SHORTEST_HOP)):
                     far = k + SHORTEST_HOP + index
                     duration, available = (far - k) * step, accelerations[(k + far) // 2]
                     # In free space the two impulses would be the gaps over the duration.
-                    most = min(_DEAREST_HOP, 0.75 * available * duration)
-                    if gaps[k] + gaps[far] > 1.05 * most * duration:
+                    most = min(_DEAREST_HOP, _MOST_BURNING * available * duration)
+                    if gaps[k] + gaps[far] > _GAP_SLACK * most * duration:
                         continue
                     near_state, far_state = states[origin, k], states[target, far]
                     if side == HOMEWARD:
@@ -114,9 +112,8 @@ def rough_end_cost(
     least = math.inf
     for at in range(2 * SHORTEST_HOP, len(body), 2):
         for k in range(min(len(home), at - 2 * SHORTEST_HOP)):
-            least = min(
-                least, _impulses(home[k], body[at], (at - k) * step, side, free_speed) + delay * at
-            )
+            change = _impulses(home[k], body[at], (at - k) * step, side, free_speed)
+            least = min(least, change + delay * at)
     return least
 
 
@@ -137,8 +134,7 @@ def _solved_change(
     error, _ = newton(flow, problem, LEAST_COST, grid, unknowns, _END_TOLERANCE, _END_JACOBIANS)
     if not error <= _END_TOLERANCE:
         return math.inf
-    ratio = problem.departure.state[MASS] / unknowns[SLOTS + MASS]
-    return math.log(ratio)
+    return math.log(problem.departure.state[MASS] / unknowns[SLOTS + MASS])
 
 
 @compiled
@@ -159,7 +155,7 @@ def end_change(
     the steps to solve. `problem` is posed with `engine`, and gives the excess speed.
     """
     free_speed = problem.departure.excess_speed + problem.arrival.excess_speed
-    burn = 0.6 * _DEAREST_END * problem.departure.state[MASS] / engine.thrust
+    burn = _USUAL_END * problem.departure.state[MASS] / engine.thrust
     centre, best, least = at - round(0.5 * burn / step), 0, math.inf
     for k in range(min(len(home), centre - 2 * SHORTEST_HOP)):
         change = _impulses(home[k], body[centre], (centre - k) * step, side, free_speed)
@@ -170,9 +166,8 @@ def end_change(
     least, k = math.inf, best
     while k >= 0 and (k >= best - _LONGER_TRIES or least < math.inf):
         first, last = (home[k], body[at]) if side == OUTWARD else (body[at], home[k])
-        change = engine.exhaust_speed * _solved_change(
-            flow, problem, grid, first, last, (at - k) * step
-        )
+        duration = (at - k) * step
+        change = engine.exhaust_speed * _solved_change(flow, problem, grid, first, last, duration)
         if change > least:
             break
         least, k = change, k - 1

@@ -24,33 +24,33 @@ _NODE = np.dtype(
     ]
 )
 _ANY = -1
-_WIDTH, _SETS = 2500, 500
-_STEPS_ALIKE = 3
+_SET_HASH, _ALLOWED_HASH, _KEY_BASE = 1_000_003, 8_191, 64  # primes; and above any body or step
+# The rest are by trial.
+_WIDTH, _SETS = 2500, 500  # of each beam, and the sets of bodies that go on to the second
+_STEPS_ALIKE = 3  # nodes that differ only by so few steps count as one
 _LINK_OPTIMISM = 1.1  # an order cannot use every body's best link
-_DEAREST_GUESS = 400.0  # in step costs
+_DEAREST_GUESS = 400.0  # for a hop of the other side, in step costs
 
 
 @internal
 def _guess_other_side(tables: Tables, side: int, parent: Any, child: Any) -> None:
-    other, link = 1 - side, _DEAREST_GUESS * tables.step_cost
-    for body in range(len(tables.tolls)):
+    links, link = tables.links[1 - side], _DEAREST_GUESS * tables.step_cost
+    for body in range(len(tables.penalties)):
         if parent.visited >> body & 1:
-            link = min(
-                link, tables.links[other, body, child.body], tables.links[other, child.body, body]
-            )
+            link = min(link, links[body, child.body], links[child.body, body])
     child.links = parent.links + (_LINK_OPTIMISM * link if parent.visited else 0.0)
 
 
 @internal
-def _adopt(
+def _extend(
     tables: Tables, parent: Any, child: Any, body: int, step: int, cost: float, to_come: int
 ) -> None:
     child.body, child.step, child.visited = body, step, parent.visited | 1 << body
     child.allowed, child.final, child.end = parent.allowed, parent.final, parent.end
     child.cost = parent.cost + cost + tables.step_cost * step
     child.links = parent.links * to_come / (to_come + 1)
-    mixed = child.visited * 1_000_003 + child.allowed * 8_191 + child.final
-    child.key = (mixed * 64 + body) * 64 + step // _STEPS_ALIKE
+    mixed = child.visited * _SET_HASH + child.allowed * _ALLOWED_HASH + child.final
+    child.key = (mixed * _KEY_BASE + body) * _KEY_BASE + step // _STEPS_ALIKE
 
 
 @compiled
@@ -67,7 +67,7 @@ def _expand(
     count, delay = 0, (to_come + 1) * tables.step_cost
     for index in range(len(nodes)):
         parent = nodes[index]
-        for body in range(len(tables.tolls)):
+        for body in range(len(tables.penalties)):
             is_open = (parent.allowed & ~parent.visited) >> body & 1
             if not is_open or (parent.final != _ANY and (body == parent.final) != (to_come == 0)):
                 continue
@@ -76,7 +76,7 @@ def _expand(
                 for k in range(tables.ends.shape[2]):
                     cost = price * tables.weights[side, k] * tables.ends[side, body, k]
                     if cost < math.inf:
-                        _adopt(tables, parent, children[count], body, k, cost, to_come)
+                        _extend(tables, parent, children[count], body, k, cost, to_come)
                         count += 1
             elif tables.links[side, parent.body, body] < math.inf:
                 changes = tables.hops[side, parent.body, body, parent.step]
@@ -85,22 +85,16 @@ def _expand(
                     if weight * changes[n] + delay * n < weight * changes[best] + delay * best:
                         best = n
                 if changes[best] < math.inf:
-                    step = parent.step + SHORTEST_HOP + best
-                    _adopt(
-                        tables, parent, children[count], body, step, weight * changes[best], to_come
-                    )
+                    step, cost = parent.step + SHORTEST_HOP + best, weight * changes[best]
+                    _extend(tables, parent, children[count], body, step, cost, to_come)
                     count += 1
             for child in children[first:count]:
                 if parent.final == _ANY:
                     _guess_other_side(tables, side, parent, child)
-                    child.end, child.cost = (
-                        min(parent.end, best_ends[body]),
-                        child.cost + tables.tolls[body],
-                    )
-                child.parent = index
-                child.rank = (
-                    child.cost + child.links + child.end + to_come * tables.step_cost * child.step
-                )
+                    child.end = min(parent.end, best_ends[body])
+                    child.cost += tables.penalties[body]
+                child.parent, later = index, to_come * tables.step_cost * child.step
+                child.rank = child.cost + child.links + child.end + later
     return count
 
 
@@ -112,11 +106,10 @@ def _search(
     best_ends, openings = costs.min(axis=1), np.isfinite(tables.ends[side]).sum(axis=1).max()
 
     def expand(nodes: np.ndarray, level: int) -> np.ndarray:
-        room = len(nodes) * len(tables.tolls) * (1 if level else int(openings))
+        room = len(nodes) * len(tables.penalties) * (1 if level else int(openings))
         children = np.empty(room, _NODE)
-        return children[
-            : _expand(tables, price, side, visits - 1 - level, best_ends, nodes, children)
-        ]
+        count = _expand(tables, price, side, visits - 1 - level, best_ends, nodes, children)
+        return children[:count]
 
     return beam_search(roots, expand, _WIDTH, visits)
 
@@ -127,11 +120,8 @@ def beam_tours(tables: Tables, price: float, side: int, visits: int, count: int)
     Both routes end on the same body, where the ship waits. `side` is searched first.
     """
     root = np.zeros(1, _NODE)
-    root["allowed"], root["final"], root["end"] = (
-        (1 << len(tables.tolls)) - 1,
-        _ANY,
-        2 * _DEAREST_GUESS * tables.step_cost,
-    )
+    root["allowed"], root["final"] = (1 << len(tables.penalties)) - 1, _ANY
+    root["end"] = 2 * _DEAREST_GUESS * tables.step_cost
     chosen = _search(tables, price, side, root, visits)
     if len(chosen) < visits:
         return []
