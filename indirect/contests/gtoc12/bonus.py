@@ -37,12 +37,9 @@ class BonusTable:
 
     def coefficient(self, asteroid: int) -> float:
         """Return the weight of a kilogram from `asteroid` in the score."""
-        if not 1 <= asteroid <= len(self.coefficients):
-            raise InputError(
-                f"the bonus table has {len(self.coefficients)} rows, none for asteroid {asteroid}",
-                f"Give the whole table. {_LAYOUT}",
-                path=self.path,
-            )
+        if not 1 <= asteroid <= (rows := len(self.coefficients)):
+            cause = f"the bonus table has {rows} rows, none for asteroid {asteroid}"
+            raise InputError(cause, f"Give the whole table. {_LAYOUT}", path=self.path)
         return self.coefficients[asteroid - 1]
 
 
@@ -131,18 +128,15 @@ def _is_emptied(row: Row, first: Row) -> bool:
 
 def _gap_error(row: Row) -> InputError:
     found = f"holds {excerpt(row.whole)}" if _WORD.search(row.whole) else "is empty"
-    return row.error(
-        f"the row {found}, and skipping it would give later coefficients to the wrong asteroids",
-        "fill it in or, if it is no asteroid's, delete it",
-    )
+    cause = f"the row {found}, and skipping it would give later coefficients to the wrong asteroids"
+    return row.error(cause, "fill it in or, if it is no asteroid's, delete it")
 
 
 def _coefficient(row: Row, asteroid: int, header: Header | None, first: Row) -> float:
     width = len(header.headings) if header else 2
     if len(row.fields) > width:
-        raise row.error(
-            f"a row of the bonus table has {len(row.fields)} values, not {width}", _LAYOUT
-        )
+        cause = f"a row of the bonus table has {len(row.fields)} values, not {width}"
+        raise row.error(cause, _LAYOUT)
     if len(row.fields) != len(first.fields) and _indent(row) != _indent(first):
         raise max(row, first, key=_indent).error("the first cell of the row is empty", _LAYOUT)
     if header:
@@ -154,9 +148,8 @@ def _coefficient(row: Row, asteroid: int, header: Header | None, first: Row) -> 
     else:
         coefficient = row.number(0, "bonus coefficient")
     if not 0.0 < coefficient <= 1.0:
-        raise row.error(
-            f"the bonus coefficient {coefficient} is not above 0 and at most 1", _LAYOUT
-        )
+        cause = f"the bonus coefficient {coefficient} is not above 0 and at most 1"
+        raise row.error(cause, _LAYOUT)
     return coefficient
 
 

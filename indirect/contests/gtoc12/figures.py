@@ -21,38 +21,27 @@ def fleet_figure(flights: list[Flight]) -> Figure:
     events = defaultdict(list)
     for number, (flight, ship) in enumerate(ships, start=1):
         epochs, stops = flight.epochs_mjd, flight.itinerary.stops
-        schedule.hlines(
-            number, epochs[ship[0]], epochs[ship[-1]], canvas.GREY, linewidth=0.6, label="coast"
-        )
+        first, last = epochs[ship[0]], epochs[ship[-1]]
+        schedule.hlines(number, first, last, canvas.GREY, linewidth=0.6, label="coast")
         burns = [
             epochs[stop] + np.array(burn)
             for stop, leg in zip(flight.itinerary.departures, flight.legs, strict=True)
             if stop in ship and leg.trajectory
             for burn in leg.trajectory.burns_days
         ]
-        starts, ends = np.reshape(burns, (-1, 2)).T
-        schedule.hlines(
-            [number] * len(burns), starts, ends, canvas.VERMILION, linewidth=2.5, label="thrust"
-        )
-        for stop in ship:
-            events[stops[stop].action, marker_of(stops[stop], epochs)].append(
-                (epochs[stop], number)
-            )
-        unloaded = -sum(
-            stops[i].mass_jump_kg(epochs) for i in ship if stops[i].action is Action.UNLOAD
-        )
+        rows, (starts, ends) = [number] * len(burns), np.reshape(burns, (-1, 2)).T
+        schedule.hlines(rows, starts, ends, canvas.VERMILION, linewidth=2.5, label="thrust")
+        for i in ship:
+            events[stops[i].action, marker_of(stops[i], epochs)].append((epochs[i], number))
+        unloadings = [stops[i] for i in ship if stops[i].action is Action.UNLOAD]
+        unloaded_kg = -sum(stop.mass_jump_kg(epochs) for stop in unloadings)
         is_alone = len(flight.itinerary.ships) == 1
         colour, label = (canvas.BLUE, "works alone") if is_alone else (canvas.ORANGE, "cooperates")
-        masses.bar_label(
-            masses.barh(number, unloaded, color=colour, label=label),
-            fmt="%.0f",
-            fontsize=7,
-            padding=2,
-        )
+        bar = masses.barh(number, unloaded_kg, color=colour, label=label)
+        masses.bar_label(bar, fmt="%.0f", fontsize=7, padding=2)
     for (action, (marker, colour, size)), points in events.items():
-        schedule.plot(
-            *np.transpose(points), marker, color=colour, markersize=0.6 * size, label=action
-        )
+        xs, ys = np.transpose(points)
+        schedule.plot(xs, ys, marker, color=colour, markersize=0.6 * size, label=action)
     schedule.set(xlabel="Epoch (MJD)", ylabel="Ship", ylim=(len(ships) + 0.8, 0.2))
     schedule.locator_params("y", integer=True, min_n_ticks=1)
     masses.set(xlabel="Mass unloaded (kg)")
@@ -67,10 +56,8 @@ def estimate_figure(end_days: float = 500.0, end_km_s: float = 6.0) -> Figure:
     figure = canvas.new_figure(12, 4)
     days, speeds = np.linspace(150, 300, 101), np.linspace(1.8, 3.0, 81)
     grid = np.array([[estimate_score(end_days, d, end_km_s, v)[:3] for d in days] for v in speeds])
-    labels = ("Miners on a ship", "Ships", "Score (kg)")
-    for axes, values, label in zip(
-        figure.subplots(1, 3, sharey=True), np.moveaxis(grid, 2, 0), labels, strict=True
-    ):
+    panels, labels = figure.subplots(1, 3, sharey=True), ("Miners on a ship", "Ships", "Score (kg)")
+    for axes, values, label in zip(panels, np.moveaxis(grid, 2, 0), labels, strict=True):
         bar = figure.colorbar(axes.pcolormesh(days, speeds, values, shading="nearest"), label=label)
         bar.ax.locator_params("y", integer=True)
         axes.set(xlabel="Duration of a hop (days)")

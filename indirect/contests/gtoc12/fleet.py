@@ -19,7 +19,8 @@ from indirect.files.folder import Input
 from indirect.search.selection import Candidate, select
 from indirect.status import Status
 
-_NODE_LIMIT = 20_000
+_NODE_LIMIT = 20_000  # of the integer program: trades time for a proof of the best; by trial
+_PARTS_OF_A_KG = 1e4  # to which masses are rounded, so that a solver's last digits sway no choice
 
 
 class Pool:
@@ -35,9 +36,8 @@ class Pool:
             if ship.status is Status.OK and ship.rules == Gtoc12.name and ship.objective:
                 entry = (_rounded(self.score_kg(ship)), ship.key, ship)
                 kind = (_size(ship), *(body.id for body in ship.asteroids))
-                self._best[kind] = max(
-                    self._best.get(kind, entry), entry, key=lambda each: each[:2]
-                )
+                rival = self._best.get(kind, entry)
+                self._best[kind] = max(rival, entry, key=lambda each: each[:2])
 
     def ships(self) -> list[StoredShip]:
         """The best first, for their number of ships."""
@@ -48,9 +48,8 @@ class Pool:
         """The mass mined, weighted by any bonus table."""
         if self._bonus is None or ship.sequence is None:
             return ship.objective or 0.0
-        return sum(
-            self._bonus.coefficient(body) * kg for body, kg in delivered_kg(ship.sequence).items()
-        )
+        delivered = delivered_kg(ship.sequence)
+        return sum(self._bonus.coefficient(body) * kg for body, kg in delivered.items())
 
     @staticmethod
     def kg_a_ship(ship: StoredShip) -> float:
@@ -60,24 +59,17 @@ class Pool:
     def best_fleet(self, node_limit: int = _NODE_LIMIT) -> tuple[list[StoredShip], bool]:
         """The best that the rules allow together, and whether that is proved."""
         ships = self.ships()
-        candidates = [
-            Candidate(
-                _rounded(self.score_kg(s)),
-                _rounded(s.objective or 0.0),
-                _size(s),
-                [b.id for b in s.asteroids],
-            )
-            for s in ships
-        ]
-        chosen, is_proved = select(
-            candidates, _least_mined_kg, constants.MAX_SHIPS, node_limit=node_limit
-        )
-        return [ships[index] for index in chosen], is_proved
+        offers = [*map(self._candidate, ships)]
+        chosen, proved = select(offers, _least_mined_kg, constants.MAX_SHIPS, node_limit=node_limit)
+        return [ships[index] for index in chosen], proved
+
+    def _candidate(self, ship: StoredShip) -> Candidate:
+        score_kg, mined_kg = _rounded(self.score_kg(ship)), _rounded(ship.objective or 0.0)
+        return Candidate(score_kg, mined_kg, _size(ship), [body.id for body in ship.asteroids])
 
 
 def _rounded(mass_kg: float) -> float:
-    """Down to a tenth of a gram, so that a solver's last digits do not sway a choice."""
-    return math.floor(mass_kg * 1e4) / 1e4
+    return math.floor(mass_kg * _PARTS_OF_A_KG) / _PARTS_OF_A_KG
 
 
 def _size(ship: StoredShip) -> int:

@@ -36,10 +36,8 @@ def save_fleet(fleet: Fleet, directory: str | Path) -> dict[str, Any]:
     under `sequences/` each ship's sequence with the elements of the asteroids, which rebuild it.
     A ship that does not fly again is listed as `dropped`, and the fleet is chosen anew without it.
     """
-    with (
-        claim(directory, *candidates_of(fleet).inputs) as folder,
-        folder.replacing(*_FILES) as drafts,
-    ):
+    inputs = candidates_of(fleet).inputs
+    with claim(directory, *inputs) as folder, folder.replacing(*_FILES) as drafts:
         trial = _Trial(fleet)
         verdict = trial.write(drafts.path(SOLUTION))
         fleet, results = trial.fleet, trial.results
@@ -109,10 +107,8 @@ class _Trial:
         return with_result(group, result) if is_lower else group
 
     def _write(self, path: Path, results: list[ShipResult]) -> Verdict:
-        flights = [flight_of(result) for result in results]
-        return write_solution(
-            path, flights, asteroids_of(self.fleet), candidates_of(self.fleet).bonus
-        )
+        flights, bonus = [flight_of(result) for result in results], candidates_of(self.fleet).bonus
+        return write_solution(path, flights, asteroids_of(self.fleet), bonus)
 
     def _own_violation(self, group: StoredShip, scratch: Path) -> str:
         violations = self._write(scratch, [self._flown[group.key]]).violations

@@ -24,6 +24,7 @@ OUTSIDE_WINDOW = InputError(
     "for other dates, give states from an ephemeris",
 )
 """The warning for a planet at such an epoch."""
+_MISSPELLING = 0.7  # the likeness from which a name is taken for a planet's, mistyped; by trial
 
 
 class WatchedPlanet(Planet):
@@ -72,10 +73,7 @@ def find_body(name: int | str, catalog: Callable[[], Catalog]) -> Body:
         return planet(name)
     if name in catalog():
         return catalog()[name]
-    nearest = get_close_matches(name.lower(), _WATCHED, 1, 0.7)
-    raise InputError(
-        f"the body {name!r} is not known",
-        f"did you mean {nearest[0]!r}?"
-        if nearest
-        else f"give Venus, Earth, Mars, or a name or ID from {catalog().source}",
-    )
+    cause = f"the body {name!r} is not known"
+    if nearest := get_close_matches(name.lower(), _WATCHED, 1, _MISSPELLING):
+        raise InputError(cause, f"did you mean {nearest[0]!r}?")
+    raise InputError(cause, f"give Venus, Earth, Mars, or a name or ID from {catalog().source}")

@@ -71,12 +71,13 @@ class Gtoc12:
                     limits.append(Limit(name, mining + -constants.MIN_MINING_DAYS))
                     cargo += mined
                 else:
-                    body, miner = asteroid_of(visit, sequence, catalog), -constants.MINER_MASS_KG
-                    stop = Stop(
-                        visit, body, Kind.RENDEZVOUS, Action.DEPLOY, mass_jump_kg=Linear(miner)
-                    )
-                    miners += 1
-                    _check_miners(sequence, visit, miners)
+                    body = asteroid_of(visit, sequence, catalog)
+                    miner = Linear(-constants.MINER_MASS_KG)
+                    stop = Stop(visit, body, Kind.RENDEZVOUS, Action.DEPLOY, mass_jump_kg=miner)
+                    if (miners := miners + 1) > constants.MAX_MINERS:
+                        cause = f"the ship deploys more than {constants.MAX_MINERS} miners"
+                        remedy = "give the later asteroids to another ship"
+                        raise visit_error(sequence, visit, cause, remedy)
                 stops.append(stop)
             stops[-1] = replace(stops[-1], least_mass_kg=cargo + constants.DRY_MASS_KG)
         return Itinerary(
@@ -115,17 +116,14 @@ class Gtoc12:
 
 def delivered_kg(sequence: Sequence) -> dict[int, float]:
     """The mass that reaches Earth from each asteroid, for a sequence with all its epochs."""
-    visits, deployed_at = (
-        [visit for ship in sequence.ships for visit in ship],
-        _pair_visits(sequence),
-    )
+    visits = [visit for ship in sequence.ships for visit in ship]
+    deployed_at = _pair_visits(sequence)
     delivered: dict[int, float] = {}
     aboard: dict[int, float] = {}
     for index, visit in enumerate(visits):
         if index in deployed_at:
-            aboard[visit.body] = constants.max_mined_kg(
-                (visit.mjd or 0) - (visits[deployed_at[index]].mjd or 0)
-            )
+            days = (visit.mjd or 0) - (visits[deployed_at[index]].mjd or 0)
+            aboard[visit.body] = constants.max_mined_kg(days)
         elif visit.body in (LAUNCH, EARTH):
             delivered, aboard = delivered | (aboard if visit.body == EARTH else {}), {}
     return delivered
@@ -142,12 +140,9 @@ def _pair_visits(sequence: Sequence) -> dict[int, int]:
         if visit.body > 0:
             visits[visit.body].append((visit, progress, index))
             if len(visits[visit.body]) > 2:
-                raise visit_error(
-                    sequence,
-                    visit,
-                    f"asteroid {visit.body} is visited a third time",
-                    "visit it once to deploy a miner and once to collect",
-                )
+                cause = f"asteroid {visit.body} is visited a third time"
+                remedy = "visit it once to deploy a miner and once to collect"
+                raise visit_error(sequence, visit, cause, remedy)
     deployed_at = {}
     for pair in (pair for pair in visits.values() if len(pair) == 2):
         (first, first_progress, deploy), (second, second_progress, collect) = pair
@@ -156,13 +151,3 @@ def _pair_visits(sequence: Sequence) -> dict[int, int]:
             deploy, collect = collect, deploy
         deployed_at[collect] = deploy
     return deployed_at
-
-
-def _check_miners(sequence: Sequence, visit: Visit, miners: int) -> None:
-    if miners > constants.MAX_MINERS:
-        raise visit_error(
-            sequence,
-            visit,
-            f"the ship deploys more than {constants.MAX_MINERS} miners",
-            "give the later asteroids to another ship",
-        )

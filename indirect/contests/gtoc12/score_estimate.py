@@ -9,6 +9,8 @@ from indirect.astro.constants import YEAR_DAYS
 from indirect.contests.gtoc12 import constants
 from indirect.errors import InputError
 
+_TINY = 1e-300  # keeps zero out of a divisor
+
 
 class ScoreEstimate(NamedTuple):
     """The best number of miners on a ship, and what follows from it."""
@@ -36,16 +38,13 @@ def estimate_score(
     for miners in range(1, most + 1):
         # In the order of deployment; they are collected in reverse.
         visits = np.arange(miners)
-        loads = (
-            constants.MINING_RATE_KG_PER_YEAR
-            * (window - 2 * (end_days + hop_days * visits))
-            / YEAR_DAYS
-        )
+        mining_days = window - 2 * (end_days + hop_days * visits)
+        loads = constants.MINING_RATE_KG_PER_YEAR * mining_days / YEAR_DAYS
         # Launch mass that each kg needs, by the ratios of the legs over which it is carried.
         out, whole = end * hop**visits, end**2 * hop ** (2 * miners - 2)
         empty = constants.DRY_MASS_KG * whole + constants.MINER_MASS_KG * out.sum()
         for_cargo = float(loads @ (whole - whole / out))
-        share = min((constants.MAX_LAUNCH_MASS_KG - empty) / (for_cargo or 1e-300), 1.0)
+        share = min((constants.MAX_LAUNCH_MASS_KG - empty) / (for_cargo or _TINY), 1.0)
         best = max(best, (share * float(loads.sum()), miners, float(empty + share * for_cargo)))
     mined_kg, miners, launch_kg = best
     ships = constants.max_ships(mined_kg)

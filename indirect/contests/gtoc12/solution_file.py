@@ -18,13 +18,8 @@ import numpy as np
 
 from indirect.astro.constants import AU_KM
 from indirect.astro.epochs import read_epoch
-from indirect.contests.gtoc12.constants import (
-    ASTEROID_COUNT,
-    END_MJD,
-    PLANETS,
-    START_MJD,
-    THRUST_EVENT,
-)
+from indirect.contests.gtoc12 import constants
+from indirect.contests.gtoc12.constants import ASTEROID_COUNT, END_MJD, START_MJD, THRUST_EVENT
 from indirect.contests.gtoc12.solution import BurnArc, Event, LegRecord, ShipRecord, State
 from indirect.errors import InputError
 from indirect.files.loose_rows import numeric_rows
@@ -39,7 +34,7 @@ EVENT_FIELDS = len(_KEY_COLUMNS + _STATE_COLUMNS)
 
 # The organisers' program takes a boundary line's thrust for zero below this.
 _ZERO_THRUST_N = 1e-12
-_IDLE_DAYS = 0.5
+_IDLE_DAYS = 0.5  # any length under the step of a day would do
 
 # Values past these bounds are in the wrong unit; no rule needs checking to tell.
 _PLAUSIBLE_MJD = (40_000.0, 100_000.0)
@@ -63,17 +58,13 @@ def read_solution(path: str | Path) -> tuple[ShipRecord, ...]:
     for ship_id, group in groupby(map(_parse, numeric_rows(path, _UNITS)), lambda line: line.ship):
         lines = list(group)
         if ship_id != len(ships) + 1:
-            raise lines[0].row.error(
-                f"ship ID {ship_id} stands where ship {len(ships) + 1} should begin",
-                "Number the ships 1, 2, 3, ... and keep each ship's lines together.",
-            )
+            cause = f"ship ID {ship_id} stands where ship {len(ships) + 1} should begin"
+            remedy = "Number the ships 1, 2, 3, ... and keep each ship's lines together."
+            raise lines[0].row.error(cause, remedy)
         ships.append(_ship(lines))
     if not ships:
-        raise InputError(
-            "the file has no line that starts with a ship ID",
-            "Give a GTOC12 solution file, such as the Result.txt that `indirect ship` writes.",
-            path=path,
-        )
+        remedy = "Give a GTOC12 solution file, such as the Result.txt that `indirect ship` writes."
+        raise InputError("the file has no line that starts with a ship ID", remedy, path=path)
     return tuple(ships)
 
 
@@ -84,20 +75,16 @@ def visits_in(rows: Iterable[Row]) -> Iterator[Visit]:
         event = row.integer(1, "the event ID")
         expected = len(_KEY_COLUMNS + _THRUST_COLUMNS) if event == THRUST_EVENT else EVENT_FIELDS
         if len(row.fields) != expected:
-            raise row.error(
-                f"this line of a GTOC12 solution has {len(row.fields)} fields, not {expected}",
-                "complete the line, and check that the file is not truncated",
-            )
+            cause = f"this line of a GTOC12 solution has {len(row.fields)} fields, not {expected}"
+            raise row.error(cause, "complete the line, and check that the file is not truncated")
         if event != THRUST_EVENT:
             visit = Visit(event, read_epoch(row, 2), row.line)
             if visit != previous:
                 yield visit
             previous = visit
     if event == THRUST_EVENT:
-        raise row.error(
-            "the solution ends in a burn that leads to no body, so it seems truncated",
-            "copy the whole file, or delete the lines after its last event",
-        )
+        cause = "the solution ends in a burn that leads to no body, so it seems truncated"
+        raise row.error(cause, "copy the whole file, or delete the lines after its last event")
 
 
 def format_solution(ships: Iterable[ShipRecord]) -> str:
@@ -122,62 +109,57 @@ def needs_idle_arc(leg: LegRecord) -> bool:
 
 def with_idle_arcs(ship: ShipRecord) -> ShipRecord:
     """The same flight, with a short arc of zero thrust to end each leg that needs one."""
-    idle_after = {leg.arcs[-1]: [_idle_arc(leg)] for leg in ship.legs if needs_idle_arc(leg)}
-    timeline: list[Event | BurnArc] = []
-    for entry in ship.timeline:
-        timeline += [entry, *idle_after.get(entry, ())] if isinstance(entry, BurnArc) else [entry]
+    timeline = list(ship.timeline)
+    for leg in filter(needs_idle_arc, ship.legs):
+        start_mjd = max(leg.arcs[-1].end_mjd, leg.end_mjd - _IDLE_DAYS)
+        idle = BurnArc(np.array([start_mjd, leg.end_mjd]), np.zeros((2, 3)))
+        timeline.insert(timeline.index(leg.arcs[-1]) + 1, idle)
     return ShipRecord(tuple(timeline))
 
 
 def _parse(row: Row) -> _Line:
     ship, event = (row.integer(index, what) for index, what in enumerate(_KEY_COLUMNS))
-    if event != THRUST_EVENT and event not in PLANETS and not 1 <= event <= ASTEROID_COUNT:
+    if (
+        event != THRUST_EVENT
+        and event not in constants.PLANETS
+        and not 1 <= event <= ASTEROID_COUNT
+    ):
         raise row.error(
             f"{event} is not an event ID",
             "Use 0 for a launch, -1 for thrust, -2, -3 or -4 for Venus, Earth or Mars, "
             f"or an asteroid ID up to {ASTEROID_COUNT}.",
         )
-    columns = _THRUST_COLUMNS if event == THRUST_EVENT else _STATE_COLUMNS
-    names = _KEY_COLUMNS + columns
+    names = _KEY_COLUMNS + (_THRUST_COLUMNS if event == THRUST_EVENT else _STATE_COLUMNS)
     if len(row.fields) != len(names):
-        raise row.error(
-            f"a line of event {event} has {len(row.fields)} values, not {len(names)}",
-            f"Give {', '.join(names)}. If this is the last line, the file may be cut short.",
-        )
-    epoch_mjd, *values = (
-        row.number(index, what) for index, what in enumerate(columns, start=len(_KEY_COLUMNS))
-    )
+        cause = f"a line of event {event} has {len(row.fields)} values, not {len(names)}"
+        remedy = f"Give {', '.join(names)}. If this is the last line, the file may be cut short."
+        raise row.error(cause, remedy)
+    epoch_mjd, *values = (row.number(n, names[n]) for n in range(len(_KEY_COLUMNS), len(names)))
     earliest_mjd, latest_mjd = _PLAUSIBLE_MJD
     if not earliest_mjd <= epoch_mjd <= latest_mjd:
-        raise row.error(
-            f"the epoch {epoch_mjd} is not an MJD near {START_MJD:.0f} to {END_MJD:.0f}",
-            "Subtract 2400000.5 from a Julian date, or add 51544 to an MJD2000.",
-        )
+        cause = f"the epoch {epoch_mjd} is not an MJD near {START_MJD:.0f} to {END_MJD:.0f}"
+        raise row.error(cause, "Subtract 2400000.5 from a Julian date, or add 51544 to an MJD2000.")
     return _Line(row, ship, event, epoch_mjd, values)
 
 
 def _require_unit(line: _Line, what: str, size: float, bound: float, unit: str) -> None:
     if size > bound:
-        raise line.row.error(
-            f"a {what} of {size:.6g} {unit} is not plausible", f"Give the {what} in {unit}."
-        )
+        cause = f"a {what} of {size:.6g} {unit} is not plausible"
+        raise line.row.error(cause, f"Give the {what} in {unit}.")
 
 
 def _ship(lines: Sequence[_Line]) -> ShipRecord:
     first = lines[0]
     if first.event != LAUNCH:
-        raise first.row.error(
-            f"ship {first.ship} begins with event {first.event}",
-            "Begin each ship with the two lines of its launch, event 0.",
-        )
+        remedy = "Begin each ship with the two lines of its launch, event 0."
+        raise first.row.error(f"ship {first.ship} begins with event {first.event}", remedy)
     timeline: list[Event | BurnArc] = []
     position = 0
     while position < len(lines):
         line = lines[position]
         if line.event == LAUNCH and timeline:
-            raise line.row.error(
-                f"ship {line.ship} is launched again", "Give each launch a ship ID of its own."
-            )
+            remedy = "Give each launch a ship ID of its own."
+            raise line.row.error(f"ship {line.ship} is launched again", remedy)
         read_entry = _arc if line.event == THRUST_EVENT else _event
         entry, position = read_entry(lines, position)
         timeline.append(entry)
@@ -188,10 +170,8 @@ def _event(lines: Sequence[_Line], start: int) -> tuple[Event, int]:
     """Return the event that begins at `start`, and the position of the line after it."""
     before, *after = lines[start : start + 2]
     if not after or after[0].event != before.event:
-        raise before.row.error(
-            f"event {before.event} has only one line",
-            "Give the state before the event and the state after it on adjacent lines.",
-        )
+        remedy = "Give the state before the event and the state after it on adjacent lines."
+        raise before.row.error(f"event {before.event} has only one line", remedy)
     return Event(before.event, _state(before), _state(after[0])), start + 2
 
 
@@ -205,21 +185,17 @@ def _state(line: _Line) -> State:
 
 
 def _is_boundary(line: _Line, sample: _Line) -> bool:
-    return (
-        line.event == sample.event == THRUST_EVENT
-        and line.epoch_mjd == sample.epoch_mjd
-        and math.hypot(*line.values) < _ZERO_THRUST_N
-    )
+    is_at_sample = line.event == sample.event == THRUST_EVENT and line.epoch_mjd == sample.epoch_mjd
+    return is_at_sample and math.hypot(*line.values) < _ZERO_THRUST_N
 
 
 def _arc(lines: Sequence[_Line], start: int) -> tuple[BurnArc, int]:
     """Return the arc that opens at `start`, and the position of the line after it."""
     opening = lines[start]
     if start + 1 == len(lines) or not _is_boundary(opening, lines[start + 1]):
-        raise opening.row.error(
-            f"the burning arc at MJD {opening.epoch_mjd} has no opening line",
-            "Begin the arc with a line of zero thrust at the epoch of its first sample.",
-        )
+        cause = f"the burning arc at MJD {opening.epoch_mjd} has no opening line"
+        remedy = "Begin the arc with a line of zero thrust at the epoch of its first sample."
+        raise opening.row.error(cause, remedy)
     samples: list[_Line] = []
     for position in range(start + 1, len(lines)):
         line = lines[position]
@@ -232,10 +208,9 @@ def _arc(lines: Sequence[_Line], start: int) -> tuple[BurnArc, int]:
             return BurnArc(epochs_mjd, thrust_n, numbers), position + 1
         _require_unit(line, "thrust", math.hypot(*line.values), _PLAUSIBLE_THRUST_N, "N")
         samples.append(line)
-    raise samples[-1].row.error(
-        f"the burning arc that opens on line {opening.row.line} has no closing line",
-        "End the arc with a line of zero thrust at the epoch of its last sample.",
-    )
+    cause = f"the burning arc that opens on line {opening.row.line} has no closing line"
+    remedy = "End the arc with a line of zero thrust at the epoch of its last sample."
+    raise samples[-1].row.error(cause, remedy)
 
 
 def _ship_lines(ship: ShipRecord) -> Iterator[tuple[int, list[float]]]:
@@ -246,16 +221,7 @@ def _ship_lines(ship: ShipRecord) -> Iterator[tuple[int, list[float]]]:
                 motion = [*state.position_km, *state.velocity_km_s]
                 yield entry.body, [state.epoch_mjd, *motion, state.mass_kg]
         else:
-            yield from _arc_lines(entry)
-
-
-def _idle_arc(leg: LegRecord) -> BurnArc:
-    start_mjd = max(leg.arcs[-1].end_mjd, leg.end_mjd - _IDLE_DAYS)
-    return BurnArc(np.array([start_mjd, leg.end_mjd]), np.zeros((2, 3)))
-
-
-def _arc_lines(arc: BurnArc) -> Iterator[tuple[int, list[float]]]:
-    yield THRUST_EVENT, [arc.start_mjd, 0.0, 0.0, 0.0]
-    for sample in np.column_stack([arc.epochs_mjd, arc.thrust_n]).tolist():
-        yield THRUST_EVENT, sample
-    yield THRUST_EVENT, [arc.end_mjd, 0.0, 0.0, 0.0]
+            yield THRUST_EVENT, [entry.start_mjd, 0.0, 0.0, 0.0]
+            for sample in np.column_stack([entry.epochs_mjd, entry.thrust_n]).tolist():
+                yield THRUST_EVENT, sample
+            yield THRUST_EVENT, [entry.end_mjd, 0.0, 0.0, 0.0]

@@ -1,6 +1,7 @@
 """Turn flights into a solution file, which is kept only if it passes verification."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -37,11 +38,8 @@ def write_solution(
 ) -> Verdict:
     """Verify the flights' solution file as printed. Only a valid one appears at `path`."""
     ships = (ShipRecord(tuple(_timeline(f, ship))) for f in flights for ship in f.itinerary.ships)
-    return write_verified(
-        path,
-        [format_solution(map(with_idle_arcs, ships))],
-        lambda draft: verify_gtoc12(draft, catalog, bonus),
-    )
+    text = format_solution(map(with_idle_arcs, ships))
+    return write_verified(path, [text], lambda draft: verify_gtoc12(draft, catalog, bonus))
 
 
 def _timeline(flight: Flight, ship: range) -> Iterator[Event | BurnArc]:
@@ -56,36 +54,27 @@ def _timeline(flight: Flight, ship: range) -> Iterator[Event | BurnArc]:
         outbound = None if is_last else ends[position][0]
         mass_kg = legs[position - 1].final_mass_kg if position else legs[0].initial_mass_kg
         jump_kg = stop.mass_jump_kg(flight.epochs_mjd)
-        yield _event(stop, epochs[index], inbound, outbound, float(mass_kg or 0), jump_kg)
+        before_kg, after_kg = _masses_kg(stop, float(mass_kg or 0), jump_kg)
+        place, own = np.split(stop.body.state(epochs[index]), 2)
+        before = _within_bound(stop, own, inbound)
+        after = before if stop.kind is Kind.ARRIVAL else _within_bound(stop, own, outbound)
+        at_body = partial(State, epochs[index], place)
+        yield Event(stop.visit.body, at_body(before, before_kg), at_body(after, after_kg))
         if not is_last:
             yield from thrust_arcs(trajectories[position], epochs[index], epochs[index + 1])
 
 
-def _event(
-    stop: Stop,
-    epoch_mjd: float,
-    inbound: Floats | None,
-    outbound: Floats | None,
-    mass_kg: float,
-    jump_kg: float,
-) -> Event:
-    position, velocity = np.split(stop.body.state(epoch_mjd), 2)
+def _within_bound(stop: Stop, body_velocity: Floats, velocity: Floats | None) -> Floats:
+    """The velocity to print: the body's, plus at a planet as much of the excess as is allowed."""
+    if velocity is None or not isinstance(stop.body, Planet):
+        return body_velocity
+    excess = velocity - body_velocity
+    speed = float(np.linalg.norm(excess)) or 1.0
+    return body_velocity + excess * min(1.0, _SPEED_MARGIN * stop.max_excess_km_s / speed)
 
-    def within_bound(ship_velocity: Floats | None) -> Floats:
-        if ship_velocity is None or not isinstance(stop.body, Planet):
-            return velocity
-        excess = ship_velocity - velocity
-        speed = float(np.linalg.norm(excess)) or 1.0
-        return velocity + excess * min(1.0, _SPEED_MARGIN * stop.max_excess_km_s / speed)
 
-    before = within_bound(inbound)
-    after = before if stop.kind is Kind.ARRIVAL else within_bound(outbound)
-    if stop.kind is Kind.LAUNCH:
-        mass_kg -= _MASS_MARGIN_KG
-    if jump_kg > 0:
-        jump_kg -= _MASS_MARGIN_KG
-    return Event(
-        stop.visit.body,
-        State(epoch_mjd, position, before, mass_kg),
-        State(epoch_mjd, position, after, mass_kg + jump_kg),
-    )
+def _masses_kg(stop: Stop, mass_kg: float, jump_kg: float) -> tuple[float, float]:
+    """The masses to print before and after a stop."""
+    mass_kg -= _MASS_MARGIN_KG if stop.kind is Kind.LAUNCH else 0.0
+    jump_kg -= _MASS_MARGIN_KG if jump_kg > 0 else 0.0
+    return mass_kg, mass_kg + jump_kg

@@ -19,7 +19,8 @@ _CUBIC_SAMPLES = 4
 # Each keeps the error in thrust to a few parts in ten million.
 _MAX_FOURTH_DIFFERENCE = 1e-5
 _MAX_LINE_TURN_RAD = 1.5e-3
-_SHORTEST_DAYS = 1e-7
+_SHORTEST_DAYS = 1e-7  # a burn of under 9 ms is left out
+_SHORTEST_LINE_DAYS = 1000 * _SHORTEST_DAYS  # ends the halving where the direction jumps
 
 Directions = Callable[[Floats], Floats]
 
@@ -60,7 +61,7 @@ def _lines(epochs: Floats, directions: Directions) -> Iterator[BurnArc]:
     while True:
         pointing, steps = directions(epochs), np.diff(epochs)
         turns = np.linalg.norm(np.diff(pointing, axis=0), axis=1)
-        coarse = (turns > _MAX_LINE_TURN_RAD) & (steps > 1000 * _SHORTEST_DAYS)
+        coarse = (turns > _MAX_LINE_TURN_RAD) & (steps > _SHORTEST_LINE_DAYS)
         if not coarse.any():
             break
         epochs = np.union1d(epochs, (epochs[:-1] + steps / 2)[coarse])

@@ -9,11 +9,14 @@ from indirect.astro.catalog import Catalog
 from indirect.astro.central_body import SUN
 from indirect.astro.constants import YEAR_DAYS
 from indirect.contests.gtoc2 import constants
+from indirect.contests.gtoc2.constants import MAX_FLIGHT_YEARS, MIN_STAY_DAYS
 from indirect.files.folder import Drafts
 from indirect.missions.flight import Flight
 from indirect.missions.itinerary import Itinerary, Kind, Limit, Linear, Score, Stop
 from indirect.missions.rules import asteroid_of
 from indirect.missions.sequence import Sequence, Visit, visit_error
+
+_ONE_OF_EACH = "visit one asteroid of each of the four groups"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,9 +40,8 @@ class Gtoc2:
         """
         (launch, *visits), *others = sequence.ships
         if others:
-            raise visit_error(
-                sequence, others[0][0], "GTOC2 flies one ship", "remove the second launch"
-            )
+            remedy = "remove the second launch"
+            raise visit_error(sequence, others[0][0], "GTOC2 flies one ship", remedy)
         stops = [Stop(launch, constants.EARTH, Kind.LAUNCH, "launch", self.vinf_depart_km_s)]
         opens, closes = constants.LAUNCH_WINDOW_MJD
         limits = [Limit(f"launch by MJD {closes:g}", Linear(closes, {0: -1.0}))]
@@ -50,32 +52,22 @@ class Gtoc2:
             stops.append(Stop(arrival, body, Kind.RENDEZVOUS, "arrive"))
             is_last = arrival is calls[-1][0]
             if len(rest) > (0 if is_last else 1):
+                cause = f"{body.name} is listed once too often"
                 remedy = "list an arrival and a departure, and only an arrival at the last"
-                raise visit_error(
-                    sequence, rest[-1], f"{body.name} is listed once too often", remedy
-                )
+                raise visit_error(sequence, rest[-1], cause, remedy)
             if not is_last:
-                soonest = replace(
-                    arrival, mjd=arrival.mjd and arrival.mjd + constants.MIN_STAY_DAYS
-                )
+                soonest = replace(arrival, mjd=arrival.mjd and arrival.mjd + MIN_STAY_DAYS)
                 stops.append(Stop(rest[0] if rest else soonest, body, Kind.RENDEZVOUS, "depart"))
-                stay = Linear.days(len(stops) - 2, len(stops) - 1) + -constants.MIN_STAY_DAYS
-                limits.append(
-                    Limit(f"a stay of {constants.MIN_STAY_DAYS:g} days at {body.name}", stay)
-                )
+                stay = Linear.days(len(stops) - 2, len(stops) - 1) + -MIN_STAY_DAYS
+                limits.append(Limit(f"a stay of {MIN_STAY_DAYS:g} days at {body.name}", stay))
         if missing := [group for group in constants.GROUPS if group not in groups]:
             cause = f"no asteroid of group {missing[0]} is visited"
-            raise visit_error(
-                sequence, visits[-1], cause, "visit one asteroid of each of the four groups"
-            )
+            raise visit_error(sequence, visits[-1], cause, _ONE_OF_EACH)
 
         stops[-1] = replace(stops[-1], least_mass_kg=Linear(constants.DRY_MASS_KG))
-        flight, longest = Linear.days(0, len(stops) - 1), constants.MAX_FLIGHT_YEARS * YEAR_DAYS
-        limits.append(
-            Limit(
-                f"a flight of at most {constants.MAX_FLIGHT_YEARS:g} years", flight * -1.0 + longest
-            )
-        )
+        flight, longest = Linear.days(0, len(stops) - 1), MAX_FLIGHT_YEARS * YEAR_DAYS
+        spare_days = flight * -1.0 + longest
+        limits.append(Limit(f"a flight of at most {MAX_FLIGHT_YEARS:g} years", spare_days))
         return Itinerary(
             centre=SUN,
             stops=tuple(stops),
@@ -107,6 +99,6 @@ def _asteroid(visit: Visit, sequence: Sequence, catalog: Catalog, groups: list[i
         raise visit_error(sequence, visit, cause, "use GTOC2's list, which has a group column")
     if body.group in groups:
         cause = f"{body.name} is a second asteroid of group {body.group}"
-        raise visit_error(sequence, visit, cause, "visit one asteroid of each of the four groups")
+        raise visit_error(sequence, visit, cause, _ONE_OF_EACH)
     groups.append(body.group)
     return body

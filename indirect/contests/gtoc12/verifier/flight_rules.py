@@ -20,10 +20,8 @@ def check_flight(leg: LegRecord, cargo_kg: float) -> tuple[list[Finding], Miss]:
     violations, miss = [], Miss()
     closest_au = replay.closest_sun_km / AU_KM
     if closest_au < MIN_SUN_DISTANCE_AU:
-        message = (
-            f"{flight} is {closest_au:.8f} AU from the Sun at MJD {replay.closest_sun_mjd:.3f}; "
-            f"the limit is {MIN_SUN_DISTANCE_AU:g} AU"
-        )
+        fault = f"{flight} is {closest_au:.8f} AU from the Sun at MJD {replay.closest_sun_mjd:.3f}"
+        message = f"{fault}; the limit is {MIN_SUN_DISTANCE_AU:g} AU"
         violations.append(Finding(line, "sun-distance", message))
     if replay.end is None:
         message = f"{flight} cannot be replayed: the ship gets too near the Sun or too light"
@@ -32,7 +30,5 @@ def check_flight(leg: LegRecord, cargo_kg: float) -> tuple[list[Finding], Miss]:
         miss = miss_between(replay.end, leg.arrival)
         violations += check_miss(miss, line, "replay", f"this line and the replay of {flight}")
     if leg.arrival is None:  # no later event shows what these arcs burn
-        violations += check_mass_floor(
-            replay.final_mass_kg, cargo_kg, line, slack_kg=MASS_TOLERANCE_KG
-        )
+        violations += check_mass_floor(replay.final_mass_kg, cargo_kg, line, MASS_TOLERANCE_KG)
     return violations, miss

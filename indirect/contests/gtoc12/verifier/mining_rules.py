@@ -5,18 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from indirect.contests.gtoc12.constants import (
-    DRY_MASS_KG,
-    EARTH,
-    MASS_TOLERANCE_KG,
-    MAX_EXCESS_SPEED_KM_S,
-    MAX_MINERS,
-    MIN_MINING_DAYS,
-    MINER_MASS_KG,
-    PLANETS,
-    max_mined_kg,
-    max_ships,
-)
+from indirect.contests.gtoc12 import constants
+from indirect.contests.gtoc12.constants import MASS_TOLERANCE_KG, MAX_EXCESS_SPEED_KM_S, MAX_MINERS
 from indirect.contests.gtoc12.solution import Event, ShipRecord
 from indirect.contests.gtoc12.verifier.event_rules import excess_velocity_km_s
 from indirect.contests.verdict import Finding
@@ -46,24 +36,23 @@ def audit_mining(ships: Sequence[ShipRecord]) -> Ledger:
         ledger.violations += _check_visits(*asteroid_visits)
     for ship in ships:
         drops = [e for e in ship.events if e.is_rendezvous and e is visits[e.body][0]]
-        ledger.violations += _check_miner_count(drops)
+        if len(drops) > MAX_MINERS:
+            message = f"the ship leaves {len(drops)} miners; the limit is {MAX_MINERS}"
+            ledger.violations.append(Finding(drops[MAX_MINERS].after.line, "miner-count", message))
         _follow_cargo(ship, visits, ledger)
     ledger.violations += _check_ship_count(ships, ledger.mined_kg)
     return ledger
 
 
 def check_mass_floor(
-    mass_kg: float, cargo_kg: float, line: int, *, slack_kg: float = 0.0
+    mass_kg: float, cargo_kg: float, line: int, slack_kg: float = 0.0
 ) -> Iterator[Finding]:
     """Yield a violation if the ship is lighter than its dry mass and cargo."""
-    shortfall_kg = DRY_MASS_KG + cargo_kg - mass_kg
+    shortfall_kg = constants.DRY_MASS_KG + cargo_kg - mass_kg
     if shortfall_kg > slack_kg:
-        yield Finding(
-            line,
-            "mass-floor",
-            f"the ship's mass of {mass_kg:.6f} kg is {shortfall_kg:.6g} kg below its dry mass "
-            f"of {DRY_MASS_KG:g} kg plus {cargo_kg:.6f} kg of cargo",
-        )
+        floor = f"its dry mass of {constants.DRY_MASS_KG:g} kg plus {cargo_kg:.6f} kg of cargo"
+        message = f"the ship's mass of {mass_kg:.6f} kg is {shortfall_kg:.6g} kg below {floor}"
+        yield Finding(line, "mass-floor", message)
 
 
 def _visits_by_asteroid(ships: Sequence[ShipRecord]) -> dict[int, list[Event]]:
@@ -76,57 +65,34 @@ def _visits_by_asteroid(ships: Sequence[ShipRecord]) -> dict[int, list[Event]]:
 
 
 def _check_visits(drop: Event, collection: Event | None = None, *extra: Event) -> Iterator[Finding]:
-    if abs(drop.mass_gain_kg + MINER_MASS_KG) > MASS_TOLERANCE_KG:
-        yield Finding(
-            drop.after.line,
-            "miner-mass",
-            f"the first visit to asteroid {drop.body} changes the mass by "
-            f"{drop.mass_gain_kg:+.6f} kg; it must leave a miner of {MINER_MASS_KG:g} kg",
-        )
+    name, gain_kg = f"asteroid {drop.body}", drop.mass_gain_kg
+    if abs(gain_kg + constants.MINER_MASS_KG) > MASS_TOLERANCE_KG:
+        fault = f"the first visit to {name} changes the mass by {gain_kg:+.6f} kg"
+        message = f"{fault}; it must leave a miner of {constants.MINER_MASS_KG:g} kg"
+        yield Finding(drop.after.line, "miner-mass", message)
     if collection:
         yield from _check_collection(drop, collection)
     for visit in extra:
-        yield Finding(
-            visit.after.line,
-            "third-visit",
-            f"asteroid {visit.body} is visited more than twice; "
-            f"its first visit is on line {drop.before.line}",
-        )
+        fault = f"{name} is visited more than twice"
+        message = f"{fault}; its first visit is on line {drop.before.line}"
+        yield Finding(visit.after.line, "third-visit", message)
 
 
 def _check_collection(drop: Event, collection: Event) -> Iterator[Finding]:
+    name, line = f"asteroid {drop.body}", collection.after.line
     days = collection.before.epoch_mjd - drop.before.epoch_mjd
-    if days < MIN_MINING_DAYS:
-        yield Finding(
-            collection.after.line,
-            "mining-time",
-            f"asteroid {drop.body} is visited again {days} days after line {drop.before.line}; "
-            f"the minimum is one year, {MIN_MINING_DAYS:g} days",
-        )
-    collected_kg, allowed_kg = collection.mass_gain_kg, max_mined_kg(days)
-    if collected_kg > allowed_kg:
-        yield Finding(
-            collection.after.line,
-            "over-mining",
-            f"asteroid {drop.body} is over-mined by {collected_kg - allowed_kg:.3g} kg: "
-            f"{collected_kg} kg is collected, and {days:.6f} days of mining give {allowed_kg} kg",
-        )
-    elif collected_kg <= 0.0:
-        yield Finding(
-            collection.after.line,
-            "empty-collection",
-            f"the second visit to asteroid {drop.body} changes the mass by "
-            f"{collected_kg:+.6f} kg; it must collect some mined mass",
-        )
-
-
-def _check_miner_count(drops: Sequence[Event]) -> Iterator[Finding]:
-    if len(drops) > MAX_MINERS:
-        yield Finding(
-            drops[MAX_MINERS].after.line,
-            "miner-count",
-            f"the ship leaves {len(drops)} miners; the limit is {MAX_MINERS}",
-        )
+    if days < constants.MIN_MINING_DAYS:
+        fault = f"{name} is visited again {days} days after line {drop.before.line}"
+        message = f"{fault}; the minimum is one year, {constants.MIN_MINING_DAYS:g} days"
+        yield Finding(line, "mining-time", message)
+    taken_kg, allowed_kg = collection.mass_gain_kg, constants.max_mined_kg(days)
+    if taken_kg > allowed_kg:
+        fault = f"{name} is over-mined by {taken_kg - allowed_kg:.3g} kg"
+        detail = f"{taken_kg} kg is collected, and {days:.6f} days of mining give {allowed_kg} kg"
+        yield Finding(line, "over-mining", f"{fault}: {detail}")
+    elif taken_kg <= 0.0:
+        fault = f"the second visit to {name} changes the mass by {taken_kg:+.6f} kg"
+        yield Finding(line, "empty-collection", f"{fault}; it must collect some mined mass")
 
 
 def _follow_cargo(ship: ShipRecord, visits: dict[int, list[Event]], ledger: Ledger) -> None:
@@ -139,17 +105,16 @@ def _follow_cargo(ship: ShipRecord, visits: dict[int, list[Event]], ledger: Ledg
         if event.is_rendezvous and event in visits[event.body][1:2]:
             aboard_kg[event.body] = max(event.mass_gain_kg, 0.0)
             cargo_kg += aboard_kg[event.body]
-        elif event.body == EARTH:
-            speed_km_s = math.hypot(*excess_velocity_km_s(before, PLANETS[EARTH]))
+        elif event.body == constants.EARTH:
+            speed_km_s = math.hypot(*excess_velocity_km_s(before, constants.PLANETS[event.body]))
             ledger.violations += _check_unloading(event, speed_km_s, cargo_kg)
             if speed_km_s <= MAX_EXCESS_SPEED_KM_S:
                 ledger.delivered_kg.update(aboard_kg)
                 aboard_kg, cargo_kg = {}, 0.0
         # At a planet the mass may jump within the tolerance, even to just below the floor.
         slack_kg = 0.0 if event.is_rendezvous else MASS_TOLERANCE_KG
-        ledger.violations += floor or check_mass_floor(
-            after.mass_kg, cargo_kg, after.line, slack_kg=slack_kg
-        )
+        floor = floor or list(check_mass_floor(after.mass_kg, cargo_kg, after.line, slack_kg))
+        ledger.violations += floor
         ledger.cargo_after_kg[event] = cargo_kg
 
 
@@ -160,20 +125,13 @@ def _check_unloading(flyby: Event, speed_km_s: float, cargo_kg: float) -> Iterat
             message = f"{change}; the ship must unload exactly its cargo, {cargo_kg:.6f} kg"
             yield Finding(flyby.after.line, "unload-mass", message)
     elif abs(flyby.mass_gain_kg) > MASS_TOLERANCE_KG:
-        yield Finding(
-            flyby.before.line,
-            "unload-speed",
-            f"{change}, at an excess speed of {speed_km_s} km/s; "
-            f"unloading needs at most {MAX_EXCESS_SPEED_KM_S:g} km/s",
-        )
+        fault = f"{change}, at an excess speed of {speed_km_s} km/s"
+        message = f"{fault}; unloading needs at most {MAX_EXCESS_SPEED_KM_S:g} km/s"
+        yield Finding(flyby.before.line, "unload-speed", message)
 
 
 def _check_ship_count(ships: Sequence[ShipRecord], mined_kg: float) -> Iterator[Finding]:
-    mean_kg = mined_kg / len(ships)
-    allowed = max_ships(mean_kg)
-    if len(ships) > allowed:
-        yield Finding(
-            ships[allowed].events[0].before.line,
-            SHIP_COUNT_RULE,
-            f"there are {len(ships)} ships; a mean of {mean_kg:.3f} kg a ship allows {allowed}",
-        )
+    count, mean_kg = len(ships), mined_kg / len(ships)
+    if count > (allowed := constants.max_ships(mean_kg)):
+        message = f"there are {count} ships; a mean of {mean_kg:.3f} kg a ship allows {allowed}"
+        yield Finding(ships[allowed].events[0].before.line, SHIP_COUNT_RULE, message)

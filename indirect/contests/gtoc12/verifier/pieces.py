@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from indirect.astro.constants import DAY_S
 from indirect.contests.gtoc12.constants import MAX_THRUST_N, SAMPLE_STEP_DAYS
 from indirect.contests.gtoc12.solution import BurnArc, LegRecord
+from indirect.shooting.types import Floats, Integers
 
 _STENCIL = 4  # samples that define a cubic
 
@@ -20,40 +20,31 @@ class Pieces:
     `cubics_n` has shape (power, axis, piece), lowest power first, and is zero on a coast.
     """
 
-    starts_mjd: NDArray[np.float64]
-    durations_s: NDArray[np.float64]
-    cubics_n: NDArray[np.float64]
+    starts_mjd: Floats
+    durations_s: Floats
+    cubics_n: Floats
 
-    def thrust_n(self, fraction: float) -> NDArray[np.float64]:
+    def thrust_n(self, fraction: float) -> Floats:
         """Return the thrust, shape (axis, piece), at the same fraction of every piece.
 
         Like the organisers, cut the magnitude back to the limit where the cubic overshoots it.
         """
         constant, linear, square, cube = self.cubics_n
-        thrust_n: NDArray[np.float64] = constant + fraction * (
-            linear + fraction * (square + fraction * cube)
-        )
+        thrust_n = constant + fraction * (linear + fraction * (square + fraction * cube))
         thrust_n *= MAX_THRUST_N / np.maximum(np.linalg.norm(thrust_n, axis=0), MAX_THRUST_N)
         return thrust_n
 
-    def beginnings(self, index: NDArray[np.intp], fractions: NDArray[np.float64]) -> "Pieces":
+    def beginnings(self, index: Integers, fractions: Floats) -> "Pieces":
         """Return the pieces at `index`, each cut off at a fraction of its span."""
-        rescaling = fractions ** np.arange(_STENCIL)[:, None, None]
-        return Pieces(
-            self.starts_mjd[index],
-            self.durations_s[index] * fractions,
-            self.cubics_n[..., index] * rescaling,
-        )
+        cubics_n = self.cubics_n[..., index] * fractions ** np.arange(_STENCIL)[:, None, None]
+        return Pieces(self.starts_mjd[index], self.durations_s[index] * fractions, cubics_n)
 
 
 def cut_into_pieces(leg: LegRecord) -> Pieces:
     """Return the pieces of a leg whose epochs are in order."""
-    boundaries_mjd = np.unique(
-        np.concatenate(
-            [[leg.departure.epoch_mjd, leg.end_mjd], *(arc.epochs_mjd for arc in leg.arcs)]
-        )
-    )
-    boundaries_mjd = _subdivide(boundaries_mjd)
+    ends_mjd = np.array([leg.departure.epoch_mjd, leg.end_mjd])
+    epochs_mjd = np.concatenate([ends_mjd, *(arc.epochs_mjd for arc in leg.arcs)])
+    boundaries_mjd = _subdivide(np.unique(epochs_mjd))
     starts_mjd, spans_days = boundaries_mjd[:-1], np.diff(boundaries_mjd)
     cubics_n = np.zeros((_STENCIL, 3, len(starts_mjd)))
     for arc in leg.arcs:
@@ -64,21 +55,16 @@ def cut_into_pieces(leg: LegRecord) -> Pieces:
     return Pieces(starts_mjd, spans_days * DAY_S, cubics_n)
 
 
-def _subdivide(boundaries_mjd: NDArray[np.float64]) -> NDArray[np.float64]:
+def _subdivide(boundaries_mjd: Floats) -> Floats:
     """Add boundaries wherever two are over a day apart."""
-    gaps_days = np.diff(boundaries_mjd)
-    added = [
-        np.linspace(boundaries_mjd[gap], boundaries_mjd[gap + 1], math.ceil(gaps_days[gap]) + 1)[
-            1:-1
-        ]
-        for gap in np.flatnonzero(gaps_days > SAMPLE_STEP_DAYS)
-    ]
+    gaps_days, added = np.diff(boundaries_mjd), []
+    for gap in np.flatnonzero(gaps_days > SAMPLE_STEP_DAYS):
+        first, last = boundaries_mjd[gap : gap + 2]
+        added.append(np.linspace(first, last, math.ceil(gaps_days[gap]) + 1)[1:-1])
     return np.sort(np.concatenate([boundaries_mjd, *added]))
 
 
-def _interpolate(
-    arc: BurnArc, starts_mjd: NDArray[np.float64], spans_days: NDArray[np.float64]
-) -> NDArray[np.float64]:
+def _interpolate(arc: BurnArc, starts_mjd: Floats, spans_days: Floats) -> Floats:
     """Return the Lagrange polynomials, shape (power, axis, piece), of pieces within an arc.
 
     The stencil is the organisers': two samples on each side, shifted inwards at the ends of the
@@ -91,5 +77,5 @@ def _interpolate(
     nodes_days = arc.epochs_mjd[stencil] - starts_mjd[:, None]
     powers = np.arange(width)
     in_days = np.linalg.solve(nodes_days[..., None] ** powers, arc.thrust_n[stencil])
-    in_fractions: NDArray[np.float64] = in_days * (spans_days[:, None] ** powers)[..., None]
+    in_fractions = in_days * (spans_days[:, None] ** powers)[..., None]
     return in_fractions.transpose(1, 2, 0)

@@ -17,35 +17,23 @@ def check_portability(path: Path, ships: Sequence[ShipRecord]) -> Iterator[Findi
     if path.is_file():  # a pipe cannot be read a second time
         yield from _check_text_form(path.read_bytes())
     for leg in (leg for ship in ships for leg in ship.legs if needs_idle_arc(leg)):
-        yield Finding(
-            leg.arcs[-1].lines[-1],
-            "final-coast",
-            "the organisers' program can crash when a leg with arcs ends in "
-            "a coast; end it with a short arc of zero thrust",
-        )
+        fault = "the organisers' program can crash when a leg with arcs ends in a coast"
+        message = f"{fault}; end it with a short arc of zero thrust"
+        yield Finding(leg.arcs[-1].lines[-1], "final-coast", message)
 
 
 def _check_text_form(content: bytes) -> Iterator[Finding]:
     if not content.isascii() or b"\0" in content:
-        yield Finding(
-            1,
-            "encoding",
-            "the organisers' program reads only uncompressed ASCII with no byte-order mark",
-        )
+        message = "the organisers' program reads only uncompressed ASCII with no byte-order mark"
+        yield Finding(1, "encoding", message)
         return
     lines = content.removesuffix(b"\n").split(b"\n")
     for number, line in enumerate(lines, start=1):
         if not _PLAIN_LINE.fullmatch(line):
-            yield Finding(
-                number,
-                "text-form",
-                "the organisers' program reads only lines of plain numbers separated by blanks, "
-                "with no empty lines or comments; this is the first that is not one",
-            )
+            form = "lines of plain numbers separated by blanks, with no empty lines or comments"
+            fault = f"the organisers' program reads only {form}"
+            yield Finding(number, "text-form", f"{fault}; this is the first that is not one")
             break
     if content.endswith(b"\n"):
-        yield Finding(
-            len(lines),
-            "final-newline",
-            "the organisers' program refuses a newline after the last line",
-        )
+        message = "the organisers' program refuses a newline after the last line"
+        yield Finding(len(lines), "final-newline", message)

@@ -16,20 +16,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
 
 from indirect.astro.constants import AU_KM, DAY_S, MU_SUN_KM3_S2
 from indirect.contests.gtoc12.constants import EXHAUST_SPEED_M_S
 from indirect.contests.gtoc12.solution import LegRecord, State
 from indirect.contests.gtoc12.verifier.pieces import Pieces, cut_into_pieces
-
-Array = NDArray[np.float64]
+from indirect.shooting.types import Floats
 
 # Rows of a state array, which has one column a piece.
 _POSITION, _VELOCITY, _MOTION, _MASS = slice(0, 3), slice(3, 6), slice(0, 6), 6
 
 _KM_PER_M = 1e-3
+# Far inside the rules' tolerances, even when summed over thousands of pieces.
 _RELATIVE_TOLERANCE = 1e-13
 _MASS_TOLERANCE_KG = 1e-9
 _STATE_TOLERANCES = np.array([*[1e-5] * 3, *[1e-11] * 3, _MASS_TOLERANCE_KG])[:, None]
@@ -85,7 +84,9 @@ def replay_leg(leg: LegRecord) -> Replay:
     return abandoned
 
 
-def _integrate(rates: Callable[[float, Array], Array], start: Array, atol: Array | float) -> Array:
+def _integrate(
+    rates: Callable[[float, Floats], Floats], start: Floats, atol: Floats | float
+) -> Floats:
     """Integrate an array of any shape over the fraction of a piece, from 0 to 1."""
     solution = solve_ivp(
         lambda fraction, flat: rates(fraction, flat.reshape(start.shape)).ravel(),
@@ -101,11 +102,11 @@ def _integrate(rates: Callable[[float, Array], Array], start: Array, atol: Array
     return np.reshape(solution.y[:, -1], start.shape)
 
 
-def _mass_rate_kg_s(thrust_n: Array) -> Array:
+def _mass_rate_kg_s(thrust_n: Floats) -> Floats:
     return np.asarray(-np.linalg.norm(thrust_n, axis=0) / EXHAUST_SPEED_M_S)
 
 
-def _masses_kg(pieces: Pieces, start_kg: float) -> Array:
+def _masses_kg(pieces: Pieces, start_kg: float) -> Floats:
     """Return the mass at every boundary. It does not depend on the path."""
     changes_kg = _integrate(
         lambda fraction, _: pieces.durations_s * _mass_rate_kg_s(pieces.thrust_n(fraction)),
@@ -115,10 +116,10 @@ def _masses_kg(pieces: Pieces, start_kg: float) -> Array:
     return start_kg + np.append(0.0, np.cumsum(changes_kg))
 
 
-def _fly(pieces: Pieces, starts: Array) -> Array:
+def _fly(pieces: Pieces, starts: Floats) -> Floats:
     """Return the state at the end of each piece, given the state at its start."""
 
-    def rates(fraction: float, states: Array) -> Array:
+    def rates(fraction: float, states: Floats) -> Floats:
         position_km, thrust_n = states[_POSITION], pieces.thrust_n(fraction)
         gravity = -MU_SUN_KM3_S2 * position_km / np.linalg.norm(position_km, axis=0) ** 3
         acceleration = gravity + _KM_PER_M * thrust_n / states[_MASS]
@@ -132,7 +133,7 @@ _Vector = list[float]
 _Step = tuple[float, _Vector, _Vector, _Vector]
 
 
-def _march_steps(pieces: Pieces, masses_kg: Array) -> list[_Step]:
+def _march_steps(pieces: Pieces, masses_kg: Floats) -> list[_Step]:
     """Return each piece's duration and thrust acceleration at its start, middle and end."""
     start, middle, end = (
         (_KM_PER_M * pieces.thrust_n(f) / (masses_kg[:-1] + f * np.diff(masses_kg))).T.tolist()
@@ -147,7 +148,7 @@ def _acceleration(x: float, y: float, z: float, push: _Vector) -> tuple[float, f
     return pull * x + push_x, pull * y + push_y, pull * z + push_z
 
 
-def _march(start: Array, steps: list[_Step], corrections: Array) -> Array:
+def _march(start: Floats, steps: list[_Step], corrections: Floats) -> Floats:
     """Return the motion at every boundary, by one corrected Runge-Kutta-Nystrom step a piece.
 
     This is the one sequential loop. Plain floats make it ten times as fast as small arrays.
@@ -180,7 +181,7 @@ def _march(start: Array, steps: list[_Step], corrections: Array) -> Array:
     return np.array(path).T
 
 
-def _closest_to_sun(pieces: Pieces, states: Array, epochs_mjd: Array) -> tuple[float, float]:
+def _closest_to_sun(pieces: Pieces, states: Floats, epochs_mjd: Floats) -> tuple[float, float]:
     """Return the least distance in km and its epoch: at a boundary, or at a perihelion between."""
     positions_km = states[_POSITION]
     outward = np.sum(positions_km * states[_VELOCITY], axis=0)

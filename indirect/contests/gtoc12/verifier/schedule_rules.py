@@ -41,37 +41,25 @@ def check_order(leg: LegRecord) -> Iterator[Finding]:
 
 
 def _out_of_order(line: int, what: str, epoch_mjd: float, previous_mjd: float) -> Finding:
-    return Finding(
-        line,
-        "epoch-order",
-        f"{what} at MJD {epoch_mjd} is out of order: the ship is already at MJD {previous_mjd}",
-    )
+    fault = f"{what} at MJD {epoch_mjd} is out of order"
+    return Finding(line, "epoch-order", f"{fault}: the ship is already at MJD {previous_mjd}")
 
 
 def _check_window(epoch_mjd: float, line: int) -> Iterator[Finding]:
     if not START_MJD <= epoch_mjd <= END_MJD:
-        yield Finding(
-            line,
-            "window",
-            f"MJD {epoch_mjd} is outside the mission window, {START_MJD:.0f} to {END_MJD:.0f}",
-        )
+        message = f"MJD {epoch_mjd} is outside the mission window, {START_MJD:.0f} to {END_MJD:.0f}"
+        yield Finding(line, "window", message)
 
 
 def _check_samples(arc: BurnArc) -> Iterator[Finding]:
     thrust_n = np.linalg.norm(arc.thrust_n, axis=1)
     for sample in np.flatnonzero(thrust_n > MAX_THRUST_N):
-        yield Finding(
-            arc.lines[sample],
-            "thrust",
-            f"the thrust is {thrust_n[sample]} N; the limit is {MAX_THRUST_N:g} N",
-        )
+        message = f"the thrust is {thrust_n[sample]} N; the limit is {MAX_THRUST_N:g} N"
+        yield Finding(arc.lines[sample], "thrust", message)
     steps_days = np.diff(arc.epochs_mjd)
     uneven = (steps_days > 0.0) & (steps_days != SAMPLE_STEP_DAYS)
     uneven[-1:] = steps_days[-1:] > SAMPLE_STEP_DAYS
     for step in np.flatnonzero(uneven):
-        yield Finding(
-            arc.lines[step + 1],
-            "sample-step",
-            f"the thrust samples are {steps_days[step]} days apart; the step must be exactly "
-            "1 day, and only an arc's last may be shorter",
-        )
+        fault = f"the thrust samples are {steps_days[step]} days apart"
+        message = f"{fault}; the step must be exactly 1 day, and only an arc's last may be shorter"
+        yield Finding(arc.lines[step + 1], "sample-step", message)

@@ -3,11 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from indirect.contests.gtoc12.constants import (
-    MASS_TOLERANCE_KG,
-    POSITION_TOLERANCE_KM,
-    VELOCITY_TOLERANCE_KM_S,
-)
+from indirect.contests.gtoc12 import constants
 from indirect.contests.gtoc12.solution import State
 from indirect.contests.verdict import Finding, Miss
 
@@ -24,14 +20,11 @@ def miss_between(one: State, other: State) -> Miss:
 def check_miss(miss: Miss, line: int, rule: str, between: str) -> Iterator[Finding]:
     """Yield a violation of `rule`-position, -velocity or -mass for each tolerance exceeded."""
     for quantity, size, tolerance, unit in (
-        ("position", miss.position_km, POSITION_TOLERANCE_KM, "km"),
-        ("velocity", miss.velocity_km_s, VELOCITY_TOLERANCE_KM_S, "km/s"),
-        ("mass", miss.mass_kg, MASS_TOLERANCE_KG, "kg"),
+        ("position", miss.position_km, constants.POSITION_TOLERANCE_KM, "km"),
+        ("velocity", miss.velocity_km_s, constants.VELOCITY_TOLERANCE_KM_S, "km/s"),
+        ("mass", miss.mass_kg, constants.MASS_TOLERANCE_KG, "kg"),
     ):
         if size > tolerance:
-            yield Finding(
-                line,
-                f"{rule}-{quantity}",
-                f"{between} differ in {quantity} by {size:.7g} {unit}; "
-                f"the tolerance is {tolerance:g} {unit}",
-            )
+            fault = f"{between} differ in {quantity} by {size:.7g} {unit}"
+            message = f"{fault}; the tolerance is {tolerance:g} {unit}"
+            yield Finding(line, f"{rule}-{quantity}", message)
