@@ -9,7 +9,9 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = sorted(ROOT.glob("indirect/**/*.py"))
 GENERAL = [
-    p for p in [*SOURCES, *ROOT.glob("costates/*.py")] if not {"contests", "cli"} & {*p.parts}
+    p
+    for p in [*SOURCES, *ROOT.glob("costates/*.py")]
+    if not {"contests", "cli"} & {*p.relative_to(ROOT).parts}
 ]
 NAMED_TUPLE = {"_replace", "_asdict", "_fields"}
 

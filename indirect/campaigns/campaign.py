@@ -75,9 +75,7 @@ def _expanded(sources: Iterable[Source]) -> Iterator[Source]:
         ):
             yield from files
         else:
-            raise InputError(
-                "the folder has no *.seq file", "name the files themselves", path=source
-            )
+            raise InputError("the folder has no *.seq file", "name the files instead", path=source)
 
 
 def _read(source: Source, number: int, setup: Setup, vocabulary: Vocabulary) -> Request:
@@ -115,9 +113,8 @@ def unflown(sequence: Sequence, name: str, setup: Setup) -> StoredShip:
     ]
     settings = setup.rules.name, setup.free_epochs
     key = _digest(visits_of(sequence), elements, *settings)
-    return StoredShip(
-        key, name, Status.NOT_CONVERGED, "", *settings, sequence=sequence, asteroids=bodies
-    )
+    status = Status.NOT_CONVERGED
+    return StoredShip(key, name, status, "", *settings, sequence=sequence, asteroids=bodies)
 
 
 def with_result(ship: StoredShip, result: ShipResult) -> StoredShip:

@@ -11,7 +11,7 @@ from typing import Any
 from indirect.astro.catalog import Catalog
 from indirect.astro.ephemeris import Ephemeris
 from indirect.astro.epochs import SAME_EPOCH_DAYS, check_mjd, epoch_column
-from indirect.errors import InputError
+from indirect.errors import InputError, warn
 from indirect.files.headings import Column, Place
 from indirect.files.numbers import is_number
 from indirect.files.record import Record
@@ -58,6 +58,7 @@ def read_legs(
 ) -> Iterator[Leg | LegResult]:
     """Yield each row's leg in constant memory; for a bad row, an `invalid` result instead."""
     asteroids = functools.cache(lambda: vocabulary.load_catalog(catalog))
+    doubts: set[str] = set()
     if catalog is not None:
         asteroids()  # a bad catalogue is a fault of the whole run
 
@@ -67,7 +68,13 @@ def read_legs(
             name = record.row.integer(place.field, "the body") if is_number(text) else text
             return vocabulary.find_body(name, asteroids)
 
-        return record.read(column, body).state(mjd).tolist()
+        if not hasattr(found := record.read(column, body), "state_and_doubt"):
+            return found.state(mjd).tolist()
+        state, doubt = found.state_and_doubt(mjd)  # a body that is good only for some years
+        if doubt and doubt.cause not in doubts:
+            doubts.add(doubt.cause)
+            warn(doubt.at(path, record.row.line))
+        return list(state.tolist())
 
     for record in read_table(path, _COLUMNS, layout=_layout, harmless=_HARMLESS):
         name = record.text("name") or f"line {record.row.line}"

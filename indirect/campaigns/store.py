@@ -181,9 +181,8 @@ class Store:
 
     def tasks_done(self, search: str) -> set[tuple[int, int]]:
         """The round and number of each finished task of a search."""
-        return set(
-            self._all("SELECT search_round, task FROM search_tasks WHERE search = ?", search)
-        )
+        query = "SELECT search_round, task FROM search_tasks WHERE search = ?"
+        return set(self._all(query, search))
 
     def _ask_for(self, ship: StoredShip, sequence: Sequence | None, file: Path | None) -> None:
         source = {
@@ -200,9 +199,8 @@ class Store:
                 change = "UPDATE OR REPLACE sources SET file = ? WHERE file = ?"
                 self._connection.execute(change, (source["file"], old))
         self._connection.execute(_FORGET_OLD_SOURCE, source)
-        self._connection.execute(
-            "INSERT OR IGNORE INTO sources VALUES (:key, :file, :name, :visits, :settings)", source
-        )
+        query = "INSERT OR IGNORE INTO sources VALUES (:key, :file, :name, :visits, :settings)"
+        self._connection.execute(query, source)
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
@@ -267,9 +265,8 @@ def _stamp(path: Path) -> tuple[int, ...]:
 
 def _to_read(directory: str | Path) -> AbstractContextManager[Store]:
     if not (path := Path(directory, NAME)).is_file():
-        raise InputError(
-            f"there is no {NAME} here", "name the --out of a campaign or search", path=directory
-        )
+        remedy = "name the --out of a campaign or search"
+        raise InputError(f"there is no {NAME} here", remedy, path=directory)
     return _opened(path)
 
 

@@ -46,7 +46,5 @@ def search(
         show.line(f"{found.pool_size} ships so far; the best mines {found.best_ship_kg:.3f} kg")
         show.line(f"Wrote {table}. Choose a fleet with: indirect fleet {out}")
     else:
-        show.line(
-            "No ship was found. Search for longer, or in a catalogue with more of the main belt."
-        )
+        show.line("No ship was found. Search for longer, or in a larger catalogue of the belt.")
     return ExitStatus.YES if found.pool_size else ExitStatus.NO

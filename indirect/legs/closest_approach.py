@@ -23,9 +23,8 @@ def closest_approach(shot: Shot) -> float:
         positions = shot.evaluate("to_cartesian", shot.points(times))[:, :VELOCITY]
         distances = np.linalg.norm(positions, axis=1)
         nearest = int(distances.argmin())
-        times = np.linspace(
-            times[max(nearest - 1, 0)], times[min(nearest + 1, len(times) - 1)], _CLOSER_SAMPLES
-        )
+        around = times[max(nearest - 1, 0) : nearest + 2]
+        times = np.linspace(around[0], around[-1], _CLOSER_SAMPLES)
     return float(distances[nearest])
 
 

@@ -163,9 +163,8 @@ def _dual(
         gradient = gradient + (-across) * outward
         for slot in range(MASS):
             turning = gain[0, slot] * first + gain[1, slot] * second + gain[2, slot] * third
-            store(
-                bend, slot, load(bend, slot) + across * turning + (along * radial[slot]) * outward
-            )
+            stretching = (along * radial[slot]) * outward
+            store(bend, slot, load(bend, slot) + across * turning + stretching)
     store(slope, 0, gradient)
     return value
 

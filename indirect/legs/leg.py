@@ -65,9 +65,8 @@ class Leg:
         """
         for body in (origin, target):
             if not isinstance(body, (Body, Ephemeris)):
-                raise InputError(
-                    f"{body!r} is not a Body", "use indirect.planet(name) or catalog[id]"
-                )
+                remedy = "use indirect.planet(name) or catalog[id]"
+                raise InputError(f"{body!r} is not a Body", remedy)
         depart_mjd = plausible_mjd(depart_mjd, "depart_mjd")
         arrive_mjd = plausible_mjd(arrive_mjd, "arrive_mjd")
         if arrive_mjd <= depart_mjd:
@@ -104,13 +103,11 @@ class Leg:
 
 def _checked_state(name: str, values: Sequence[float]) -> tuple[float, ...]:
     try:
-        x, y, z, vx, vy, vz = state = tuple(
-            [x if type(x) is float else float(as_number(x, name)) for x in values]
-        )
+        state = tuple([x if type(x) is float else float(as_number(x, name)) for x in values])
+        x, y, z, vx, vy, vz = state
     except (TypeError, ValueError):
-        raise InputError(
-            f"the {name} is not six numbers", "give a position (km), then a velocity (km/s)"
-        ) from None
+        remedy = "give a position (km), then a velocity (km/s)"
+        raise InputError(f"the {name} is not six numbers", remedy) from None
     distance, speed = math.hypot(x, y, z), math.hypot(vx, vy, vz)
     if not _DISTANCE_KM[0] < distance < _DISTANCE_KM[1]:
         raise InputError(
@@ -118,7 +115,6 @@ def _checked_state(name: str, values: Sequence[float]) -> tuple[float, ...]:
             "give heliocentric positions in kilometres, not metres or AU",
         )
     if not 0.0 < speed < _MAX_SPEED_KM_S:
-        raise InputError(
-            f"the {name} speed is {speed:.6g} km/s", "give heliocentric velocities in km/s, not m/s"
-        )
+        remedy = "give heliocentric velocities in km/s, not m/s"
+        raise InputError(f"the {name} speed is {speed:.6g} km/s", remedy)
     return state

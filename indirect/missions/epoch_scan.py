@@ -21,7 +21,7 @@ _MOST_OVERLOAD = 2.0  # the estimates are rough, so a leg that seems too short i
 _MOST_SPENT = 0.8  # share of the mass, on one leg
 
 
-class Candidate(NamedTuple):
+class ScannedEpochs(NamedTuple):
     """Epochs, their estimated score, and the price of propellant that chose them."""
 
     value: float
@@ -123,9 +123,8 @@ class _Scan:
         state = np.tile([0.0, itinerary.max_launch_kg], (count, 1))
         came_from = np.zeros((len(ship) - 1, count), dtype=np.intp)
         for position, stop in enumerate(ship):
-            state[:, 0] += np.where(
-                allowed[stop], rates[stop] * (self.grid - self.grid[0]), -np.inf
-            )
+            gains = rates[stop] * (self.grid - self.grid[0])
+            state[:, 0] += np.where(allowed[stop], gains, -np.inf)
             if stop != ship[-1]:
                 state[:, 1] += itinerary.stops[stop].mass_jump_kg(about)
                 table, before, state = self.tables[stop], state, np.full((count, 2), -np.inf)
@@ -137,7 +136,7 @@ class _Scan:
         worth, mass = state[nodes[0]]
         return self.grid[nodes[::-1]], mass if worth > -np.inf else np.nan
 
-    def candidate(self, price: float, about: Candidate, allowed: np.ndarray) -> Candidate:
+    def candidate(self, price: float, about: ScannedEpochs, allowed: np.ndarray) -> ScannedEpochs:
         """Every ship's best path, with the score linearised about another candidate."""
         score, size = self.itinerary.score, len(self.itinerary.stops)
         # A ratio is at its best where the gain less its value times the divisor is.
@@ -148,22 +147,20 @@ class _Scan:
         ]
         epochs = np.concatenate([path for path, _ in paths])
         value = _appraise(self.itinerary, epochs, [mass for _, mass in paths])
-        return Candidate(value, epochs, price)
+        return ScannedEpochs(value, epochs, price)
 
 
 def scan_epochs(itinerary: Itinerary, count: int) -> list[Floats]:
     """Up to `count` distinct sets of epochs, the most promising first."""
     scan, score = _Scan(itinerary), itinerary.score
-    spread = np.concatenate(
-        [np.linspace(*itinerary.window_mjd, len(ship)) for ship in itinerary.ships]
-    )
+    spreads = [np.linspace(*itinerary.window_mjd, len(ship)) for ship in itinerary.ships]
+    spread = np.concatenate(spreads)
     found = []
     for price in (score.per_final_kg,) if score.per_final_kg else _PROPELLANT_PRICES:
-        latest = Candidate(0.0, spread, price)
+        latest = ScannedEpochs(0.0, spread, price)
         for _ in range(_PASSES):
-            latest = (
-                scan.candidate(price, latest, scan.allowed) if np.isfinite(latest.value) else latest
-            )
+            if np.isfinite(latest.value):
+                latest = scan.candidate(price, latest, scan.allowed)
         found += [latest] if np.isfinite(latest.value) else []
     if not found:
         return []

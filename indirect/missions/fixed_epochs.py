@@ -51,9 +51,8 @@ def fly_in_turn(itinerary: Itinerary, epochs_mjd: Floats) -> Flight:
             return leg_fault(flight, index, Status.INFEASIBLE, "no mass is left to start it")
         legs.append(leg := solve_alone(itinerary, epochs_mjd, index, mass_kg))
         if leg.final_mass_kg is None:
-            return leg_fault(
-                Flight(itinerary, epochs_mjd, tuple(legs)), index, leg.status, leg.reason
-            )
+            flight = Flight(itinerary, epochs_mjd, tuple(legs))
+            return leg_fault(flight, index, leg.status, leg.reason)
         mass_kg = leg.final_mass_kg
     return check_propellant(Flight(itinerary, epochs_mjd, tuple(legs)))
 

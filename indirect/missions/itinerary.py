@@ -162,9 +162,8 @@ class Itinerary:
 
     def broken_limit(self, epochs_mjd: Floats) -> Limit | None:
         """The first limit that these epochs miss by more than rounding."""
-        return next(
-            (each for each in self.all_limits if each.days(epochs_mjd) < -ROUNDING_DAYS), None
-        )
+        broken = (each for each in self.all_limits if each.days(epochs_mjd) < -ROUNDING_DAYS)
+        return next(broken, None)
 
     def label(self, stop: int) -> str:
         """A stop, in words."""

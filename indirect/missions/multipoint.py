@@ -79,9 +79,8 @@ class Iterate:
     @property
     def is_eased(self) -> bool:
         """Whether that price or smoothing still changes the problem."""
-        return bool(
-            self.spare_price > _PRICE_A_MISS * _PRICE_ENDS or self.solved.soft_ends.smoothing.any()
-        )
+        is_priced = self.spare_price > _PRICE_A_MISS * _PRICE_ENDS
+        return bool(is_priced or self.solved.soft_ends.smoothing.any())
 
 
 def first_iterate(program: NonlinearProgram, values: Floats, *, is_rough: bool = True) -> Iterate:
@@ -92,12 +91,10 @@ def first_iterate(program: NonlinearProgram, values: Floats, *, is_rough: bool =
     posed, estimates = program.posed, np.zeros(program.count)
     softness = np.where(posed.meets_flyby, _FLYBY_SOFTNESS, _FIRST_SOFTNESS)
     smoothing = _FIRST_SMOOTHING * _is_delicate(posed, values)
-    soft_ends = SoftEnds(
-        softness, smoothing, np.zeros((len(softness), CARTESIAN)), _FIRST_TOLERANCE
-    )
-    spare_price = (
-        (_FIRST_PRICE if is_rough else _RESTART_PRICE) if program.least_spare_price else 0.0
-    )
+    multipliers = np.zeros((len(softness), CARTESIAN))
+    soft_ends = SoftEnds(softness, smoothing, multipliers, _FIRST_TOLERANCE)
+    price = _FIRST_PRICE if is_rough else _RESTART_PRICE
+    spare_price = price if program.least_spare_price else 0.0
     while True:
         try:
             solved = SolvedLegs(posed, values, soft_ends, None)
@@ -113,9 +110,8 @@ def first_iterate(program: NonlinearProgram, values: Floats, *, is_rough: bool =
 
 def resumed(program: NonlinearProgram, values: Floats, near: Iterate) -> Iterate:
     """Start from the solution for a slightly different itinerary with the same stops."""
-    return replace(
-        near, solved=SolvedLegs(program.posed, values, near.solved.soft_ends, near.solved)
-    )
+    solved = SolvedLegs(program.posed, values, near.solved.soft_ends, near.solved)
+    return replace(near, solved=solved)
 
 
 def relaxed(program: NonlinearProgram, stalled: Iterate) -> Iterate:
@@ -165,9 +161,8 @@ def optimise(
     flat = _SLOPE_AN_ERROR * accuracy if is_resumed else accuracy
     for _ in range(_ROUNDS):
         try:
-            iterate = _descend(
-                program, iterate, min(enough, max(last) ** 2 / _SLOPE_AN_ERROR), flat
-            )
+            worth_a_step = min(enough, max(last) ** 2 / _SLOPE_AN_ERROR)
+            iterate = _descend(program, iterate, worth_a_step, flat)
             errors = infeasibility(program, iterate)
             is_stationary = iterate.stationarity <= _SLOPE_AN_ERROR * accuracy
             if max(errors) <= accuracy / 3 and is_stationary and not iterate.is_eased:
@@ -225,9 +220,8 @@ def _tighten(program: NonlinearProgram, iterate: Iterate, ends: Floats, slacks: 
     spare_price = max(spare_price, program.least_spare_price)
     is_scarce = room[program.spares] < _SCARCE
     estimates[program.spares] += (iterate.spare_price - spare_price) * is_scarce
-    penalty = Penalty(
-        estimates, max(penalty.softness / (_PENALTY_STIFFENING if slacks else 1), _LEAST_PENALTY)
-    )
+    stiffening = _PENALTY_STIFFENING if slacks else 1
+    penalty = Penalty(estimates, max(penalty.softness / stiffening, _LEAST_PENALTY))
     tolerance = float(np.clip(_ERROR_A_MISS * miss**1.5, _TIGHTEST, _LOOSEST))
 
     smoothing = solved.soft_ends.smoothing / _SHARPENING

@@ -90,9 +90,8 @@ def optimal_flight(
             values[variables.launch_masses] = max(share, lightest)
             flight = flight_near(posed, values, to_beat=to_beat)
             if not free_epochs:
-                flight = replace(
-                    flight, epochs_mjd=epochs_mjd, prices=(), active_limits=frozenset()
-                )
+                flight = replace(flight, prices=(), active_limits=frozenset())
+                flight = replace(flight, epochs_mjd=epochs_mjd)  # to the last digit
             if flight.status is Status.OK:
                 return flight
             flights.append(flight)

@@ -59,9 +59,7 @@ def _improved(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None)
     best = flight_near(posed, recorded_values(posed.variables, record_of(start)), is_rough=False)
     if reaches(best, start.score):
         return best
-    note = (
-        "the optimiser neither bettered these epochs nor showed them to be best: they are as given"
-    )
+    note = "the optimiser found no better epochs, nor showed these to be best: they are as given"
     return replace(start, residual=None, note=note)
 
 

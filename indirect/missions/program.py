@@ -74,9 +74,8 @@ class NonlinearProgram:
         self.count = first + size * len(variables.flybys)
 
     def _ratio(self, solved: SolvedLegs) -> tuple[float, float]:
-        gain, divisor = (
-            float((offset + row @ solved.values)[0]) for offset, row in (self._gain, self._divisor)
-        )
+        forms = self._gain, self._divisor
+        gain, divisor = (float((offset + row @ solved.values)[0]) for offset, row in forms)
         return gain + self._per_final_mass * float(solved.final_masses.sum()), divisor
 
     def _excess(self, stop: int) -> slice:
@@ -105,9 +104,8 @@ class NonlinearProgram:
         """The derivatives of the Lagrangian `loss - multipliers @ slacks` and its parts."""
         (gain, divisor), by_mass = self._ratio(solved), solved.slopes.final_masses
         growth = self._divisor[1][0] / divisor
-        gradient = (
-            gain * growth - self._gain[1][0] - self._per_final_mass * by_mass.sum(axis=0)
-        ) / divisor
+        gradient = gain * growth - self._gain[1][0] - self._per_final_mass * by_mass.sum(axis=0)
+        gradient /= divisor
         hessian = solved.curvature(self.mass_prices(solved, multipliers))
         hessian -= np.outer(gradient, growth) + np.outer(growth, gradient)
 
@@ -116,9 +114,8 @@ class NonlinearProgram:
         jacobian[self.spares] += by_mass
         for stop, rows in self.flyby_rows.items():
             own = self._excess(stop)
-            slopes, bends = flyby.slack_derivatives(
-                self.variables.itinerary, stop, solved.values[own]
-            )
+            excess = solved.values[own]
+            slopes, bends = flyby.slack_derivatives(self.variables.itinerary, stop, excess)
             jacobian[rows, own] = _FLYBY_GAIN * slopes
             hessian[own, own] -= _FLYBY_GAIN * np.tensordot(multipliers[rows], bends, axes=1)
         return Derivatives(gradient, jacobian, hessian)
@@ -127,8 +124,7 @@ class NonlinearProgram:
         """The score gained by easing each slack by one kg, day or km/s."""
         per = np.full(self.count, 1 / self.variables.centre.time_days)
         per[self.spares] = 1 / self.variables.mass_unit_kg
-        per[self.launch_caps] = (
-            1 / self.variables.mass_unit_kg / self.variables.typical[self.variables.launch_masses]
-        )
+        typical_masses = self.variables.typical[self.variables.launch_masses]
+        per[self.launch_caps] = 1 / self.variables.mass_unit_kg / typical_masses
         per[len(self._rows) :] = _FLYBY_GAIN / self.variables.centre.speed_km_s
         return self.score_unit * multipliers * per

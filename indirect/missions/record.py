@@ -17,7 +17,7 @@ _Fraction = Annotated[float, msgspec.Meta(ge=0, le=1)]
 _Point = Annotated[tuple[Number, ...], msgspec.Meta(min_length=14, max_length=14)]
 
 
-class LegRecord(msgspec.Struct, frozen=True):
+class RecordedLeg(msgspec.Struct, frozen=True):
     """One leg, as multiple shooting holds it.
 
     Attributes:
@@ -41,7 +41,7 @@ class FlightRecord(msgspec.Struct, frozen=True):
 
     epochs_mjd: tuple[float, ...]
     max_launch_kg: float
-    legs: tuple[LegRecord, ...]
+    legs: tuple[RecordedLeg, ...]
 
 
 def record_path(sequence_path: Path) -> Path:

@@ -12,7 +12,7 @@ from indirect.missions.fixed_epochs import check_propellant, solve_alone
 from indirect.missions.flight import Flight
 from indirect.missions.itinerary import Itinerary
 from indirect.missions.posed_legs import PosedLegs
-from indirect.missions.record import FlightRecord, LegRecord
+from indirect.missions.record import FlightRecord, RecordedLeg
 from indirect.missions.variables import Variables
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Shot
@@ -31,7 +31,7 @@ def record_of(flight: Flight) -> FlightRecord:
     for leg in flight.legs:
         assert leg.trajectory
         grid, points, burns = (each.tolist() for each in shooting_nodes(leg.trajectory))
-        legs.append(LegRecord(tuple(grid), tuple(map(tuple, points)), tuple(map(tuple, burns))))
+        legs.append(RecordedLeg(tuple(grid), tuple(map(tuple, points)), tuple(map(tuple, burns))))
     epochs = tuple(flight.epochs_mjd.tolist())
     return FlightRecord(epochs, flight.itinerary.max_launch_kg, tuple(legs))
 
@@ -92,7 +92,7 @@ def _keeps_limits(variables: Variables, values: Floats) -> bool:
     )
 
 
-def _confirmed(problem: Problem, leg: LegRecord, itinerary: Itinerary) -> Shot | Cause:
+def _confirmed(problem: Problem, leg: RecordedLeg, itinerary: Itinerary) -> Shot | Cause:
     nodes = (np.array(part, dtype=float) for part in (leg.grid, leg.points, leg.burns))
     guess = guess_from_nodes(problem, itinerary.scale, *nodes)
     shot = guess.solved(jacobians=0) or guess.solved()

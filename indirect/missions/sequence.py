@@ -62,13 +62,11 @@ class Sequence:
             remedy = "put a line with body 0 and the launch epoch before it"
             raise visit_error(self, launch, cause, remedy)
         if not stops:
-            raise visit_error(
-                self, launch, "the ship visits nothing after its launch", "add a body"
-            )
+            cause = "the ship visits nothing after its launch"
+            raise visit_error(self, launch, cause, "add a body")
         if again := next((visit for visit in stops if visit.body == LAUNCH), None):
-            raise visit_error(
-                self, again, "the ship is launched again", "start another ship with it"
-            )
+            cause = "the ship is launched again"
+            raise visit_error(self, again, cause, "start another ship with it")
 
     def _check_epochs(self, ship: tuple[Visit, ...]) -> None:
         latest = None
@@ -105,9 +103,7 @@ def record_in(sequence: Sequence) -> FlightRecord | None:
 
 def visits_of(sequence: Sequence) -> list[list[tuple[int, float | None]]]:
     """A sequence as plain data."""
-    return [
-        [(visit.body, visit.mjd and float(visit.mjd)) for visit in ship] for ship in sequence.ships
-    ]
+    return [[(each.body, each.mjd and float(each.mjd)) for each in ship] for ship in sequence.ships]
 
 
 def sequence_from(ships: list[list[tuple[int, float | None]]]) -> Sequence:

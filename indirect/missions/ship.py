@@ -64,9 +64,7 @@ class ShipResult:
     def sequence(self) -> Sequence:
         """The sequence with the epochs that were flown. Flying it gives this solution again."""
         itinerary, epochs = self._flight.itinerary, self._flight.epochs_mjd.tolist()
-        visits = [
-            replace(stop.visit, mjd=mjd) for stop, mjd in zip(itinerary.stops, epochs, strict=True)
-        ]
+        visits = [replace(stop.visit, mjd=epochs[i]) for i, stop in enumerate(itinerary.stops)]
         flown = Sequence(tuple(tuple(visits[ship.start : ship.stop]) for ship in itinerary.ships))
         return with_record(flown, record_of(self._flight) if self.status is Status.OK else None)
 

@@ -11,9 +11,9 @@ from indirect.shooting.types import Floats, Integers
 
 # Differences that make a hop of a few months about equally hard; by trial.
 _PHASE_RAD, _ECCENTRICITY, _INCLINATION_RAD = 0.13, 0.10, 0.13
-# How many nearest bodies measure a centre's density, share their handicap with it, and need no
+# How many nearest bodies measure a centre's density, share their access cost with it, and need no
 # centre of their own; by trial.
-_FOR_DENSITY, _FOR_HANDICAP, _COVERED = 24, 12, 8
+_FOR_DENSITY, _FOR_ACCESS, _COVERED = 24, 12, 8
 
 
 class Neighbours:
@@ -38,11 +38,11 @@ class Neighbours:
         """Indices into `rows` of the bodies nearest a place, in order."""
         return np.atleast_1d(self._tree.query(place, min(count, len(self.rows)))[1])
 
-    def centres(self, handicaps: Floats) -> list[int]:
-        """Bodies whose surroundings cover all, the most crowded and least handicapped first."""
+    def centres(self, access_costs: Floats) -> list[int]:
+        """Bodies whose surroundings cover all, the most crowded and most accessible first."""
         distances, near = self._tree.query(self.places, [*range(1, _FOR_DENSITY + 1)])
         is_covered, centres = np.zeros(len(self.rows) + 1, dtype=bool), []
-        around = np.append(handicaps, 0.0)[near[:, :_FOR_HANDICAP]].mean(axis=1)
+        around = np.append(access_costs, 0.0)[near[:, :_FOR_ACCESS]].mean(axis=1)
         for index in np.argsort(distances[:, -1] + around, kind="stable").tolist():
             if not is_covered[index]:
                 centres.append(index)

@@ -54,7 +54,7 @@ class StepLength:
 
 
 @dataclass(frozen=True)
-class Path:
+class SolutionPath:
     """A family of problems. `scale` is a typical change in its scalar."""
 
     pose: Callable[[float], Problem]
@@ -96,9 +96,8 @@ class Path:
         return replace(like.posed(self.pose(place[-1])), unknowns=place[:-1].copy())
 
     def _solved(self, like: Shot, place: Floats, budget: Budget) -> Shot | Cause:
-        return self._guess(like, place).solved(
-            budget, tolerance=self.tolerance, jacobians=JACOBIANS_A_STEP
-        )
+        guess = self._guess(like, place)
+        return guess.solved(budget, tolerance=self.tolerance, jacobians=JACOBIANS_A_STEP)
 
     def _bordered(
         self, shot: Shot, value: float, heading: Floats, tolerance: float, budget: Budget
@@ -140,9 +139,8 @@ class Path:
             guess = self._guess(station.shot, place)
             if shot := guess.solved(budget, tolerance=self.tolerance, jacobians=0):
                 return shot, place[-1]
-            system = self._bordered(
-                guess, place[-1], station.tangent, INTEGRATION_MARGIN * self.tolerance, budget
-            )
+            tolerance = INTEGRATION_MARGIN * self.tolerance
+            system = self._bordered(guess, place[-1], station.tangent, tolerance, budget)
             correction = np.linalg.solve(system[0], np.append(system[1], 0.0)) if system else np.inf
             if not np.linalg.norm(correction) < 1.0:
                 break
@@ -160,9 +158,8 @@ def followed_round_folds(
     way = np.nan_to_num(as_numbers(target) - as_numbers(shot.problem))
     whole = float(np.linalg.norm(way)) or 1.0
     left = np.nan_to_num(as_numbers(target) - as_numbers(stuck.problem)) @ way / whole
-    path = Path(
-        lambda value: from_numbers(as_numbers(target) + value / whole * way), whole, PATH_TOLERANCE
-    )
+    end = as_numbers(target)
+    path = SolutionPath(lambda x: from_numbers(end + x / whole * way), whole, PATH_TOLERANCE)
     station, length = path.start(stuck, -float(left), 1.0, budget), StepLength(*_FOLD_STEP)
     for _ in range(_STEPS_ROUND_A_FOLD):
         if not station or budget.steps <= 0:

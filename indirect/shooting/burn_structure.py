@@ -35,9 +35,8 @@ def mended_schedule(
         return np.sort(np.append(times, [fraction - half, fraction + half]))
     beyond, inside = (BEFORE_DEPARTURE, half) if fraction == 0 else (AFTER_ARRIVAL, 1 - half)
     switches = times[(times > 0) if fraction == 0 else (times <= 1)]
-    return np.sort(
-        np.append(switches, [inside] if len(switches) < len(times) else [inside, beyond])
-    )
+    was_burning = len(switches) < len(times)
+    return np.sort(np.append(switches, [inside] if was_burning else [inside, beyond]))
 
 
 def _worst_violation(
@@ -60,6 +59,5 @@ def _worst_violation(
     peaks = peaks[np.argsort(-wrong[peaks])[:_REFINED_PEAKS]]
     closer = np.linspace(fractions[peaks - 1], fractions[peaks + 1], _REFINED_SAMPLES).ravel()
     fractions, wrong = np.append(fractions, closer), np.append(wrong, wrongness(closer))
-    return (
-        None if wrong.max() <= allowed else float(fractions[np.nan_to_num(wrong, nan=1).argmax()])
-    )
+    worst = float(fractions[np.nan_to_num(wrong, nan=1).argmax()])
+    return None if wrong.max() <= allowed else worst

@@ -141,9 +141,8 @@ def fly(flow: Flow, start: float, end: float, tangent: bool) -> bool:
     """Carry `flow.bundle` from `start` to `end` under the optimal control."""
     start_flow(flow)
     switched = flow.field != flow.smoothed
-    return start == end or propagate(
-        flow, start, end, tangent, switched, flow.probe[:0], flow.dense
-    )
+    no_times = flow.probe[:0]
+    return start == end or propagate(flow, start, end, tangent, switched, no_times, flow.dense)
 
 
 @internal

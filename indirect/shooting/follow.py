@@ -58,9 +58,8 @@ def follow(
         for i in range(NUMBERS):
             numbers[i] = target[i] - (1.0 - reach) * (target[i] - origin[i])
         problem.softness = _between(ends[0].softness, ends[1].softness, reach)
-        problem.parameters[SMOOTHING] = _between(
-            ends[0].parameters[SMOOTHING], ends[1].parameters[SMOOTHING], reach
-        )
+        first, last = ends[0].parameters[SMOOTHING], ends[1].parameters[SMOOTHING]
+        problem.parameters[SMOOTHING] = _between(first, last, reach)
         add_scaled(trial, unknowns, reach - share, slope)
         error, jacobians = newton(flow, problem, goal, grid, trial, tolerance, JACOBIANS_A_STEP)
         if error <= tolerance:

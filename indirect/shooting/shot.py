@@ -231,9 +231,8 @@ class Shot:
         ends[0], ends[1] = self.problem, target
         arrived = follow(flow, ends, self.goal, self.grid, unknowns, stride, PATH_TOLERANCE)
         budget.settle(flow)
-        return type(self)(self.model, ends[0], unknowns, self.grid, self.goal), (
-            arrived or _cause(flow, Cause.PATH_STALLED)
-        )
+        last = type(self)(self.model, ends[0], unknowns, self.grid, self.goal)
+        return last, arrived or _cause(flow, Cause.PATH_STALLED)
 
     def continued(self, target: Problem, budget: Budget, *, stride: float = 1.0) -> Self | Cause:
         """Like `followed`, where only the end of the path is of use."""

@@ -79,9 +79,8 @@ def try_step(flow: Flow, step: float, tangent: bool) -> float:
         third += (scale * flow.reading[slot]) ** 2
     if fifth == 0.0:
         return 0.0
-    return float(
-        fifth / (flow.tolerance * math.sqrt(POINT * (fifth + _THIRD_ORDER_WEIGHT * third)))
-    )
+    both = fifth + _THIRD_ORDER_WEIGHT * third
+    return float(fifth / (flow.tolerance * math.sqrt(POINT * both)))
 
 
 @internal

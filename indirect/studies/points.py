@@ -33,9 +33,8 @@ class Axis:
         object.__setattr__(self, "stop", self._number("stop"))
         object.__setattr__(self, "start", None if self.start is None else self._number("start"))
         if as_number(self.points, "points") % 1 or not 2 <= self.points <= _MOST_POINTS:
-            raise bad_field(
-                "points", f"is {self.points}", f"give a whole number, 2 to {_MOST_POINTS}"
-            )
+            remedy = f"give a whole number, 2 to {_MOST_POINTS}"
+            raise bad_field("points", f"is {self.points}", remedy)
         object.__setattr__(self, "points", int(self.points))
 
     def _number(self, end: str) -> float:

@@ -53,9 +53,8 @@ class ShipFamily(Family):
         self._rules: dict[str, float] = asdict(self.setup.rules)  # type: ignore[call-overload]
         epochs = zip(self._epochs, flight.epochs_mjd.tolist(), strict=True)
         self.defaults = self._rules | dict(epochs)
-        self._values = recorded_values(
-            Variables(flight.itinerary, free_epochs=False), record_of(flight)
-        )
+        at_its_epochs = Variables(flight.itinerary, free_epochs=False)
+        self._values = recorded_values(at_its_epochs, record_of(flight))
 
     def description(self) -> PlainData:
         """Rules, visits, and the elements of the asteroids."""

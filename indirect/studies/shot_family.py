@@ -11,7 +11,7 @@ import numpy as np
 from costates.layout import CARTESIAN, COSTATE, POINT, SLOTS, VELOCITY
 from costates.model import Model
 from indirect.errors import InputError
-from indirect.shooting.arclength import Path, Station
+from indirect.shooting.arclength import SolutionPath, Station
 from indirect.shooting.problem import FIND_SOFTNESS, Problem, changed
 from indirect.shooting.shot import TOLERANCE, Budget, Shot
 from indirect.status import Cause
@@ -167,9 +167,10 @@ class ShotFamily(Family):
                 break
         return None
 
-    def _path(self, member: Member, course: Course) -> Path:
+    def _path(self, member: Member, course: Course) -> SolutionPath:
         like = member.solution.shot
-        return Path(lambda x: self.pose({**member.values, course.name: x}, like), abs(course.span))
+        scale = abs(course.span)
+        return SolutionPath(lambda x: self.pose({**member.values, course.name: x}, like), scale)
 
     def _at(self, member: Member, course: Course, station: Station | Cause) -> Member | None:
         if not station:

@@ -53,9 +53,8 @@ def follow(
     """Solve every point that neither the subject nor the folder `out` has yet."""
     worker_count(jobs)
     if type(subject) not in _FAMILIES:
-        raise InputError(
-            f"a {type(subject).__name__} cannot be swept", "give a Leg, Transfer or ShipResult"
-        )
+        remedy = "give a Leg, Transfer or ShipResult"
+        raise InputError(f"a {type(subject).__name__} cannot be swept", remedy)
     family, points = _FAMILIES[type(subject)](subject), []
     if isinstance(subject, Study):
         axes, points = _extended(subject, axes), list(subject.points)
@@ -119,9 +118,8 @@ def _checked(family: Family, axes: Sequence[Axis]) -> tuple[Axis, ...]:
             family.check(values := dict(zip(names, ends, strict=True)))
         except InputError as error:
             where = " and ".join(f"{name} = {value:g}" for name, value in values.items())
-            raise InputError(
-                f"the sweep reaches {where}, where {error.cause}", error.remedy
-            ) from None
+            cause = f"the sweep reaches {where}, where {error.cause}"
+            raise InputError(cause, error.remedy) from None
     return tuple(axes)
 
 

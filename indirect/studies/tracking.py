@@ -64,9 +64,8 @@ def _is_onward(member: Member, course: Course) -> bool:
 
 
 def _is_heading_on(member: Member, course: Course) -> bool:
-    return _is_onward(member, course) and (
-        member.tangent is None or abs(member.tangent[-1]) > _HEADING_ON
-    )
+    is_clear_of_folds = member.tangent is None or abs(member.tangent[-1]) > _HEADING_ON
+    return _is_onward(member, course) and is_clear_of_folds
 
 
 def _step(
@@ -90,9 +89,8 @@ def _leap(family: Family, here: Member, course: Course, stop: float) -> Member |
 
 
 def _obstacle(family: Family, here: Member, course: Course) -> str:
-    value = (
-        here.values[course.name] + (1 if _is_onward(here, course) else -1) * _LEAPS[0] * course.span
-    )
+    sense = 1 if _is_onward(here, course) else -1
+    value = here.values[course.name] + sense * _LEAPS[0] * course.span
     beyond = family.cold({**here.values, course.name: value})
     if isinstance(beyond, Point):
         return f"just beyond, {beyond.status}: {beyond.event}"

@@ -74,9 +74,8 @@ def at_rest(model: Model, problem: Problem) -> Shot:
 
 def in_coordinates(model: Model, cartesian_problem: Problem) -> Problem:
     """The same problem in the states of `model`, with every angle between -pi and pi."""
-    points = at_rest(model, cartesian_problem).evaluate(
-        "from_cartesian", given_points(cartesian_problem)
-    )
+    cartesian = given_points(cartesian_problem)
+    points = at_rest(model, cartesian_problem).evaluate("from_cartesian", cartesian)
     problem = copied(cartesian_problem)
     for end, point in zip(ENDS, points, strict=True):
         problem[end]["state"][:MASS] = point[:MASS]

@@ -78,9 +78,8 @@ def with_excess(shot: Shot, problem: Problem, budget: Budget) -> Shot | Cause:
         start[end]["excess_speed"] = _FIRST_EXCESS * problem[end]["excess_speed"]
     points = shot.end_points()
     if not math.isnan(start["target_time"]):
-        start["arrival"]["state"] = target["arrival"]["state"] = at_rest(
-            shot.model, shot.problem
-        ).end_points()[ARRIVAL_POINT, :COSTATE]
+        moved = at_rest(shot.model, shot.problem).end_points()[ARRIVAL_POINT, :COSTATE]
+        start["arrival"]["state"] = target["arrival"]["state"] = moved
         start["target_time"] = target["target_time"] = shot.duration
     guess = seeking(through_points(shot.model, start, points), shot.goal)
     found, arrived = followed_round_folds(guess, target, budget, stride=_EXCESS_STRIDE)
@@ -143,9 +142,8 @@ def quickest(
         return changed(current, duration=duration + step) if duration < limit else None
 
     first = min(_FIRST_SHARE * distance / _acceleration(model, instant), _LONGEST_FIRST_FLIGHT)
-    return _grow(
-        _nearest(model, changed(problem, duration=first), budget), longer, FIND_DURATION, budget
-    )
+    shortest = _nearest(model, changed(problem, duration=first), budget)
+    return _grow(shortest, longer, FIND_DURATION, budget)
 
 
 def heaviest(model: Model, problem: Problem, thrust: str, budget: Budget) -> Shot | Cause:

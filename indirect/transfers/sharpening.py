@@ -98,9 +98,8 @@ def _pinned(shot: Shot, problem: Problem, budget: Budget) -> Shot | Cause:
     """
     for softness in _PINNING_SOFTNESS:
         aimed = changed(problem, softness=softness)
-        aimed["arrival"]["state"][:MASS] -= (
-            softness * shot.end_points()[ARRIVAL_POINT, COSTATE:][:MASS]
-        )
+        costates = shot.end_points()[ARRIVAL_POINT, COSTATE:]
+        aimed["arrival"]["state"][:MASS] -= softness * costates[:MASS]
         if not (closer := shot.posed(aimed).solved(budget, tolerance=TOLERANCE / 3)):
             return closer
         shot = closer

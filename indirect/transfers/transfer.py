@@ -57,9 +57,8 @@ class Transfer:
             state = tuple(None if x is None else float(as_number(x, end)) for x in given)
             is_valid = all(end == "arrival" if x is None else math.isfinite(x) for x in state)
             if len(state) != len(self.model.states) or not is_valid:
-                remedy = (
-                    f"give a finite number for each of {', '.join(map(str, self.model.states))}"
-                )
+                names = ", ".join(map(str, self.model.states))
+                remedy = f"give a finite number for each of {names}"
                 raise InputError(f"the {end} is {state}", remedy)
             object.__setattr__(self, end, state)
         for name in ("duration", "mass"):
@@ -131,9 +130,8 @@ def pose_transfer(transfer: Transfer) -> Problem:
 def solved_transfer(shot: Shot, seconds: float = 0.0) -> TransferResult:
     """The result that an exact solution stands for."""
     found = Extremal(shot)
-    return TransferResult(
-        Status.OK, "", found.cost, shot.final_mass, shot.switch_times, seconds, found
-    )
+    cost, switches = found.cost, shot.switch_times
+    return TransferResult(Status.OK, "", cost, shot.final_mass, switches, seconds, found)
 
 
 def extremal_of(result: TransferResult) -> Extremal | None:

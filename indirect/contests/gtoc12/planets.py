@@ -32,10 +32,14 @@ class WatchedPlanet(Planet):
 
     def state(self, mjd: ArrayLike) -> NDArray[np.float64]:
         """As for any body, with a warning outside the years for which the ellipse was made."""
-        state = super().state(mjd)
-        if is_outside_window(mjd):
-            warn(OUTSIDE_WINDOW)
+        state, doubt = self.state_and_doubt(mjd)
+        if doubt:
+            warn(doubt)
         return state
+
+    def state_and_doubt(self, mjd: ArrayLike) -> tuple[NDArray[np.float64], InputError | None]:
+        """The state, and that warning instead of giving it."""
+        return super().state(mjd), OUTSIDE_WINDOW if is_outside_window(mjd) else None
 
 
 _WATCHED = {each.name.lower(): WatchedPlanet(**asdict(each)) for each in PLANETS.values()}
