@@ -21,8 +21,8 @@ from indirect.workers.pool import WorkerPool, batched
 
 Source = Sequence | str | Path
 _WAVE = 200  # sequences in memory for each worker
-_QUICK_A_TASK = 10  # at fixed epochs one ship is too little work to send alone
-_TASKS_A_WORKER = 4  # at least, so that they all finish together
+_QUICK_PER_TASK = 10  # at fixed epochs one ship is too little work to send alone
+_TASKS_PER_WORKER = 4  # at least, so that they all finish together
 
 
 def fly_into_store(
@@ -49,7 +49,7 @@ def fly_into_store(
                     skipped += 1
                 else:
                     waiting.append(ship)
-            size = min(_QUICK_A_TASK, 1 + len(waiting) // (_TASKS_A_WORKER * pool.count))
+            size = min(_QUICK_PER_TASK, 1 + len(waiting) // (_TASKS_PER_WORKER * pool.count))
             tasks = [*batched(waiting, 1 if setup.free_epochs else size)]
             for _, flown in pool.finish(partial(_fly_all, setup.rules), tasks):
                 store.add(flown, solver)

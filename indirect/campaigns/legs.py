@@ -11,7 +11,7 @@ from indirect.legs.solve import Objective, check_objective, solve_leg
 from indirect.status import Status
 from indirect.workers.pool import batched, map_in_order
 
-_LEGS_A_TASK = 100  # a hop takes less time than sending it to a worker
+_LEGS_PER_TASK = 100  # a hop takes less time than sending it to a worker
 
 
 def solve_rows(
@@ -19,7 +19,7 @@ def solve_rows(
 ) -> Iterator[LegResult]:
     """Yield the result of each leg in order, in constant memory. A result is passed on as it is."""
     check_objective(objective)
-    tasks = batched(rows, _LEGS_A_TASK)
+    tasks = batched(rows, _LEGS_PER_TASK)
     return chain.from_iterable(map_in_order(partial(_solve_all, objective), tasks, jobs))
 
 

@@ -72,7 +72,7 @@ _KEYS = (  # a query, the version that it needs, and the type of its rows
     ("SELECT key, file, name FROM sources", 2, tuple[_Key, str | None, str]),
 )
 _NAMES_OF_VERSION_1 = "SELECT NULL, name FROM results"
-_ROWS_A_READ = 200
+_ROWS_PER_READ = 200
 _BUSY_SECONDS = 60
 
 # Checking reads every row, which a script that adds one ship at a time should not pay each time.
@@ -166,7 +166,7 @@ class Store:
             wanted += f" AND search_round BETWEEN {rounds.start} AND {rounds.stop - 1}"
         order = "ORDER BY objective DESC, key"
         listed = self._all(f"SELECT key FROM results WHERE {wanted} {order}")
-        for keys in batched((key for (key,) in listed), _ROWS_A_READ):
+        for keys in batched((key for (key,) in listed), _ROWS_PER_READ):
             among = f"key IN (?{', ?' * len(keys[1:])})"
             query = f"SELECT {columns} FROM results WHERE {among} AND {wanted} {order}"
             with blaming(self._path):

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from costates.layout import SPACE
+from indirect.arrays import Floats
 from indirect.astro.constants import AU_KM, DAY_S, MU_SUN_KM3_S2
-from indirect.shooting.types import Floats
 
 _NEAREST_KM = 0.01 * AU_KM  # gravity is softened inside this, so that a dive cannot stall a replay
 _TOLERANCES = {"rtol": 1e-12, "atol": [1e-5] * 3 + [1e-12] * 3}  # a millionth or less of the rules'

@@ -11,7 +11,7 @@ from indirect.files.rows import MOST_LISTED, Row, drop_padding, listed
 
 # By trial; they trade rows that go unnoticed against warnings about true comments. A delimited row
 # may lack a few cells if enough are left, and one in so many of a row's cells is a value.
-_MOST_LACKING, _FEWEST_CELLS, _CELLS_A_VALUE = 2, 6, 3
+_MOST_LACKING, _FEWEST_CELLS, _CELLS_PER_VALUE = 2, 6, 3
 _DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d")
 # Between spaces, these open an ordinary comment. Four hashes may be a cell.
 _BARE_MARKER = re.compile(r"#{1,3}|%+|//+")
@@ -41,7 +41,7 @@ class SkippedRows:
             return None
         first, *others = filled
         values = sum(map(_is_value, others)) + is_number(first.lstrip("#%/ "))
-        if _CELLS_A_VALUE * values < len(filled):
+        if _CELLS_PER_VALUE * values < len(filled):
             return None
         if is_error_cell(first):
             return row

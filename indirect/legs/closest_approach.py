@@ -12,13 +12,13 @@ from indirect.legs.scaling import engine_of
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Shot
 
-_SAMPLES_A_TIME_UNIT, _CLOSER_SAMPLES = 60, 64  # together they place a periapsis to 1e-6
+_SAMPLES_PER_TIME_UNIT, _CLOSER_SAMPLES = 60, 64  # together they place a periapsis to 1e-6
 _FEW_SAMPLES = 5  # a time unit: enough to clear most legs
 
 
 def closest_approach(shot: Shot) -> float:
     """The least distance from the centre."""
-    times = np.linspace(0, shot.duration, 3 + int(_SAMPLES_A_TIME_UNIT * shot.duration))
+    times = np.linspace(0, shot.duration, 3 + int(_SAMPLES_PER_TIME_UNIT * shot.duration))
     for _ in range(2):
         positions = shot.evaluate("to_cartesian", shot.points(times))[:, :VELOCITY]
         distances = np.linalg.norm(positions, axis=1)

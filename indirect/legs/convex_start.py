@@ -28,13 +28,13 @@ from costates.layout import (
     SPACE,
     VELOCITY,
 )
+from indirect.arrays import Floats
 from indirect.shooting.defects import load_problem
 from indirect.shooting.ends import clear_bundle, entry
 from indirect.shooting.flow import propagate
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import add_scaled, dot, factorise, solve
 from indirect.shooting.problem import LEAST_COST, Problem
-from indirect.shooting.types import Floats
 
 NODE = np.dtype(
     [
@@ -52,7 +52,7 @@ Nodes = np.ndarray
 
 _GAUSS_TIMES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(24)
 _LOOSEST, _TIGHTEST = 1e-5, 1e-14  # tolerances of the coast
-_ERROR_A_REACH = 2e-4  # its error must be small beside what the engine can change
+_ERROR_PER_REACH = 2e-4  # its error must be small beside what the engine can change
 # By trial. The first smoothing is easy to solve, and the last is near enough to shoot from. The
 # first guess has a primer and a throttle just under one, like a typical leg's.
 _SMOOTHINGS, _FIRST_PRIMER, _FIRST_THROTTLE = (0.2, 0.04), 0.9, 0.8
@@ -79,7 +79,7 @@ def _linearise(flow: Flow, problem: Problem, arc: Floats, times: Floats, bundles
         times[node] = 0.5 * problem.duration * (1.0 + _GAUSS_TIMES[node])
     call(flow.primer, flow.bundle, flow.parameters, flow.reading, True)
     acceleration = flow.reading[entry(0, VELOCITY)] * flow.reading[COST_RATE]
-    tolerance = _ERROR_A_REACH * acceleration * problem.duration
+    tolerance = _ERROR_PER_REACH * acceleration * problem.duration
     flow.field, flow.tolerance = flow.coast, max(min(_LOOSEST, tolerance), _TIGHTEST)
     return propagate(flow, 0.0, problem.duration, True, False, times, bundles)
 

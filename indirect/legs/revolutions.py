@@ -7,9 +7,9 @@ import numpy as np
 from costates.jit import compiled
 from costates.layout import CARTESIAN
 from costates.two_body import equinoctial
+from indirect.arrays import Floats
 from indirect.astro.vectors import length, position, velocity
 from indirect.shooting.problem import Problem, copied
-from indirect.shooting.types import Floats
 from indirect.transfers.posing import ENDS, in_coordinates
 
 LONGITUDE = CARTESIAN - 1  # among the equinoctial elements

@@ -9,10 +9,10 @@ import numpy as np
 from costates.layout import CARTESIAN, COSTATE, MASS, MASS_COSTATE, POINT, SPACE
 from costates.model import parameter_slots
 from costates.two_body import cartesian
+from indirect.arrays import Floats
 from indirect.astro.central_body import CentralBody
 from indirect.legs.leg import Leg
 from indirect.shooting.problem import Problem
-from indirect.shooting.types import Floats
 from indirect.transfers.posing import pose, with_parameter
 
 # A physical point is a position, a velocity and a mass, and then the costates of those.

@@ -9,6 +9,7 @@ import numpy as np
 
 from costates.jit import compiled
 from costates.layout import SLOTS, SPACE, VELOCITY
+from indirect.arrays import Floats
 from indirect.astro.direct_arc import direct_arc
 from indirect.astro.vectors import cross, length, minus, position, velocity
 from indirect.legs.convex_start import convex_start
@@ -16,7 +17,6 @@ from indirect.legs.revolutions import likely_sweep
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.newton import newton
 from indirect.shooting.problem import LEAST_COST, Problem
-from indirect.shooting.types import Floats
 from indirect.transfers.sharpening import EXACT_JACOBIANS
 
 BALLISTIC = 1e-8  # a Lambert arc that needs less velocity than this may be a coast

@@ -13,8 +13,8 @@ from indirect.status import Cause
 from indirect.transfers.posing import through_points
 from indirect.transfers.warm_start import moved
 
-_SWEEP_A_SEGMENT = 0.8 * math.pi  # longer Cartesian segments are too sensitive
-_STEPS_A_FLIGHT = 2000
+_SWEEP_PER_SEGMENT = 0.8 * math.pi  # longer Cartesian segments are too sensitive
+_STEPS_PER_FLIGHT = 2000
 
 
 def solve_softly(problem: Problem, steps: int) -> Shot | Cause:
@@ -23,8 +23,8 @@ def solve_softly(problem: Problem, steps: int) -> Shot | Cause:
         return shot
     try_strategies(problem, incumbent := new_incumbent(problem, steps))
     if incumbent.best is None:
-        return Cause.OUTSCORED if incumbent.stall is None else incumbent.stall
-    return _in_cartesian(incumbent.best, problem, Budget(steps, _STEPS_A_FLIGHT))
+        return Cause.NO_START if incumbent.stall is None else incumbent.stall
+    return _in_cartesian(incumbent.best, problem, Budget(steps, _STEPS_PER_FLIGHT))
 
 
 def _in_cartesian(shot: Shot, problem: Problem, budget: Budget) -> Shot | Cause:
@@ -43,5 +43,5 @@ def _in_cartesian(shot: Shot, problem: Problem, budget: Budget) -> Shot | Cause:
     sweep = likely_sweep(problem["departure"]["state"], problem["arrival"]["state"], shot.duration)
     guess = through_points(cartesian(), suited, points)
     guess = guess.scheduled(shot.schedule)
-    exact = guess.regridded(2 * math.ceil(sweep / (2 * _SWEEP_A_SEGMENT))).solved(budget)
+    exact = guess.regridded(2 * math.ceil(sweep / (2 * _SWEEP_PER_SEGMENT))).solved(budget)
     return exact and moved(exact, problem, budget)

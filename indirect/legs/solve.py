@@ -136,7 +136,7 @@ class _Solver:
         try_strategies(self.problem, self.incumbent, self.leg.revolutions)
         if self.incumbent.strategy is Strategy.COAST:
             raise InputError(f"the leg needs no thrust, so {if_trivial}", "use the objective fuel")
-        return self._not_converged()
+        return self._refusal(Status.NOT_CONVERGED, "no strategy converged; try nearby epochs")
 
     def _heaviest_first(self, budget: Budget) -> list[Shot]:
         wound = equinoctial_problems(self.problem, self.leg.revolutions).values()
@@ -153,7 +153,7 @@ class _Solver:
         return self._scale_at(shot).mass_kg * shot.initial_mass
 
     def _edge_budget(self) -> Budget:
-        return Budget(_EDGE_STEPS, _LONGER_FLIGHTS * self.incumbent.budget.steps_a_flight)
+        return Budget(_EDGE_STEPS, _LONGER_FLIGHTS * self.incumbent.budget.steps_per_flight)
 
     def _refusal(self, status: Status, reason: str) -> LegResult:
         return LegResult(self.leg.name, status, reason, tof_days=self.leg.tof_days)

@@ -31,8 +31,8 @@ from indirect.transfers.posing import ENDS, at_rest
 from indirect.transfers.sharpening import EXACT_JACOBIANS, sharpened
 
 # Budgets of integration steps, each several times what the legs that succeed need.
-_STEPS, _TURNS_IN_STEPS, _A_COUNT = 300_000, 10, 0.25  # the last is one revolution count's share
-_STEPS_A_FLIGHT, _STEPS_A_TURN, _SHORT_BUDGET = 400, 200, Budget(5000, 400)
+_STEPS, _TURNS_IN_STEPS, _SHARE_PER_COUNT = 300_000, 10, 0.25
+_STEPS_PER_FLIGHT, _STEPS_PER_TURN, _SHORT_BUDGET = 400, 200, Budget(5000, 400)
 # The rest are by trial.
 _SHORT_SWEEP = 1.5 * math.pi  # within it, a leg has in practice one extremal
 _LAMBERT_REACH = 3 * math.tau  # beyond this sweep a Lambert arc is no guide to a low-thrust leg
@@ -46,7 +46,7 @@ def new_incumbent(problem: Problem, steps: int = _STEPS) -> Incumbent:
     """One whose budget of `steps` grows only for legs of many revolutions."""
     turns = _likely_sweep(problem) / math.tau
     steps = int(steps * max(1.0, turns / _TURNS_IN_STEPS))
-    return Incumbent(Budget(steps, int(_STEPS_A_FLIGHT + _STEPS_A_TURN * turns)))
+    return Incumbent(Budget(steps, int(_STEPS_PER_FLIGHT + _STEPS_PER_TURN * turns)))
 
 
 def solve_if_short(problem: Problem) -> Shot | Cause:
@@ -99,9 +99,8 @@ def try_strategies(problem: Problem, incumbent: Incumbent, revolutions: int | No
 
 
 def _likely_sweep(problem: Problem) -> float:
-    return likely_sweep(
-        problem["departure"]["state"], problem["arrival"]["state"], problem["duration"]
-    )
+    departure, arrival = problem["departure"]["state"], problem["arrival"]["state"]
+    return likely_sweep(departure, arrival, problem["duration"])
 
 
 def _delta_v(
@@ -135,12 +134,10 @@ def _from_lambert(problem: Problem, arc: LambertArc, incumbent: Incumbent) -> bo
     if exact := guess.solved(incumbent.budget, jacobians=EXACT_JACOBIANS):
         return incumbent.offer(exact, Strategy.LAMBERT)
     smoothed = guess.posed(changed(problem, smoothing=_LAMBERT_SMOOTHING))
-    found = smoothed.solved(
-        incumbent.budget, tolerance=PATH_TOLERANCE, jacobians=_SMOOTHED_JACOBIANS
-    )
-    return incumbent.offer(
-        found and sharpened(found, problem, incumbent), Strategy.LAMBERT_SMOOTHED
-    )
+    budget = incumbent.budget
+    found = smoothed.solved(budget, tolerance=PATH_TOLERANCE, jacobians=_SMOOTHED_JACOBIANS)
+    found = found and sharpened(found, problem, incumbent)
+    return incumbent.offer(found, Strategy.LAMBERT_SMOOTHED)
 
 
 def _from_weaker(problem: Problem, arc: LambertArc, duty: float, incumbent: Incumbent) -> bool:
@@ -176,7 +173,7 @@ def _search_revolutions(
 
 
 def _within_share(problem: Problem, start: Relaxation, incumbent: Incumbent) -> Shot | Cause:
-    whole, incumbent.budget = incumbent.budget, incumbent.budget.share(_A_COUNT)
+    whole, incumbent.budget = incumbent.budget, incumbent.budget.share(_SHARE_PER_COUNT)
     shot = from_coast(equinoctial(), problem, start, incumbent)
     incumbent.budget = whole
     return shot

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from costates.layout import CARTESIAN, POINT, SLOTS, VELOCITY
 from costates.two_body import cartesian
+from indirect.arrays import Floats
 from indirect.astro.arguments import as_day_counts
 from indirect.errors import InputError
 from indirect.legs.revolutions import LONGITUDE
@@ -15,12 +16,11 @@ from indirect.legs.scaling import PHYSICAL_COSTATES, PHYSICAL_MASS, Scale, engin
 from indirect.shooting.problem import Problem
 from indirect.shooting.sampling import DEPARTURE_POINT
 from indirect.shooting.shot import Shot
-from indirect.shooting.types import Floats
 from indirect.transfers.extremal import Evidence, Extremal
 from indirect.transfers.posing import through_points
 
 _ROUNDING_DAYS = 1e-6  # by which a sample may lie outside the flight
-_SAMPLES_A_TIME_UNIT, _FEWEST_SAMPLES = 60, 20  # to measure the angle swept
+_SAMPLES_PER_TIME_UNIT, _FEWEST_SAMPLES = 60, 20  # to measure the angle swept
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Trajectory:
     @property
     def revolutions(self) -> int:
         """Whole turns about the central body."""
-        count = _FEWEST_SAMPLES + int(_SAMPLES_A_TIME_UNIT * self._extremal.shot.duration)
+        count = _FEWEST_SAMPLES + int(_SAMPLES_PER_TIME_UNIT * self._extremal.shot.duration)
         position = self.sample(np.linspace(0, self.tof_days, count)).position_km
         unit = position / np.linalg.norm(position, axis=1, keepdims=True)
         return int(np.linalg.norm(np.diff(unit, axis=0), axis=1).sum() // math.tau)
@@ -125,7 +125,7 @@ def shooting_nodes(trajectory: Trajectory) -> tuple[Floats, Floats, Floats]:
     if shot.model.angles:  # Cartesian segments must be short: half a turn each
         turns = np.ptp(shot.end_points()[:, LONGITUDE]) / math.tau
         shot = shot.regridded(2 * (int(turns) + 1))
-    inner = shot.unknowns[SLOTS : POINT * (len(shot.grid) - 2) - SLOTS].reshape(-1, POINT)
+    inner = shot.node_unknowns[SLOTS:-SLOTS].reshape(-1, POINT)
     points = trajectory._physical(np.insert(shot.end_points(), 1, inner, axis=0))
     return shot.grid, points, shot.schedule
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from indirect.arrays import Floats
 from indirect.missions.penalty import Penalty, Quadratic
 from indirect.missions.program import NonlinearProgram
 from indirect.missions.solved_legs import LegFailedError, SolvedLegs
-from indirect.shooting.types import Floats
 
 _STEPS, _FAILURES = 80, 4  # in one round, before the multipliers are updated or it is given up
-_LEGS_A_TYPICAL_STEP = 30  # changes of duration add up along a ship, so a long one may move more
+_LEGS_PER_TYPICAL_STEP = 30  # changes of duration add up along a ship, so a long one may move more
 _MOST_SHORTENING = 0.4  # of a leg, in one step
 _NOISE = 3e-9  # in the merit, from the tolerance of the legs
 # A usual trust region: the shares of its promise at which a step is kept and is called good, and
@@ -111,7 +111,7 @@ def _corrected(merit: AugmentedLagrangian, trial: SolvedLegs, damping: float) ->
 
 def _step(model: Quadratic, solved: SolvedLegs, damping: float) -> tuple[Floats | None, float]:
     """The model's best step at the least damping from `damping` up that keeps it safe."""
-    longest = max(1.0, max(map(len, solved.posed.legs_of)) / _LEGS_A_TYPICAL_STEP)
+    longest = max(1.0, max(map(len, solved.posed.legs_of)) / _LEGS_PER_TYPICAL_STEP)
     while damping < _GREATEST_DAMPING:
         step = model.minimum(damping)
         if step is not None and np.abs(step).max() <= longest:

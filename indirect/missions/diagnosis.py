@@ -13,7 +13,7 @@ from indirect.missions.program import NonlinearProgram
 from indirect.status import Status
 
 _NEGLIGIBLE, _CLEAR_BREACH = 1e-7, 1e-6  # a price and a breach, well above the solver's error
-_SHORTFALL_A_BREACH = 30  # by trial: beside flybys, a smaller breach is only a side effect
+_SHORTFALL_PER_BREACH = 30  # by trial: beside flybys, a smaller breach is only a side effect
 _SPEED, _TURN = "the excess speed", "the turn at the lowest periapsis"
 
 
@@ -44,7 +44,8 @@ def _obstacle(flight: Flight, program: NonlinearProgram, iterate: Iterate) -> Fl
     breach, failed = max(causes, key=lambda cause: cause[0])
     # A miss is charged as propellant, and either one presses on the limits: so this order.
     spares, rooms = slacks[program.spares], slacks[program.limit_rows]
-    if breach > max(_CLEAR_BREACH, -spares.min() / _SHORTFALL_A_BREACH if variables.flybys else 0):
+    side_effect = -spares.min() / _SHORTFALL_PER_BREACH if variables.flybys else 0
+    if breach > max(_CLEAR_BREACH, side_effect):
         return failed
     if spares.min() > -_CLEAR_BREACH and len(rooms):
         reason = f"no epochs allow {program.limits[rooms.argmin()].name}"

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from costates.jit import compiled
+from indirect.arrays import Floats
 from indirect.legs.estimate import estimate_leg, low_thrust_delta_v
 from indirect.missions.itinerary import ROUNDING_DAYS, Itinerary, Kind
-from indirect.shooting.types import Floats
 
 # By trial. The scan only proposes starts, so none of these is critical.
 _GRID_POINTS, _FINEST_STEP_DAYS, _LONGEST_LEG_STEPS = 600, 10.0, 160
@@ -16,7 +16,7 @@ _FLYBY_SPEED_KM_S = 6.0  # taken as free on both sides of a flyby
 _PROPELLANT_PRICES = (0.05, 0.1, 0.15, 0.22, 0.35, 0.6, 1.5)  # in kg of score
 _SPARE_PRICE, _SHORT_PRICE = 0.1, 0.4  # the same, for what is left over or lacking at the end
 _PASSES = 4  # to settle the mass jumps, which depend on the epochs
-_NEAR_STEPS, _DISTINCT_STEPS, _RIVALS_A_START = 2, 3, 3
+_NEAR_STEPS, _DISTINCT_STEPS, _RIVALS_PER_START = 2, 3, 3
 _MOST_OVERLOAD = 2.0  # the estimates are rough, so a leg that seems too short is only penalised
 _MOST_SPENT = 0.8  # share of the mass, on one leg
 
@@ -169,7 +169,7 @@ def scan_epochs(itinerary: Itinerary, count: int) -> list[Floats]:
     best, apart_days = max(found, key=lambda each: each.value), _DISTINCT_STEPS * scan.step_days
     for stop in range(len(itinerary.stops)):
         allowed, latest = scan.allowed.copy(), best
-        for _ in range(max(1, _RIVALS_A_START * count // len(itinerary.stops))):
+        for _ in range(max(1, _RIVALS_PER_START * count // len(itinerary.stops))):
             allowed[stop] &= np.abs(scan.grid - latest.epochs[stop]) > apart_days
             if np.isfinite((latest := scan.candidate(best.price, best, allowed)).value):
                 found.append(latest)
@@ -185,7 +185,7 @@ def _appraise(itinerary: Itinerary, epochs: Floats, masses: list[float]) -> floa
     value = itinerary.score(epochs, sum(masses))
     for ship, mass in zip(itinerary.ships, masses, strict=True):
         end = itinerary.stops[ship[-1]]
-        if end.least_mass_kg and itinerary.score.per_final_kg == 0:
+        if itinerary.score.per_final_kg == 0:
             spare = mass + end.mass_jump_kg(epochs) - end.least_mass_kg(epochs)
             value += spare * (_SPARE_PRICE if spare > 0 else _SHORT_PRICE)
     return value

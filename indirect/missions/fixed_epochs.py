@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from indirect.arrays import Floats
 from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult
 from indirect.legs.solve import solve_about
 from indirect.missions.flight import Flight
 from indirect.missions.itinerary import Itinerary, Kind
-from indirect.shooting.types import Floats
 from indirect.status import Status
 
 

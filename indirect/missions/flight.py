@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from indirect.arrays import Floats
 from indirect.legs.result import LegResult
 from indirect.missions.itinerary import Itinerary
 from indirect.missions.multipoint import Iterate
-from indirect.shooting.types import Floats
 from indirect.status import Status
 
 
@@ -53,7 +53,6 @@ class Flight:
         return [
             mass + end.mass_jump_kg(self.epochs_mjd) - end.least_mass_kg(self.epochs_mjd)
             for mass, end in zip(self.final_masses_kg(), ends, strict=True)
-            if end.least_mass_kg
         ]
 
     @property

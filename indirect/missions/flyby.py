@@ -5,9 +5,9 @@ from typing import cast
 import numpy as np
 
 from costates.layout import SPACE
+from indirect.arrays import Floats
 from indirect.astro.ephemeris import FlybyBody
 from indirect.missions.itinerary import Itinerary
-from indirect.shooting.types import Floats
 
 SPEED_KEPT, SPEED_NOT_LOST, PERIAPSIS, SPEED_LIMIT = CONDITIONS = range(4)
 _TURN_MARGIN = 1 - 1e-6  # rules have no tolerance

@@ -8,12 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from indirect.arrays import Floats
 from indirect.astro.central_body import CentralBody
 from indirect.astro.constants import AU_KM
 from indirect.astro.ephemeris import Ephemeris
 from indirect.legs.scaling import Scale
 from indirect.missions.sequence import Visit
-from indirect.shooting.types import Floats
 
 ROUNDING_DAYS = 1e-9  # an MJD is stored to about 1e-11
 
@@ -60,6 +60,11 @@ class Kind(Enum):
     ARRIVAL = auto()
     """The last stop, passed at an excess velocity in any direction."""
 
+    @property
+    def joins_legs(self) -> bool:
+        """Whether it has unknowns of its own, so that its two legs cannot be solved apart."""
+        return self is Kind.FLYBY
+
 
 @dataclass(frozen=True)
 class Stop:
@@ -78,12 +83,12 @@ class Stop:
     action: str
     max_excess_km_s: float = 0.0
     mass_jump_kg: Linear = Linear()
-    least_mass_kg: Linear | None = None
+    least_mass_kg: Linear = Linear()
 
     @property
     def free_excess_km_s(self) -> float:
         """The bound on an excess velocity that the adjoining leg may choose alone."""
-        return 0.0 if self.kind is Kind.FLYBY else self.max_excess_km_s
+        return 0.0 if self.kind.joins_legs else self.max_excess_km_s
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from enum import Enum, auto
 import numpy as np
 
 from costates.layout import CARTESIAN
+from indirect.arrays import Floats
 from indirect.legs.revolutions import likely_sweep
 from indirect.missions.descent import AugmentedLagrangian, descend
 from indirect.missions.penalty import Penalty
@@ -21,13 +22,12 @@ from indirect.missions.posed_legs import PosedLegs
 from indirect.missions.program import NonlinearProgram
 from indirect.missions.solved_legs import LegFailedError, SoftEnds, SolvedLegs
 from indirect.shooting.shot import TOLERANCE
-from indirect.shooting.types import Floats
 
 # All of these are by trial, on ships started from their optima and from rough epochs.
 _ROUNDS, _STALLED_ROUNDS = 30, 3
-_SLOPE_AN_ERROR = 100.0  # the slope of the merit that is allowed, for each unit of accuracy
+_SLOPE_PER_ERROR = 100.0  # the slope of the merit that is allowed, for each unit of accuracy
 _FIRST_GAIN, _RESUMED_GAIN = 1e-6, 1e-17  # of the merit, below which a round ends
-_FIRST_DAMPING = 1e-3
+_FIRST_DAMPING, _SAFETY, _SUPERLINEAR = 1e-3, 3, 1.5  # errors stay below the accuracy, and fall
 # The legs' ends. One stiffens unless its miss has shrunk to the share that counts as progress.
 _FIRST_SOFTNESS, _LEAST_SOFTNESS, _STIFFENING, _PROGRESS = 3e-3, 1e-8, 8.0, 0.02
 _DEAREST_MISS = 0.3  # share of the mass that a first miss may be charged
@@ -37,9 +37,9 @@ _FIRST_SMOOTHING, _SHARPENING, _LEAST_SMOOTHING = 0.05, 5.0, 1e-4
 _FIRST_PENALTY, _LEAST_PENALTY, _PENALTY_STIFFENING = 0.1, 1e-5, 6  # the softness of the slacks
 # The price of spare propellant, in score: at first, for each unit of miss, and the miss that ends
 # it. A ship with less than `_SCARCE` of its mass to spare keeps the price as a multiplier.
-_FIRST_PRICE, _PRICE_A_MISS, _PRICE_ENDS, _SCARCE = 0.15, 30, 4e-6, 0.01
+_FIRST_PRICE, _PRICE_PER_MISS, _PRICE_ENDS, _SCARCE = 0.15, 30, 4e-6, 0.01
 _RESTART_SOFTNESS, _RESTART_SMOOTHING, _RESTART_PRICE = 4e-4, 0.01, 3e-3  # as after a round or two
-_FIRST_TOLERANCE, _LOOSEST, _TIGHTEST, _ERROR_A_MISS = 1e-7, 1e-8, TOLERANCE / 20, 1e-3  # of legs
+_FIRST_TOLERANCE, _LOOSEST, _TIGHTEST, _ERROR_PER_MISS = 1e-7, 1e-8, TOLERANCE / 20, 1e-3  # of legs
 # A round stalls if it leaves this share of its errors, unless they are negligible for now.
 _STALLING, _NEGLIGIBLE_MISS, _EASED_MISS, _EASED_ENOUGH = 0.7, 3e-7, 1e-4, 1e-5
 _MINIMISED = 1e-2  # slope over the largest multiplier
@@ -79,7 +79,7 @@ class Iterate:
     @property
     def is_eased(self) -> bool:
         """Whether that price or smoothing still changes the problem."""
-        is_priced = self.spare_price > _PRICE_A_MISS * _PRICE_ENDS
+        is_priced = self.spare_price > _PRICE_PER_MISS * _PRICE_ENDS
         return bool(is_priced or self.solved.soft_ends.smoothing.any())
 
 
@@ -158,14 +158,14 @@ def optimise(
     last, stalled, is_blocked = (np.inf, np.inf), 0, False
     is_resumed = iterate.stationarity < np.inf
     misses, enough = None, _RESUMED_GAIN if is_resumed else _FIRST_GAIN
-    flat = _SLOPE_AN_ERROR * accuracy if is_resumed else accuracy
+    flat = _SLOPE_PER_ERROR * accuracy if is_resumed else accuracy
     for _ in range(_ROUNDS):
         try:
-            worth_a_step = min(enough, max(last) ** 2 / _SLOPE_AN_ERROR)
+            worth_a_step = min(enough, max(last) ** 2 / _SLOPE_PER_ERROR)
             iterate = _descend(program, iterate, worth_a_step, flat)
             errors = infeasibility(program, iterate)
-            is_stationary = iterate.stationarity <= _SLOPE_AN_ERROR * accuracy
-            if max(errors) <= accuracy / 3 and is_stationary and not iterate.is_eased:
+            is_stationary = iterate.stationarity <= _SLOPE_PER_ERROR * accuracy
+            if max(errors) <= accuracy / _SAFETY and is_stationary and not iterate.is_eased:
                 return iterate, Termination.SOLVED
             if _best_possible(program, iterate) < to_beat:
                 return iterate, Termination.OUTSCORED
@@ -177,7 +177,7 @@ def optimise(
             if stalled == _STALLED_ROUNDS:
                 break
             stiffening = _stiffening(iterate, misses, accuracy)
-            slow = errors[1] > max(_PROGRESS * last[1], accuracy / 3) or last[1] == np.inf
+            slow = errors[1] > max(_PROGRESS * last[1], accuracy / _SAFETY) or last[1] == np.inf
             last, misses = errors, iterate.solved.misses
             iterate = _tighten(program, iterate, stiffening, slow)
         except LegFailedError:
@@ -204,7 +204,7 @@ def _stiffening(iterate: Iterate, before: Floats | None, accuracy: float) -> Flo
     misses, meets_flyby = iterate.solved.misses, iterate.solved.posed.meets_flyby
     if before is None:
         return np.where(meets_flyby, 1.0, _STIFFENING)
-    enough = _EASED_ENOUGH if iterate.is_eased else accuracy / 3
+    enough = _EASED_ENOUGH if iterate.is_eased else accuracy / _SAFETY
     is_slow = misses[~meets_flyby].max(initial=0) > max(_PROGRESS * before.max(), enough)
     plain = _STIFFENING if is_slow else 1.0
     is_slow = misses > max(_FLYBY_PROGRESS * before.max(), enough)
@@ -216,13 +216,13 @@ def _tighten(program: NonlinearProgram, iterate: Iterate, ends: Floats, slacks: 
     solved, penalty, miss = iterate.solved, iterate.penalty, float(iterate.solved.misses.max())
     room = program.slacks(solved)
     estimates = penalty.multipliers(room)
-    spare_price = min(iterate.spare_price, _PRICE_A_MISS * miss) if miss > _PRICE_ENDS else 0.0
+    spare_price = min(iterate.spare_price, _PRICE_PER_MISS * miss) if miss > _PRICE_ENDS else 0.0
     spare_price = max(spare_price, program.least_spare_price)
     is_scarce = room[program.spares] < _SCARCE
     estimates[program.spares] += (iterate.spare_price - spare_price) * is_scarce
     stiffening = _PENALTY_STIFFENING if slacks else 1
     penalty = Penalty(estimates, max(penalty.softness / stiffening, _LEAST_PENALTY))
-    tolerance = float(np.clip(_ERROR_A_MISS * miss**1.5, _TIGHTEST, _LOOSEST))
+    tolerance = float(np.clip(_ERROR_PER_MISS * miss**_SUPERLINEAR, _TIGHTEST, _LOOSEST))
 
     smoothing = solved.soft_ends.smoothing / _SHARPENING
     smoothing[smoothing < _LEAST_SMOOTHING] = 0.0

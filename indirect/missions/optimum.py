@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from costates.layout import MASS, VELOCITY
+from indirect.arrays import Floats
 from indirect.astro.constants import AU_KM
 from indirect.astro.lambert import lambert_arcs
 from indirect.legs.closest_approach import closest_approach, keeps_clear
@@ -29,7 +30,6 @@ from indirect.missions.variables import Variables
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import TOLERANCE, Budget, Shot
 from indirect.shooting.switch_times import from_burns
-from indirect.shooting.types import Floats
 from indirect.status import Cause, Status
 from indirect.transfers.incumbent import Strategy
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from indirect.shooting.types import Floats
+from indirect.arrays import Floats
 
 _ACTIVE_SET_PASSES = 30  # a few suffice, unless rounding makes the active set cycle
 

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from indirect.arrays import Floats
 from indirect.errors import InputError
 from indirect.missions.epoch_scan import scan_epochs
 from indirect.missions.fixed_epochs import fly_in_turn
 from indirect.missions.flight import Flight
-from indirect.missions.itinerary import Itinerary, Kind
+from indirect.missions.itinerary import Itinerary
 from indirect.missions.optimum import best_flight, flight_near, optimal_flight
 from indirect.missions.posed_legs import PosedLegs
 from indirect.missions.record import FlightRecord
 from indirect.missions.reproduction import record_of, recorded_values, reproduced
 from indirect.missions.variables import Variables
-from indirect.shooting.types import Floats
 from indirect.status import Status
 
 # By trial: more starts, shifts or rounds seldom found a better optimum.
@@ -66,7 +66,7 @@ def _improved(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None)
 def _at_epochs(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None) -> Flight:
     if record and (flight := reproduced(itinerary, epochs, record)):
         return flight
-    if any(stop.kind is Kind.FLYBY for stop in itinerary.stops):
+    if any(stop.kind.joins_legs for stop in itinerary.stops):
         return optimal_flight(itinerary, epochs, free_epochs=False)
     flight = fly_in_turn(itinerary, epochs)
     if flight.status is Status.OK:

@@ -4,11 +4,11 @@ import numpy as np
 
 from costates.layout import CARTESIAN, VELOCITY
 from costates.two_body import cartesian
+from indirect.arrays import Floats
 from indirect.astro.constants import DAY_S
 from indirect.missions.itinerary import Kind
 from indirect.missions.variables import Variables
 from indirect.shooting.problem import PROBLEM
-from indirect.shooting.types import Floats
 from indirect.transfers.posing import pose
 
 

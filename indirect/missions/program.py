@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from costates.layout import SPACE
+from indirect.arrays import Floats
 from indirect.missions import flyby
 from indirect.missions.itinerary import Linear, Score
 from indirect.missions.posed_legs import PosedLegs
 from indirect.missions.solved_legs import SolvedLegs
-from indirect.shooting.types import Floats
 
 # Rules have no tolerance, so the solution stays this far inside them.
 _MARGIN_DAYS, _MARGIN_KG = 2e-6, 2e-5
@@ -48,9 +48,7 @@ class NonlinearProgram:
         self._divisor = variables.affine([score.divisor], divisor)
 
         ends = [itinerary.stops[ship[-1]] for ship in itinerary.ships]
-        spares = [
-            end.mass_jump_kg + (end.least_mass_kg or Linear()) * -1.0 + -_MARGIN_KG for end in ends
-        ]
+        spares = [end.mass_jump_kg + end.least_mass_kg * -1.0 + -_MARGIN_KG for end in ends]
         self.limits = itinerary.all_limits if variables.free_epochs else []
         days = [limit.days + -_MARGIN_DAYS for limit in self.limits]
         days += [Linear.days(stop, stop + 1) + -_SHORTEST_LEG_DAYS for stop in itinerary.departures]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from costates.layout import CARTESIAN, MASS, SPACE, VELOCITY
+from indirect.arrays import Floats
 from indirect.legs.closest_approach import keeps_clear
 from indirect.legs.result import LegResult, solved_leg
 from indirect.legs.scaling import PHYSICAL_MASS
@@ -16,7 +17,6 @@ from indirect.missions.record import FlightRecord, RecordedLeg
 from indirect.missions.variables import Variables
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Shot
-from indirect.shooting.types import Floats
 from indirect.status import Cause, Status
 from indirect.transfers.incumbent import Strategy
 

@@ -19,14 +19,14 @@ class Rules(Protocol):
     """A mission's rules, as a frozen dataclass of its numbers."""
 
     name: ClassVar[str]
-    figure_names: ClassVar[tuple[str, ...]]
+    headline_names: ClassVar[tuple[str, ...]]
     file_names: ClassVar[tuple[str, ...]]
 
     def itinerary(self, sequence: Sequence, catalog: Catalog) -> Itinerary:
         """What the rules make of a sequence. Raises `InputError` for one that breaks them."""
 
-    def figures(self, flight: Flight) -> tuple[float, ...]:
-        """The mission's own headline numbers for a complete flight, as in `figure_names`."""
+    def headlines(self, flight: Flight) -> tuple[float, ...]:
+        """The mission's own headline numbers for a complete flight, as in `headline_names`."""
 
     def write_files(self, flight: Flight, catalog: Catalog, drafts: Drafts) -> dict[str, Any]:
         """Write any of `file_names` for a complete flight. Returns what that adds to a summary."""

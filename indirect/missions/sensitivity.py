@@ -5,9 +5,9 @@ import copy
 import numpy as np
 
 from costates.layout import MASS
+from indirect.arrays import Floats
 from indirect.missions.multipoint import Iterate
 from indirect.missions.program import NonlinearProgram
-from indirect.shooting.types import Floats
 from indirect.transfers.extremal import Extremal
 
 

@@ -86,7 +86,7 @@ class ShipResult:
     def summary(self) -> dict[str, Any]:
         """The result as plain data, as in `summary.json`."""
         flight, rules, is_ok = self._flight, self._setup.rules, self.status is Status.OK
-        figures = dict(zip_longest(rules.figure_names, rules.figures(flight) if is_ok else ()))
+        figures = dict(zip_longest(rules.headline_names, rules.headlines(flight) if is_ok else ()))
         return {
             "status": self.status.value,
             "reason": self.reason,

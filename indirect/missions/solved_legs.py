@@ -11,23 +11,23 @@ import numpy as np
 
 from costates.layout import CARTESIAN, COSTATE, MASS, SMOOTHING, SPACE, VELOCITY
 from costates.two_body import cartesian
+from indirect.arrays import Floats
 from indirect.legs.soft import solve_softly
 from indirect.legs.strategies import solve_if_short
 from indirect.missions.posed_legs import PosedLegs
-from indirect.shooting.follow import JACOBIANS_A_STEP
-from indirect.shooting.problem import NUMBERS, PROBLEM, Problem, as_numbers, changed
+from indirect.shooting.follow import JACOBIANS_PER_STEP
+from indirect.shooting.problem import NUMBERS, PROBLEM, Problem, changed, flattened
 from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.sensitivity import respond, smoothing_credit
 from indirect.shooting.shot import Budget, Shot, flow_for
-from indirect.shooting.types import Floats
 from indirect.transfers.warm_start import moved
 
 # What one leg depends on: its epochs, its initial mass, and any flybys' excess velocities.
 _START, _END, _MASS, _LEAVING, _REACHING, _WITH_FLYBYS = 0, 1, 2, 3, 3 + SPACE, 3 + 2 * SPACE
 _LEAST_MASS = 0.15  # a ship that has spent more flies at this mass, and goes into debt
 # Integration steps, several times what a leg that succeeds needs; the warm ones for each segment.
-_COLD_STEPS, _WARM_STEPS, _STEPS_A_FLIGHT = 150_000, 40_000, 1000
-_ON_NEWTON = 0.2  # the share that a predicted guess may spend
+_COLD_STEPS, _WARM_STEPS, _STEPS_PER_FLIGHT = 150_000, 40_000, 1000
+_ON_NEWTON, _FOR_SLOPES = 0.2, 0.1  # shares of the budget for a prediction, and of the tolerance
 
 
 class LegFailedError(Exception):
@@ -123,7 +123,7 @@ class SolvedLegs:
         if near is None or old is None:
             shot = solve_softly(problem, _COLD_STEPS)
         else:
-            budget = Budget(_WARM_STEPS * (len(old.grid) - 2), _STEPS_A_FLIGHT)
+            budget = Budget(_WARM_STEPS * (len(old.grid) - 2), _STEPS_PER_FLIGHT)
             # A smoothed leg stays so until the next round, or the merit would jump.
             is_same_round = near.soft_ends is self.soft_ends
             stays_smoothed = is_same_round and old.smoothing > self.soft_ends.smoothing[leg]
@@ -131,7 +131,7 @@ class SolvedLegs:
             predicted = old.unknowns + near.predicted_motion(leg, self)
             guess = Shot(old.model, target, predicted, old.grid)
             if shot := guess.solved(
-                budget.share(_ON_NEWTON), tolerance=tolerance, jacobians=JACOBIANS_A_STEP
+                budget.share(_ON_NEWTON), tolerance=tolerance, jacobians=JACOBIANS_PER_STEP
             ):
                 return shot
             self.posed.rescues_left -= 1
@@ -164,8 +164,8 @@ class SolvedLegs:
         for leg, shot in enumerate(self.shots):
             if shot is not None:
                 motion = motions[leg] = np.empty((width, len(shot.unknowns)))
-                flow, numbers = flow_for(cartesian()), as_numbers(shot.problem)
-                flow["tolerance"] = self.soft_ends.tolerance / 10
+                flow, numbers = flow_for(cartesian()), flattened(shot.problem)
+                flow["tolerance"] = self.soft_ends.tolerance * _FOR_SLOPES
                 outputs = (costs[leg], hessians[leg], motion)
                 if not respond(flow, numbers, shot.grid, shot.unknowns, directions[leg], *outputs):
                     raise LegFailedError(leg)

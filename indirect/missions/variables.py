@@ -3,8 +3,8 @@
 import numpy as np
 
 from costates.layout import SPACE
+from indirect.arrays import Floats
 from indirect.missions.itinerary import Itinerary, Kind, Linear
-from indirect.shooting.types import Floats
 
 # A change in each kind of unknown that matters about as much as a unit of time.
 _TYPICAL_MASS, _TYPICAL_SPEED = 0.1, 0.05

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from indirect.shooting.follow import JACOBIANS_A_STEP, PATH_TOLERANCE
+from indirect.arrays import Floats
+from indirect.shooting.follow import JACOBIANS_PER_STEP, PATH_TOLERANCE
 from indirect.shooting.newton import INTEGRATION_MARGIN
-from indirect.shooting.problem import Problem, as_numbers, from_numbers
-from indirect.shooting.shot import TOLERANCE, Arrival, Budget, Shot
-from indirect.shooting.types import Floats
+from indirect.shooting.problem import Problem, flattened, unflattened
+from indirect.shooting.shot import TOLERANCE, Budget, PathOutcome, Shot
 from indirect.status import Cause
 
 _NUDGE, _JACOBIAN_TOLERANCE = 1e-6, 1e-9  # a difference well above the flights' error
@@ -86,7 +86,7 @@ class SolutionPath:
         predicted = _place(station.shot, station.value) + length * slope
         predicted[-1] = value
         shot = self._solved(station.shot, predicted, budget)
-        return self._next(station, shot, value, budget) if shot else Cause.PATH_STALLED
+        return shot if isinstance(shot, Cause) else self._next(station, shot, value, budget)
 
     def _sizes(self, shot: Shot) -> Floats:
         size = max(1.0, float(np.abs(shot.unknowns).max())) * np.sqrt(len(shot.unknowns))
@@ -97,7 +97,7 @@ class SolutionPath:
 
     def _solved(self, like: Shot, place: Floats, budget: Budget) -> Shot | Cause:
         guess = self._guess(like, place)
-        return guess.solved(budget, tolerance=self.tolerance, jacobians=JACOBIANS_A_STEP)
+        return guess.solved(budget, tolerance=self.tolerance, jacobians=JACOBIANS_PER_STEP)
 
     def _bordered(
         self, shot: Shot, value: float, heading: Floats, tolerance: float, budget: Budget
@@ -117,7 +117,7 @@ class SolutionPath:
         self, shot: Shot, value: float, heading: Floats, budget: Budget
     ) -> Station | Cause:
         if not (system := self._bordered(shot, value, heading, _JACOBIAN_TOLERANCE, budget)):
-            return Cause.PATH_STALLED
+            return system
         tangent = np.linalg.solve(system[0], np.append(np.zeros_like(shot.unknowns), 1.0))
         orientation = float(np.linalg.slogdet(system[0])[0])
         return Station(shot, value, tangent / np.linalg.norm(tangent), orientation)
@@ -150,16 +150,16 @@ class SolutionPath:
 
 def followed_round_folds(
     shot: Shot, target: Problem, budget: Budget, *, stride: float = 1.0
-) -> tuple[Shot, Arrival]:
+) -> tuple[Shot, PathOutcome]:
     """Like `Shot.followed`, but where that is stopped by a fold, go round it."""
     stuck, arrived = shot.followed(target, budget, stride=stride)
     if arrived:
         return stuck, True
-    way = np.nan_to_num(as_numbers(target) - as_numbers(shot.problem))
+    way = np.nan_to_num(flattened(target) - flattened(shot.problem))
     whole = float(np.linalg.norm(way)) or 1.0
-    left = np.nan_to_num(as_numbers(target) - as_numbers(stuck.problem)) @ way / whole
-    end = as_numbers(target)
-    path = SolutionPath(lambda x: from_numbers(end + x / whole * way), whole, PATH_TOLERANCE)
+    left = np.nan_to_num(flattened(target) - flattened(stuck.problem)) @ way / whole
+    end = flattened(target)
+    path = SolutionPath(lambda x: unflattened(end + x / whole * way), whole, PATH_TOLERANCE)
     station, length = path.start(stuck, -float(left), 1.0, budget), StepLength(*_FOLD_STEP)
     for _ in range(_STEPS_ROUND_A_FOLD):
         if not station or budget.steps <= 0:

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from indirect.shooting.types import Floats
+from indirect.arrays import Floats
 
 BEFORE_DEPARTURE, AFTER_ARRIVAL = -0.5, 1.5  # where a burn that touches an end is held
 
-_SAMPLES_A_TIME_UNIT, _FEWEST_SAMPLES = 12, 8  # on each arc; an orbit has about two dips
+_SAMPLES_PER_TIME_UNIT, _FEWEST_SAMPLES = 12, 8  # on each arc; an orbit has about two dips
 _REFINED_SAMPLES, _REFINED_PEAKS = 16, 4
 _WRONG_SIGN = 1e-8  # of the switching function, relative to its size: above integration error
 _NEWBORN_ARC = 1e-3  # time units
@@ -49,7 +49,7 @@ def _worst_violation(
         return np.where(np.searchsorted(times, fractions) % 2, values, -values)
 
     edges = np.unique(np.clip([0.0, *times, 1.0], 0.0, 1.0))
-    counts = _FEWEST_SAMPLES + (_SAMPLES_A_TIME_UNIT * duration * np.diff(edges)).astype(int)
+    counts = _FEWEST_SAMPLES + (_SAMPLES_PER_TIME_UNIT * duration * np.diff(edges)).astype(int)
     fractions = np.interp(np.arange(counts.sum() + 1), np.append(0, counts.cumsum()), edges)
     wrong = wrongness(fractions)
     allowed = _WRONG_SIGN * max(1.0, float(np.abs(wrong).max()))

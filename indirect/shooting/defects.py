@@ -11,12 +11,12 @@ import numpy as np
 
 from costates.jit import compiled, internal
 from costates.layout import COSTATE, LANES, MASS, PARAMETERS, POINT, SLOTS, SWITCHING
+from indirect.arrays import Floats
 from indirect.shooting.ends import clear_bundle, entry, seed_arrival, seed_departure
 from indirect.shooting.flow import fly
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.problem import FIND_DURATION, FIND_MASS, LEAST_COST, Problem
 from indirect.shooting.schedule import arc_at, complete_equations, enter_arc, fly_arc, take_switch
-from indirect.shooting.types import Floats
 
 FORWARD, BACKWARD = np.array([0.0, 1.0, 1.0]), np.array([0.0, 0.0, 1.0])  # single shooting
 _NUDGE, _SMALL_DATUM = 1e-6, 1e-2  # a relative difference, well above the flights' error

@@ -22,11 +22,11 @@ from costates.layout import (
     SMOOTHING,
     VELOCITY,
 )
+from indirect.arrays import Floats
 from indirect.shooting.flow import drift
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.problem import EndConditions, Problem
 from indirect.shooting.stepper import copy_bundle
-from indirect.shooting.types import Floats
 
 DEPARTURE, ARRIVAL = -1.0, 1.0  # the sign of the excess velocity along its costate
 _EDGE_ROUNDING = 1.0  # of the ball, in radii for each unit of smoothing

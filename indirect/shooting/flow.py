@@ -5,6 +5,7 @@ import math
 from costates.jit import internal
 from costates.lanes import call
 from costates.layout import POINT, SLOTS, SMOOTHING
+from indirect.arrays import Floats
 from indirect.shooting.flow_state import MAX_SWITCHES, Flow
 from indirect.shooting.stepper import END, ORDER, copy_bundle, fit_dense, interpolate, try_step
 from indirect.shooting.switches import (
@@ -16,7 +17,6 @@ from indirect.shooting.switches import (
     switching,
     wavers,
 )
-from indirect.shooting.types import Floats
 
 _SAFETY, _MOST_SHRINK, _MOST_GROWTH, _LAST_STRETCH = 0.85, 0.2, 6.0, 1.1  # usual for DOP853
 _FIRST_STEP = 5.0  # time scales, at a tolerance of one
@@ -86,7 +86,7 @@ def propagate(
     direction = 1.0 if end >= start else -1.0
     call(flow.field, flow.bundle, flow.parameters, flow.rates[0], tangent)
     time, length, sampled = start, _first_step(flow), 0
-    for _ in range(flow.steps_a_flight):
+    for _ in range(flow.steps_per_flight):
         remaining = direction * (end - time)
         length = min(length, _longest_step(flow, direction))
         flow.steps_left -= 1

@@ -25,7 +25,7 @@ FLOW = np.dtype(
         ("is_angle", float, SLOTS),
         ("tolerance", float),
         ("steps_left", np.intp),  # a budget that does not depend on the clock
-        ("steps_a_flight", np.intp),
+        ("steps_per_flight", np.intp),
         ("switch_count", np.intp),
         ("switch_times", float, MAX_SWITCHES),
         ("field", np.intp),  # the kernel in force: coast, burn or smoothed

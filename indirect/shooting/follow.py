@@ -6,14 +6,14 @@ import numpy as np
 
 from costates.jit import compiled, internal
 from costates.layout import SMOOTHING
+from indirect.arrays import Floats
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import add_scaled, copy
 from indirect.shooting.newton import newton
 from indirect.shooting.problem import NUMBERS, PROBLEM
-from indirect.shooting.types import Floats
 
 PATH_TOLERANCE = 1e-5  # points on the way need only be near enough to start the next
-JACOBIANS_A_STEP = 6
+JACOBIANS_PER_STEP = 6
 # By trial. The stride grows by this after a step that took so many Jacobians.
 _GROWTH = np.array([2.0, 2.0, 2.0, 2.0, 1.3, 1.0, 1.0])
 _SHRINKING, _SHORTEST_STRIDE, _LAST_STRETCH = 0.35, 5e-4, 1.2
@@ -61,7 +61,7 @@ def follow(
         first, last = ends[0].parameters[SMOOTHING], ends[1].parameters[SMOOTHING]
         problem.parameters[SMOOTHING] = _between(first, last, reach)
         add_scaled(trial, unknowns, reach - share, slope)
-        error, jacobians = newton(flow, problem, goal, grid, trial, tolerance, JACOBIANS_A_STEP)
+        error, jacobians = newton(flow, problem, goal, grid, trial, tolerance, JACOBIANS_PER_STEP)
         if error <= tolerance:
             for i in range(len(slope)):
                 slope[i] = (trial[i] - unknowns[i]) / (reach - share)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from costates.jit import internal
-from indirect.shooting.types import Floats
+from indirect.arrays import Floats
 
 
 @internal

@@ -11,11 +11,11 @@ import numpy as np
 
 from costates.jit import compiled, internal
 from costates.layout import SMOOTHING
+from indirect.arrays import Floats
 from indirect.shooting.defects import linearise, residual, shoot
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import add_scaled, copy, dot, factorise, norm, solve
 from indirect.shooting.problem import Problem
-from indirect.shooting.types import Floats
 
 INTEGRATION_MARGIN = 2e-2  # flights are this much more accurate than the residual sought
 _TIGHTEST = 2e-12  # below this, a flight's error is rounding

@@ -56,15 +56,15 @@ def changed(problem: Problem, **changes: float) -> Problem:
 
 def blended(first: Problem, last: Problem, share: float) -> Problem:
     """The problem `share` of the way from one to another."""
-    start, end = as_numbers(first), as_numbers(last)
-    return from_numbers(end - (1.0 - share) * (end - start))
+    start, end = flattened(first), flattened(last)
+    return unflattened(end - (1.0 - share) * (end - start))
 
 
-def as_numbers(problem: Problem) -> np.ndarray:
+def flattened(problem: Problem) -> np.ndarray:
     """A problem as a flat vector."""
     return np.frombuffer(problem.tobytes())
 
 
-def from_numbers(numbers: np.ndarray) -> Problem:
+def unflattened(numbers: np.ndarray) -> Problem:
     """The problem that shares memory with a flat vector."""
     return numbers.view(PROBLEM)[0]

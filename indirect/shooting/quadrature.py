@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from indirect.shooting.types import Floats
+from indirect.arrays import Floats
 
 NODES = 10
 _TIMES, _WEIGHTS = np.polynomial.legendre.leggauss(NODES)
-_PANELS_A_TIME_UNIT = 4  # an orbit is 2 pi
+_PANELS_PER_TIME_UNIT = 4  # an orbit is 2 pi
 _PANEL_ERROR, _HALVINGS = 1e-11, 30  # enough to close in on a jump
 
 
@@ -32,7 +32,7 @@ def integral(integrand: Callable[[Floats], Floats], edges: Floats) -> float:
         times, weights = gauss_rule(starts, ends)
         return np.sum(weights * integrand(times.ravel()).reshape(times.shape), axis=1)
 
-    starts, ends = panels(edges, _PANELS_A_TIME_UNIT)
+    starts, ends = panels(edges, _PANELS_PER_TIME_UNIT)
     total, whole = 0.0, values(starts, ends)
     for _ in range(_HALVINGS):
         middles = (starts + ends) / 2

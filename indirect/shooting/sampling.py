@@ -3,13 +3,13 @@
 from costates.jit import compiled, internal
 from costates.lanes import call
 from costates.layout import POINT
+from indirect.arrays import Floats
 from indirect.shooting.defects import first_switch, load_problem, seed_segment, segment_ends
 from indirect.shooting.flow import propagate, start_flow
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import copy
 from indirect.shooting.problem import LEAST_COST, Problem
 from indirect.shooting.schedule import arc_at, enter_arc
-from indirect.shooting.types import Floats
 
 DEPARTURE_POINT, ARRIVAL_POINT = range(2)
 _DRIFT_TOLERANCE = 1e-12  # for a target that moves

@@ -8,10 +8,10 @@ switch, and Newton's method leaves it where it is.
 from costates.jit import internal
 from costates.lanes import call
 from costates.layout import POINT
+from indirect.arrays import Floats
 from indirect.shooting.ends import entry
 from indirect.shooting.flow import propagate
 from indirect.shooting.flow_state import Flow
-from indirect.shooting.types import Floats
 
 
 @internal

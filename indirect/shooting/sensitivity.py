@@ -10,17 +10,17 @@ import numpy as np
 from costates.jit import compiled, internal
 from costates.lanes import call
 from costates.layout import COAST_HAMILTONIAN, COST_RATE, COSTATE, MASS, SLOTS, SMOOTHING, SPACE
+from indirect.arrays import Floats
 from indirect.shooting.defects import linearise, load_problem, seed_segment, shoot
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import add_scaled, dot, factorise, solve
 from indirect.shooting.problem import LEAST_COST, NUMBERS, PROBLEM, Problem
 from indirect.shooting.shot import Shot
 from indirect.shooting.switches import switching
-from indirect.shooting.types import Floats
 
 _NUDGE, _WIDER_NUDGE = 1e-7, 1e-6  # near the square root of the flights' error
 # A smoothed switch lasts about as long as the smoothing, and the midpoint rule must see it.
-_FEWEST_NODES, _NODES_A_SMOOTHING, _MOST_NODES = 20, 0.6, 2500
+_FEWEST_NODES, _NODES_PER_SMOOTHING, _MOST_NODES = 20, 0.6, 2500
 
 
 @internal
@@ -48,7 +48,7 @@ def smoothing_credit(shot: Shot) -> float:
     """What smoothing takes off the cost. The costates are derivatives of the cost with it."""
     if shot.smoothing == 0:
         return 0.0
-    count = int(_FEWEST_NODES + _NODES_A_SMOOTHING * shot.duration / shot.smoothing)
+    count = int(_FEWEST_NODES + _NODES_PER_SMOOTHING * shot.duration / shot.smoothing)
     count, squared = min(count, _MOST_NODES), shot.smoothing**2
     points = shot.points((np.arange(count) + 0.5) * shot.duration / count)
     observed, primer, value = shot.smoothed_switching(points)

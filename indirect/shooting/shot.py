@@ -9,6 +9,7 @@ import numpy as np
 
 from costates.layout import COST_RATE, COSTATE, MASS, POINT, SLOTS, SMOOTHING, SPACE, SWITCHING
 from costates.model import Model
+from indirect.arrays import Floats
 from indirect.shooting.burn_structure import mended_schedule
 from indirect.shooting.defects import even_grid, linearise, shoot
 from indirect.shooting.flow_state import MAX_SWITCHES, Flow, new_flow
@@ -17,7 +18,6 @@ from indirect.shooting.newton import INTEGRATION_MARGIN, newton
 from indirect.shooting.problem import LEAST_COST, PROBLEM, Problem, copied
 from indirect.shooting.quadrature import integral
 from indirect.shooting.sampling import ARRIVAL_POINT, apply_kernel, end_points, sample_segment
-from indirect.shooting.types import Floats
 from indirect.status import Cause
 
 TOLERANCE = 1e-9
@@ -25,7 +25,7 @@ TWO_SEGMENTS = even_grid(2)
 _JUNCTIONS = np.linspace(0.35, 0.65, 5)  # near enough the middle to halve the sensitivity
 _JACOBIANS = 15  # Newton's method that needs more is rarely converging
 
-Arrival = Literal[True] | Cause
+PathOutcome = Literal[True] | Cause
 """Whether a path was followed to its end, or why not."""
 
 
@@ -42,12 +42,12 @@ class Budget:
     """Integration steps that a search may still take. Unlike a clock, it repeats exactly."""
 
     steps: int = 2_000_000
-    steps_a_flight: int = 50_000
+    steps_per_flight: int = 50_000
     whole: "Budget | None" = None
 
     def share(self, fraction: float) -> "Budget":
         """A part of what is left, so that one failure cannot spend it all."""
-        return Budget(int(fraction * self.steps), self.steps_a_flight, self)
+        return Budget(int(fraction * self.steps), self.steps_per_flight, self)
 
     def settle(self, flow: Flow) -> None:
         """Deduct what `flow` has spent since `flow_for` gave it this budget."""
@@ -63,7 +63,7 @@ def flow_for(model: Model, budget: Budget | None = None) -> Flow:
     if flow is None:
         flow = _this_thread.flows[model.fingerprint] = new_flow(model)
     budget = budget or Budget()
-    flow["steps_left"], flow["steps_a_flight"] = budget.steps, budget.steps_a_flight
+    flow["steps_left"], flow["steps_per_flight"] = budget.steps, budget.steps_per_flight
     return flow
 
 
@@ -123,21 +123,25 @@ class Shot:
         return float(self.problem["departure"]["state"][MASS])
 
     @property
+    def node_unknowns(self) -> Floats:
+        """Those from which the segments fly, as a view. Any others come after them."""
+        return self.unknowns[: POINT * (len(self.grid) - 2)]
+
+    @property
     def arrival_unknowns(self) -> Floats:
         """The unknowns of the arrival, as a view."""
-        end = POINT * (len(self.grid) - 2)
-        return self.unknowns[end - SLOTS : end]
+        return self.node_unknowns[-SLOTS:]
 
     @property
     def schedule(self) -> Floats:
         """The unknowns that are the starts and ends of burns, as rows; often there are none."""
-        after_nodes = self.unknowns[POINT * (len(self.grid) - 2) :]
+        after_nodes = self.unknowns[self.node_unknowns.size :]
         return after_nodes[: len(after_nodes) // 2 * 2].reshape(-1, 2)
 
     @property
     def final_mass(self) -> float:
         """The mass at arrival."""
-        return float(self.unknowns[POINT * (len(self.grid) - 2) - SLOTS + MASS])
+        return float(self.node_unknowns[MASS - SLOTS])
 
     @property
     def cost(self) -> float:
@@ -160,11 +164,8 @@ class Shot:
         observed = self.evaluate("primer", points)
         primer = np.linalg.norm(observed[:, :SPACE], axis=1)
         floored = np.hypot(primer, self.smoothing)
-        return (
-            observed,
-            floored,
-            self.evaluate("switching", points)[:, SWITCHING] + primer - floored,
-        )
+        exact = self.evaluate("switching", points)[:, SWITCHING]
+        return observed, floored, exact + primer - floored
 
     def end_points(self) -> Floats:
         """The first and the last point, as two rows."""
@@ -179,8 +180,7 @@ class Shot:
 
     def scheduled(self, schedule: Floats) -> Self:
         """The same guess with these burns as unknowns. With none, switches are events."""
-        nodes = self.unknowns[: POINT * (len(self.grid) - 2)]
-        return replace(self, unknowns=np.append(nodes, schedule), residual=math.inf)
+        return replace(self, unknowns=np.append(self.node_unknowns, schedule), residual=math.inf)
 
     def solved(
         self,
@@ -221,7 +221,7 @@ class Shot:
 
     def followed(
         self, target: Problem, budget: Budget | None = None, *, stride: float = 1.0
-    ) -> tuple[Self, Arrival]:
+    ) -> tuple[Self, PathOutcome]:
         """Continue this solution toward `target`. Returns the last one found, and if it is there.
 
         It meets the loose `PATH_TOLERANCE` only.
@@ -297,6 +297,6 @@ class Shot:
         grid = even_grid(segments)
         inner = np.delete(grid, [0, len(grid) // 2, -1])
         between = self.points(self.duration * inner).ravel()
-        datum = self.unknowns[POINT * (len(self.grid) - 2) :]
+        datum = self.unknowns[self.node_unknowns.size :]
         unknowns = np.concatenate([self.unknowns[:COSTATE], between, self.arrival_unknowns, datum])
         return replace(self, grid=grid, unknowns=unknowns, residual=math.inf)

@@ -11,8 +11,8 @@ from scipy.integrate import DOP853
 from costates.jit import internal
 from costates.lanes import call, load, splat, store
 from costates.layout import BUNDLE_ROWS, POINT, POINT_ROWS, SLOTS
+from indirect.arrays import Floats
 from indirect.shooting.flow_state import DENSE_STAGES, DENSE_TERMS, STAGES, Flow
-from indirect.shooting.types import Floats
 
 ORDER = 8
 END = STAGES  # the stage at the end of a step, which also starts the next

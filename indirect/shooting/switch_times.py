@@ -7,10 +7,10 @@ the times as unknowns the equations are smooth.
 
 import numpy as np
 
+from indirect.arrays import Floats
 from indirect.shooting.burn_structure import AFTER_ARRIVAL, BEFORE_DEPARTURE
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import TOLERANCE, Budget, Shot, throttle
-from indirect.shooting.types import Floats
 from indirect.status import Cause
 
 _SAMPLES = 1500
@@ -26,9 +26,8 @@ def from_burns(
 
     The answer keeps its schedule only if its switches cannot be located as events.
     """
-    guess = near.posed(problem).scheduled(
-        _suggested_burns(near) if near.smoothing else burns_of(near)
-    )
+    burns = _suggested_burns(near) if near.smoothing else burns_of(near)
+    guess = near.posed(problem).scheduled(burns)
     for _ in range(_MOST_MENDINGS):
         if not guess.schedule.size:
             return guess.solved(budget, tolerance=tolerance, jacobians=0)

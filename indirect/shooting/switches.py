@@ -7,9 +7,9 @@ Its slope is taken per whole step.
 from costates.jit import internal
 from costates.lanes import call, load, store
 from costates.layout import BUNDLE_ROWS, POINT_ROWS, SWITCHING, SWITCHING_RATE
+from indirect.arrays import Floats
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.stepper import END, interpolate
-from indirect.shooting.types import Floats
 
 NO_SWITCH = 2.0
 _MAX_ITERATIONS = 60  # enough bisections for a float

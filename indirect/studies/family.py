@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
-from indirect.shooting.types import Floats
+from indirect.arrays import Floats
 from indirect.status import Status
 from indirect.studies.points import Event, Point, with_events
 
@@ -57,6 +57,7 @@ class Family(ABC):
     kind: ClassVar[str]
     bisections: ClassVar[int]
     """Halvings of a step that locate an event."""
+    stamp = ""  # of any code behind it that this package does not import
     cost_name: str
     time_name: str
     defaults: Values

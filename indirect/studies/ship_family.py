@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from costates.stamps import source_stamp
+from indirect.arrays import Floats
 from indirect.errors import InputError
 from indirect.missions.flight import Flight
 from indirect.missions.multipoint import Iterate, first_iterate, resumed
@@ -20,7 +22,6 @@ from indirect.missions.sequence import visits_of
 from indirect.missions.ship import ShipResult, flight_of, setup_of
 from indirect.missions.solved_legs import LegFailedError
 from indirect.missions.variables import Variables
-from indirect.shooting.types import Floats
 from indirect.status import Status
 from indirect.studies.family import Course, Family, Member, PlainData, Structure, Values
 from indirect.studies.points import Point
@@ -50,6 +51,7 @@ class ShipFamily(Family):
         self.cost_name = f"score_{unit}" if self.setup.free_epochs else "final_mass_kg"
         self._epochs_mjd = flight.epochs_mjd
         self._epochs = {f"epoch_{n + 1}_mjd": n for n in range(len(flight.epochs_mjd))}
+        self.stamp = source_stamp(type(self.setup.rules).__module__)
         self._rules: dict[str, float] = asdict(self.setup.rules)  # type: ignore[call-overload]
         epochs = zip(self._epochs, flight.epochs_mjd.tolist(), strict=True)
         self.defaults = self._rules | dict(epochs)

@@ -30,7 +30,7 @@ _EDGE_TOLERANCE, _EDGE_GAP, _RECHECK = TOLERANCE / 10, TOLERANCE / 3, 10 * TOLER
 _EDGE_SAMPLES, _EDGE_MARGIN = 2000, 1e-4  # for the peak of the switching function, and its error
 # A warm step that needs more integration steps than this, in all or in one flight, is better
 # shortened. Both are for each so much of the duration; Newton's method gets a share. By trial.
-_STEPS, _STEPS_A_FLIGHT, _DURATION_IN_BUDGET, _ON_NEWTON = 30_000, 3000, 20, 0.2
+_STEPS, _STEPS_PER_FLIGHT, _DURATION_IN_BUDGET, _ON_NEWTON = 30_000, 3000, 20, 0.2
 
 
 class ShotFamily(Family):
@@ -94,7 +94,7 @@ class ShotFamily(Family):
     def record(self, member: Member) -> PlainData:
         """States and costates at both ends and where the other segments start."""
         shot = member.solution.shot
-        inner = shot.scheduled(np.empty(0)).unknowns[SLOTS:-SLOTS].reshape(-1, POINT)
+        inner = shot.node_unknowns[SLOTS:-SLOTS].reshape(-1, POINT)
         return {
             "ends": shot.end_points().tolist(),
             "inner": inner.tolist(),
@@ -194,7 +194,7 @@ def _station(member: Member, course: Course) -> Station:
 
 def _budget(member: Member) -> Budget:
     scale = max(1, round(member.solution.shot.duration / _DURATION_IN_BUDGET))
-    return Budget(_STEPS * scale, _STEPS_A_FLIGHT * scale)
+    return Budget(_STEPS * scale, _STEPS_PER_FLIGHT * scale)
 
 
 def _rescaled(shot: Shot, cost_weight: float) -> Shot:

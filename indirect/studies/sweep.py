@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -42,7 +42,7 @@ _FAMILIES: dict[type, Callable[[Any], Family]] = {
 }
 
 
-def follow(
+def run_study(
     subject: Leg | Transfer | ShipResult | Study,
     axes: Sequence[Axis],
     out: str | Path | None,
@@ -130,7 +130,7 @@ def _header(family: Family, axes: Sequence[Axis]) -> dict[str, Any]:
         "axes": [asdict(axis) for axis in axes],
         "cost_name": family.cost_name,
         "time_name": family.time_name,
-        "solver": source_stamp(__name__),  # failed points are tried again when it changes
+        "solver": source_stamp(__name__) + family.stamp,  # a change has failures tried again
     }
     return dict(json.loads(json_text(header)))
 
@@ -142,7 +142,9 @@ def _with_saved_points(study: Study, path: Path) -> Study:
     header, old = _header(family, study.axes), [asdict(axis) for axis in axes]
     if len(old) == len(new := header["axes"]) == 1 and _same_way(old[0], new[0]):
         old[0] |= {"stop": new[0]["stop"], "points": new[0]["points"]}  # extended or refined
-    if points and not _alike([saved["subject"], old], [header["subject"], new]):
+    # A leg's attribute that is newer than the journal had its default there.
+    subject = {f.name: f.default for f in fields(Leg)} if family.kind == LegFamily.kind else {}
+    if points and not _alike([subject | saved["subject"], old], [header["subject"], new]):
         remedy = "choose another folder, or delete it"
         raise InputError("a different study is saved here", remedy, path=path)
     if len(points) <= len(study.points):

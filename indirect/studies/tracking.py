@@ -8,7 +8,7 @@ from indirect.studies.family import Course, Family, Member
 from indirect.studies.points import Event, EventKind, Point
 
 # By trial. Lengths are shares of the whole sweep.
-_GROWTH, _STEPS_A_POINT = 2, 60
+_GROWTH, _STEPS_PER_POINT = 2, 60
 _STRUGGLING, _RESCUE = 1 / 20, 1 / 3  # of the longest step: when to try a homotopy, and how far
 _LEAPS = (1e-3, 1e-2)
 _LANDING = 1.2  # steps: nearer the stop than this, go straight there
@@ -20,7 +20,7 @@ def track(
 ) -> Iterator[Point]:
     """Yield the points after `here` until `stop`, or until one says that the family ends."""
     length = StepLength(1 / points, 1 / points, _GROWTH)
-    for _ in range(_STEPS_A_POINT * points):
+    for _ in range(_STEPS_PER_POINT * points):
         there = _step(family, here, course, stop, length.value)
         is_struggling = length.value < _STRUGGLING * length.longest
         if there is None and is_struggling and _is_heading_on(here, course):

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from costates.layout import COAST_HAMILTONIAN, COST_RATE, COSTATE, SPACE, SWITCHING
+from indirect.arrays import Floats
 from indirect.shooting.problem import Problem
 from indirect.shooting.quadrature import gauss_rule, panels
 from indirect.shooting.shot import Shot
-from indirect.shooting.types import Floats
 
 _EVIDENCE_PANELS, _INTEGRAL_PANELS = 4, 2  # on each arc, for every time unit or part of one
 

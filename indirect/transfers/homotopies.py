@@ -18,7 +18,7 @@ from indirect.transfers.sharpening import HALF_WAY, lower_bound, sharpened
 
 _DRAG_STOPS = (0.4, 0.7, 1.0)  # shares of the way at which the cost is looked at
 _HOPELESS = 4.0  # times the cutoff. The cost need not rise all the way, so this is generous
-_INSTANT = 1e-300
+JUST_AFTER = 1e-300  # the departure, as a time that a backward flight samples
 
 
 class Relaxation(NamedTuple):
@@ -41,7 +41,7 @@ def coasting(model: Model, problem: Problem, budget: Budget | None = None) -> Sh
 def coast_end(model: Model, problem: Problem, end: str = "arrival") -> np.ndarray:
     """The point at `end` of a coast through the given state of the other end."""
     blank = at_rest(model, changed(problem, smoothing=0.0, cost_weight=1.0))
-    grid, time = (FORWARD, blank.duration) if end == "arrival" else (BACKWARD, _INSTANT)
+    grid, time = (FORWARD, blank.duration) if end == "arrival" else (BACKWARD, JUST_AFTER)
     return replace(blank, grid=grid).points(np.array([time]))[0]
 
 

@@ -12,7 +12,7 @@ _SAME_COST = 1e-8  # above the error of a solution, so that one extremal is not 
 
 
 class Strategy(StrEnum):
-    """How a solution was found. The manual's page on legs describes each."""
+    """How a solution was found. The manual's page on legs lists them."""
 
     COAST = "coast"
     LAMBERT = "lambert"

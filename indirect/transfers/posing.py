@@ -5,20 +5,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from costates.layout import (
-    CARTESIAN,
-    COSTATE,
-    MASS,
-    MAX_PARAMETERS,
-    POINT,
-    SLOTS,
-    VELOCITY,
-)
+from costates.layout import CARTESIAN, COSTATE, MASS, MAX_PARAMETERS, POINT, SLOTS, VELOCITY
 from costates.model import Model, parameter_slots
+from indirect.arrays import Floats
 from indirect.shooting.ends import ARRIVAL, DEPARTURE
-from indirect.shooting.problem import Problem, copied, from_numbers
+from indirect.shooting.problem import Problem, copied, unflattened
 from indirect.shooting.shot import Shot
-from indirect.shooting.types import Floats
 
 ENDS = {"departure": DEPARTURE, "arrival": ARRIVAL}
 _ZEROS = [0.0] * MAX_PARAMETERS
@@ -40,7 +32,7 @@ def pose(
     start = [*departure, *_ZEROS[size:MASS], mass, *_ZEROS[:SLOTS], excess_speeds[0]]
     # The final mass is free, and so are the slots that the model does not use.
     end = [*arrival, *_ZEROS[size:SLOTS], *_ZEROS[:size], *_ONES[size:], excess_speeds[1]]
-    return from_numbers(np.array(settings + start + end))
+    return unflattened(np.array(settings + start + end))
 
 
 def parameter(model: Model, problem: Problem, name: str) -> float:

@@ -28,7 +28,7 @@ from indirect.shooting.problem import (
 from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.shot import Budget, Shot
 from indirect.status import Cause
-from indirect.transfers.homotopies import coast_end
+from indirect.transfers.homotopies import JUST_AFTER, coast_end
 from indirect.transfers.posing import ENDS, at_rest, parameter, through_points, with_parameter
 from indirect.transfers.sharpening import unsmoothed
 
@@ -38,7 +38,7 @@ _LONGEST_FIRST_FLIGHT = 0.3  # time units, for the same reason
 # By trial. A step multiplies the time by at most this, and adds at most a quarter of an orbit or a
 # fifth of itself. The target is tried for when one more step would nearly reach it.
 _GROWTH, _LONGEST_GROWTH, _LONGEST_SHARE, _WITHIN_STEPS = 2.5, 1.5, 0.2, 1.2
-_A_STEP = 0.3  # share of the budget
+_SHARE_PER_STEP = 0.3  # share of the budget
 _FIRST_EXCESS, _EXCESS_STRIDE = 1e-6, 0.05  # shares of the bound, whose effect is abrupt
 _SAME_ORBIT, INSTANT = 1e-7, 1e-9  # a distance and a time that count as zero
 
@@ -50,8 +50,7 @@ def seeking(shot: Shot, goal: int) -> Shot:
         FIND_MASS: shot.initial_mass,
         FIND_SOFTNESS: float(shot.problem["softness"]),
     }
-    nodes = shot.unknowns[: POINT * (len(shot.grid) - 2)]
-    return replace(shot, goal=goal, unknowns=np.append(nodes, data[goal]))
+    return replace(shot, goal=goal, unknowns=np.append(shot.node_unknowns, data[goal]))
 
 
 def _miss(model: Model, problem: Problem) -> tuple[np.ndarray, np.ndarray]:
@@ -93,7 +92,8 @@ def _nearest(model: Model, problem: Problem, budget: Budget) -> Shot | Cause:
     bare["softness"] = np.linalg.norm(miss)
     last[COSTATE:] = miss / bare["softness"]
     backward = replace(through_points(model, bare, np.array([last, last])), grid=BACKWARD)
-    guess = through_points(model, bare, np.array([backward.points(np.array([1e-12]))[0], last]))
+    first = backward.points(np.array([JUST_AFTER]))[0]
+    guess = through_points(model, bare, np.array([first, last]))
     shot = seeking(guess, FIND_SOFTNESS).solved(budget, tolerance=PATH_TOLERANCE)
     return shot and with_excess(shot, problem, budget)
 
@@ -107,11 +107,11 @@ def _grow(
         distance = float(shot.problem["softness"])
         if distance < _WITHIN_STEPS * gained:
             hard = changed(shot.problem, softness=0)
-            if touching := seeking(shot, goal).continued(hard, budget.share(_A_STEP)):
+            if touching := seeking(shot, goal).continued(hard, budget.share(_SHARE_PER_STEP)):
                 return touching
         if distance < 0 or (target := enlarged(shot.problem)) is None:
             break
-        shot, arrived = followed_round_folds(shot, target, budget.share(_A_STEP))
+        shot, arrived = followed_round_folds(shot, target, budget.share(_SHARE_PER_STEP))
         gained = distance - float(shot.problem["softness"])
         if not arrived and shot.problem["softness"] > 0:
             break

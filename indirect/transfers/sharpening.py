@@ -26,7 +26,7 @@ _LEAST_SMOOTHING = 1e-7  # below it the integrator cannot resolve a smoothed swi
 _TRY_EXACT_BELOW, _REJOIN_BELOW, TRY_BURNS_BELOW = 0.05, 0.01, 2e-3
 _HARD_BELOW = 1e-4  # a softness that is dropped in one step
 _SMOOTHING_WASTE = 0.2  # cost that smoothing may add, in full burns for each unit of it
-_PINNING_SOFTNESS = np.geomspace(1e-4, 1e-9, 11)  # down to the tolerance
+_PINNING_SOFTNESS, _PINNED = np.geomspace(1e-4, 1e-9, 11), TOLERANCE / 3  # room for the last miss
 
 
 def lower_bound(shot: Shot) -> float:
@@ -100,7 +100,7 @@ def _pinned(shot: Shot, problem: Problem, budget: Budget) -> Shot | Cause:
         aimed = changed(problem, softness=softness)
         costates = shot.end_points()[ARRIVAL_POINT, COSTATE:]
         aimed["arrival"]["state"][:MASS] -= softness * costates[:MASS]
-        if not (closer := shot.posed(aimed).solved(budget, tolerance=TOLERANCE / 3)):
+        if not (closer := shot.posed(aimed).solved(budget, tolerance=_PINNED)):
             return closer
         shot = closer
         if exact := shot.posed(problem).solved(budget, jacobians=0):

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from costates.layout import COSTATE, MASS, MASS_COSTATE
 from costates.model import Model
 from costates.stopwatch import Stopwatch
+from indirect.arrays import Floats
 from indirect.astro.arguments import as_number, as_numbers
 from indirect.errors import InputError, check_name
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Budget, Shot
-from indirect.shooting.types import Floats
 from indirect.status import Status
 from indirect.transfers.extremal import Evidence, Extremal
 from indirect.transfers.homotopies import RELAXATIONS, Relaxation, coasting, from_coast
@@ -25,7 +25,7 @@ from indirect.transfers.sharpening import unsmoothed
 
 _RELAXATIONS = (*RELAXATIONS, Relaxation(0.6, 1000.0))  # for badly scaled models
 _SEGMENTS = (2, 8)  # more are slower, but less sensitive
-_STEPS, _STEPS_A_FLIGHT = 300_000, 5000  # for each homotopy, as for a leg
+_STEPS, _STEPS_PER_FLIGHT = 300_000, 5000  # for each homotopy, as for a leg
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,8 +100,8 @@ class TransferResult:
         """The solution at one or more times since departure."""
         if self._extremal is None:
             raise InputError(f"the transfer is {self.status}", "sample only one that is ok")
-        shot = self._extremal.shot
         times = as_numbers(times, "the time in the model's units").ravel()
+        shot = self._extremal.shot
         if not np.all((times >= 0) & (times <= shot.duration * (1 + 1e-12))):
             raise InputError("a time is outside the transfer", f"give 0 to {shot.duration:g}")
         controls = self._extremal.controls(np.minimum(times, shot.duration))
@@ -146,10 +146,10 @@ def solve_transfer(transfer: Transfer) -> TransferResult:
         return solved_transfer(coast, stopwatch.seconds)
     for segments in _SEGMENTS:
         for relaxation in _RELAXATIONS:
-            incumbent = Incumbent(Budget(_STEPS, _STEPS_A_FLIGHT), segments=segments)
+            incumbent = Incumbent(Budget(_STEPS, _STEPS_PER_FLIGHT), segments=segments)
             if shot := from_coast(model, problem, relaxation, incumbent):
                 return solved_transfer(shot, stopwatch.seconds)
-    status, budget = Status.NOT_CONVERGED, Budget(_STEPS, _STEPS_A_FLIGHT)
+    status, budget = Status.NOT_CONVERGED, Budget(_STEPS, _STEPS_PER_FLIGHT)
     reason = f"no homotopy converged{incumbent.stall_words}; solve an easier case and sweep"
     least = unsmoothed(quickest(model, problem, budget), budget)
     if least and least.duration > transfer.duration:

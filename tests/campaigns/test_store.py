@@ -73,7 +73,7 @@ def test_a_failure_is_tried_again_by_another_solver_and_a_success_is_not(monkeyp
 
 def test_a_half_read_store_does_not_stop_a_campaign(monkeypatch):
     monkeypatch.setattr(store, "_BUSY_SECONDS", 0.1)
-    monkeypatch.setattr(store, "_ROWS_A_READ", 1)
+    monkeypatch.setattr(store, "_ROWS_PER_READ", 1)
     run_campaign(["a.seq", "hasty.seq"], "o")
     reader = load_ships("o")
     assert next(reader).status == "ok"

@@ -44,7 +44,6 @@ def test_each_warning_is_one_line_on_standard_error(run, written, tmp_path, jobs
     outcome = run("legs", table, "--out", tmp_path, "--json", "--jobs", jobs)
     assert json.loads(outcome.out)["counts"] == {"ok": 5}
     lines = outcome.err.splitlines()
-    expected = [(table, "'duty_cycle'"), ("Venus, Earth", "2035 to 2050"), (table, "line 5")]
-    for line, (start, words) in zip(lines, expected, strict=True):
-        assert line.startswith(f"warning: {start}")
+    for line, words in zip(lines, ("'duty_cycle'", "2035 to 2050", "line 5"), strict=True):
+        assert line.startswith(f"warning: {table}")
         assert words in line

@@ -10,7 +10,7 @@ from indirect.contests.astromin.tour_search import tours
 from indirect.contests.astromin.trajectory import Trajectory, better, refined, with_midcourses
 
 # How many go on to each dearer stage. They trade time for the odds of missing the best; by trial.
-_RETURNS, _TOURS_A_BEAM, _FINALISTS = 150, 6, 5
+_RETURNS, _TOURS_PER_BEAM, _FINALISTS = 150, 6, 5
 _SCORE_DIGITS = 4  # two whose scores agree this far have reached the same optimum
 
 Progress = Callable[[int, int], None]
@@ -26,7 +26,7 @@ def best_sample_return(
 
 def best_tours(catalog: Catalog, progress: Progress) -> list[Trajectory]:
     """The quickest tour of each number of asteroids that has one."""
-    every = _all_refined(tours(tabulate(catalog), _TOURS_A_BEAM), progress)
+    every = _all_refined(tours(tabulate(catalog), _TOURS_PER_BEAM), progress)
     lengths = sorted({len(each.bodies) for each in every})
     found = (_best([each for each in every if len(each.bodies) == length]) for length in lengths)
     return [trajectory for trajectory in found if trajectory]

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from costates.layout import SPACE
+from indirect.arrays import Floats
 from indirect.astro.bodies import Body
 from indirect.contests import units
 from indirect.contests.astromin import constants
 from indirect.contests.astromin.trajectory import Trajectory
 from indirect.contests.replay import after_impulse, replay, separation
-from indirect.shooting.types import Floats
 
 _POSITION_KM, _VELOCITY_KM_S = 10.0, 1e-5  # the miss allowed at a rendezvous, as in GTOC11
 _ROUNDING_KG = 1e-6  # by which an emptied tank may fall below zero

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from indirect.arrays import Floats
 from indirect.astro.constants import G0_M_S2, MU_SUN_KM3_S2
 from indirect.contests.astromin import constants
 from indirect.contests.astromin.constants import ISP_S
 from indirect.contests.astromin.events import Event
 from indirect.contests.replay import after_impulse
-from indirect.shooting.types import Floats
 
 _GMAT_MJD_OFFSET = 29999.5  # GMAT counts from the Julian date 2430000
 _COMPONENTS, _BURN_AXES = ("X", "Y", "Z", "VX", "VY", "VZ"), ("Element1", "Element2", "Element3")

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from costates.jit import internal
+from indirect.arrays import Floats
 from indirect.astro.bodies import Body
 from indirect.astro.direct_arc import direct_impulses
 from indirect.astro.vectors import NORTH, length
 from indirect.contests import units
 from indirect.contests.astromin import constants
 from indirect.contests.astromin.constants import EARTH
-from indirect.shooting.types import Floats
 
 STEP_DAYS = 10.0  # trades the search's time against what refinement must recover; by trial
 STEP = STEP_DAYS / units.TIME_DAYS

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from costates.layout import SPACE
+from indirect.arrays import Floats
 from indirect.astro.direct_arc import direct_arc
 from indirect.astro.kepler import coast, transition_matrix
 from indirect.astro.vectors import NORTH, as_vector
-from indirect.shooting.types import Floats
 
 _NO_ARC = 10.0  # 300 km/s, charged where Lambert's problem has no solution
 _NO_IMPULSE = 1e-9  # 0.03 mm/s: a smaller impulse gives the primer no direction

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from costates.jit import compiled
+from indirect.arrays import Floats
 from indirect.contests import units
 from indirect.contests.astromin import constants, grid
 from indirect.contests.astromin.constants import EARTH
 from indirect.contests.astromin.grid import HOME, LAUNCHES, STEP_DAYS, StateTable, leg_cost
 from indirect.contests.astromin.trajectory import BUDGET_KM_S, Trajectory, sample_kg
-from indirect.shooting.types import Floats
 
 # In steps, by trial. A longer leg seldom pays, as the score is divided by the time.
 _LONGEST_LEG = 100

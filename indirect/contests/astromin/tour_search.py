@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from costates.jit import compiled, internal
+from indirect.arrays import Floats
 from indirect.astro.constants import YEAR_DAYS
 from indirect.astro.vectors import length, minus, position
 from indirect.contests import units
@@ -15,14 +16,13 @@ from indirect.contests.astromin.constants import EARTH
 from indirect.contests.astromin.grid import FLIGHT_STEPS, LAUNCHES, STEP_DAYS, StateTable
 from indirect.contests.astromin.trajectory import BUDGET_KM_S, Trajectory
 from indirect.search import beam
-from indirect.shooting.types import Floats
 
 # The size of the search, which trades time for the odds of missing the best tour. All by trial.
 _LONGEST_HOP, _MOST_VISITS = 50, 10  # the hop is in steps
 _CHILDREN, _FIRST_CHILDREN = 12, 96  # kept of each visit, and of each launch
-_WIDTH, _DEPARTURES_A_LAYER = 5000, 3e6  # the beam narrows to try no more (node, body, wait)s
-_WAITS_A_NODE, _FEWEST_WAITS = 4000, 8  # the first is shared among the bodies
-_DAYS_A_KM_S = (0.0, 15.0, 50.0, 150.0)  # prices of velocity, one for each beam
+_WIDTH, _DEPARTURES_PER_LAYER = 5000, 3e6  # the beam narrows to try no more (node, body, wait)s
+_WAITS_PER_NODE, _FEWEST_WAITS = 4000, 8  # the first is shared among the bodies
+_DAYS_PER_KM_S = (0.0, 15.0, 50.0, 150.0)  # prices of velocity, one for each beam
 _TIE_PRICE = 1e-6  # steps for each km/s, so that of two equally quick tours the cheaper wins
 # Pruning, also by trial.
 _MOST_KM_S = 1.08 * BUDGET_KM_S  # refinement recovers what the grid loses
@@ -47,10 +47,10 @@ def tours(table: StateTable, count: int) -> list[Trajectory]:
     roots["body"] = grid.HOME
     roots["launch"] = roots["arrive"] = np.arange(LAUNCHES)
     # A short list leaves time for long stays, and needs them.
-    waits = int(np.clip(_WAITS_A_NODE // len(table.bodies), _FEWEST_WAITS, FLIGHT_STEPS))
-    width = int(min(_WIDTH, _DEPARTURES_A_LAYER / len(table.bodies) / waits))
+    waits = int(np.clip(_WAITS_PER_NODE // len(table.bodies), _FEWEST_WAITS, FLIGHT_STEPS))
+    width = int(min(_WIDTH, _DEPARTURES_PER_LAYER / len(table.bodies) / waits))
     least_km_s, found = _least_costs(table), {}
-    for price in _DAYS_A_KM_S:
+    for price in _DAYS_PER_KM_S:
         search = _Search(table.states, least_km_s, waits, price / STEP_DAYS)
         layers = beam.beam_search(roots, partial(_children, search), width, _MOST_VISITS)
         for depth, layer in enumerate(layers, start=1):

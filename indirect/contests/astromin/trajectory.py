@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
+from indirect.arrays import Floats
 from indirect.astro.bodies import Body
 from indirect.astro.constants import YEAR_DAYS
 from indirect.contests import units
 from indirect.contests.astromin import constants
 from indirect.contests.astromin.constants import DRY_MASS_KG, EARTH, EXHAUST_SPEED_KM_S
 from indirect.contests.astromin.impulsive_leg import ImpulsiveLeg
-from indirect.shooting.types import Floats
 
 BUDGET_KM_S = EXHAUST_SPEED_KM_S * math.log(constants.LAUNCH_MASS_KG / DRY_MASS_KG)
 _ABSURD_KM_S = 10 * BUDGET_KM_S  # a dearer arc is cut to this, or its mass ratio would overflow

@@ -8,9 +8,9 @@ from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import coo_array
 
 from costates.jit import compiled
+from indirect.arrays import Floats, Integers
 from indirect.contests.gtoc11.constants import BUILDING_GAP_DAYS, END_MJD, STATIONS
 from indirect.search.integer_program import quiet_milp
-from indirect.shooting.types import Floats, Integers
 
 MARGIN_DAYS = 0.5  # for the error of a timetable
 _GAP_DAYS = BUILDING_GAP_DAYS + 2 * MARGIN_DAYS

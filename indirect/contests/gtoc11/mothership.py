@@ -10,6 +10,7 @@ import numpy as np
 
 from costates.jit import compiled
 from costates.layout import VELOCITY
+from indirect.arrays import Floats, Integers
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import Catalog
 from indirect.astro.direct_arc import direct_arc
@@ -20,7 +21,6 @@ from indirect.contests.gtoc11.constants import END_MJD, START_MJD
 from indirect.contests.gtoc11.flybys import FLYBY_SPEED, LAUNCH_SPEED, nearest_within, speed_beyond
 from indirect.missions.rules import asteroid_of
 from indirect.missions.sequence import LAUNCH, Sequence, Visit, visit_error
-from indirect.shooting.types import Floats, Integers
 
 # Re-timing, set by trial.
 _OFFSETS = np.arange(-4.0, 5.0)  # steps to try about each epoch; the work is their number cubed

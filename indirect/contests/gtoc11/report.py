@@ -154,7 +154,7 @@ def transfer_to_ring(
     status, reason = Status.OK, ""
     if transfer is None:
         status, reason = Status.NOT_CONVERGED, "no transfer was found; try another departure"
-    elif transfer.days * constants.MASS_LOSS_A_DAY > 1:
+    elif transfer.days * constants.MASS_LOSS_PER_DAY > 1:
         status, reason = Status.INFEASIBLE, "the asteroid is used up on the way"
     elif depart_mjd + transfer.days > constants.END_MJD:
         status, reason = Status.INFEASIBLE, "it arrives after the window closes"

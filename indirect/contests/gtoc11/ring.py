@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from indirect.arrays import Floats, Integers
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import Catalog
 from indirect.contests import units
 from indirect.contests.gtoc11 import constants
 from indirect.errors import InputError
 from indirect.legs.estimate import RESHAPING_RATE, TILTING_RATE
-from indirect.shooting.types import Floats, Integers
 
 ACCELERATION = constants.ACCELERATION_M_S2 / units.ACCELERATION_M_S2
 # An asteroid is worth moving if it starts with this mass, and this share arrives; by trial.
@@ -60,7 +60,7 @@ def edelbaum_days(catalog: Catalog, ring: Ring) -> Floats:
 
 def arrival_kg(mass_kg: Any, days: Any) -> Any:
     """What is left of an asteroid after its transfer, for numbers or arrays."""
-    return mass_kg * (1 - constants.MASS_LOSS_A_DAY * days)
+    return mass_kg * (1 - constants.MASS_LOSS_PER_DAY * days)
 
 
 def screened(catalog: Catalog, ring: Ring) -> Integers:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from costates.layout import SPACE
+from indirect.arrays import Floats
 from indirect.astro.constants import AU_KM
 from indirect.contests import units
 from indirect.contests.gtoc11 import constants
@@ -18,7 +19,6 @@ from indirect.contests.gtoc11.transfers import RingTransfer
 from indirect.errors import InputError
 from indirect.files.loose_rows import numeric_rows
 from indirect.files.rows import Row
-from indirect.shooting.types import Floats
 
 LAUNCH, IMPULSE = -1, 0
 STEPWISE, CONTINUOUS = 0, 1

@@ -33,7 +33,7 @@ from indirect.workers.pool import map_in_order, worker_count
 Progress = Callable[[str, int, int], None]
 _SAME_MASS = 1e-9  # relative; a saved mass differs from its formula only by rounding
 _DIGEST_LENGTH = 16  # stored files hold this much of their inputs' digest
-_TABLES_A_SAVE = 40  # trades time spent saving against work lost to a kill
+_TABLES_PER_SAVE = 40  # trades time spent saving against work lost to a kill
 _ANNEALINGS, _REPAIRS = 6, 4  # seeds tried for the windows, and assignments made at most; by trial
 
 
@@ -103,7 +103,7 @@ class Steps:
         tabulate = partial(timetable.tabulate, ring=self.ring)
         for done, table in enumerate(self._map("Tabulating", tabulate, missing), start=1):
             tables[table.asteroid] = table
-            if done % _TABLES_A_SAVE == 0 or done == len(missing):
+            if done % _TABLES_PER_SAVE == 0 or done == len(missing):
                 self._files.save(TIMETABLES, inputs, [asdict(each) for each in tables.values()])
         return tables
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from indirect.arrays import Floats
 from indirect.astro.bodies import Body
 from indirect.contests import units
 from indirect.contests.gtoc11 import constants
 from indirect.contests.gtoc11.ring import Ring, arrival_kg
 from indirect.contests.gtoc11.transfers import RingTransfer, free_phase, rendezvous, with_departure
-from indirect.shooting.types import Floats
 
 _MEASURES = [(name, float) for name in ("depart_mjd", "arrive_mjd", "mass_kg")]
 OPPORTUNITY = np.dtype([("asteroid", np.int64), ("station", np.int64), *_MEASURES])

@@ -8,6 +8,7 @@ import numpy as np
 
 from costates.jit import compiled, internal
 from costates.layout import CARTESIAN, SPACE
+from indirect.arrays import Floats
 from indirect.astro.catalog import Catalog
 from indirect.astro.direct_arc import direct_arc
 from indirect.astro.kepler import coast
@@ -18,7 +19,6 @@ from indirect.contests.gtoc11.flybys import FLYBY_SPEED, LAUNCH_SPEED, speed_bey
 from indirect.contests.gtoc11.mothership import Mothership
 from indirect.contests.gtoc11.ring import Ring, arrival_kg, edelbaum_days, screened
 from indirect.search import beam
-from indirect.shooting.types import Floats
 
 # The size of the search, which trades time and memory for better tours. All by trial.
 _STEP_DAYS = 10.0

@@ -9,6 +9,7 @@ from costates.layout import CARTESIAN, COSTATE, VELOCITY
 from costates.model import Model
 from costates.once import once
 from costates.two_body import equinoctial
+from indirect.arrays import Floats
 from indirect.astro.bodies import Body
 from indirect.contests import units
 from indirect.contests.gtoc11 import constants
@@ -18,12 +19,11 @@ from indirect.legs.revolutions import LONGITUDE
 from indirect.shooting.problem import Problem, changed
 from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.shot import TOLERANCE, Budget, Shot
-from indirect.shooting.types import Floats
 from indirect.transfers.posing import in_coordinates, pose
 from indirect.transfers.sharpening import unsmoothed
 
 # Integration steps allowed, by trial: for a solve, for one from a near solution, and for a flight.
-_STEPS, _WARM_STEPS, _STEPS_A_FLIGHT = 120_000, 6000, 2000
+_STEPS, _WARM_STEPS, _STEPS_PER_FLIGHT = 120_000, 6000, 2000
 _FINAL_TOLERANCE = TOLERANCE / 30  # the contest's tolerance on position is near the solver's own
 _SAMPLE_DAYS = 0.999 * constants.SAMPLE_STEP_DAYS  # so that rounding cannot break the rule
 _SHARPEST_TURN, _HALVINGS = 0.04, 12  # radians between samples, for the checker's interpolation
@@ -93,14 +93,14 @@ def _problem(asteroid: Body, ring: Ring, mjd: float) -> Problem:
 
 def free_phase(asteroid: Body, ring: Ring, depart_mjd: float) -> RingTransfer | None:
     """The quickest transfer to anywhere on the ring. It needs no guess."""
-    problem, budget = _problem(asteroid, ring, depart_mjd), Budget(_STEPS, _STEPS_A_FLIGHT)
+    problem, budget = _problem(asteroid, ring, depart_mjd), Budget(_STEPS, _STEPS_PER_FLIGHT)
     shot = unsmoothed(quickest_to_orbit(constant_acceleration(), problem, budget), budget)
     return RingTransfer(asteroid, ring, depart_mjd, shot) if shot else None
 
 
 def with_departure(near: RingTransfer, depart_mjd: float) -> RingTransfer | None:
     """Continue a free-phase transfer to a nearby departure."""
-    problem, budget = changed(near.shot.problem), Budget(_WARM_STEPS, _STEPS_A_FLIGHT)
+    problem, budget = changed(near.shot.problem), Budget(_WARM_STEPS, _STEPS_PER_FLIGHT)
     later = _problem(near.asteroid, near.ring, depart_mjd)["departure"]["state"][LONGITUDE]
     state = problem["departure"]["state"]
     state[LONGITUDE] += math.remainder(later - state[LONGITUDE], math.tau)
@@ -114,7 +114,7 @@ def rendezvous(free: RingTransfer, station: int) -> RingTransfer | None:
     station_longitude = free.ring.longitude(station, free.depart_mjd + free.days)
     lead = math.remainder(station_longitude - free.longitude, math.tau)
     for offset in (lead, lead - math.copysign(math.tau, lead)):
-        budget = Budget(_STEPS, _STEPS_A_FLIGHT)
+        budget = Budget(_STEPS, _STEPS_PER_FLIGHT)
         if shot := unsmoothed(with_phase(free.shot, free.longitude + offset, budget), budget):
             shot = shot.solved(tolerance=_FINAL_TOLERANCE) or shot
             return replace(free, shot=shot, station=station)

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
+from indirect.arrays import Floats
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import Catalog
 from indirect.contests.catalogs import asteroid_at
@@ -18,7 +19,6 @@ from indirect.contests.gtoc11.ring import arrival_kg
 from indirect.contests.gtoc11.solution_file import EPOCH, LAST, STATE, VECTOR, Block
 from indirect.contests.replay import after_impulse, replay, separation
 from indirect.contests.verdict import Finding, Miss, Verdict, by_line, largest
-from indirect.shooting.types import Floats
 
 # Our readings, where the statement gives no figure.
 _ACCELERATION_TOLERANCE = 1e-6  # relative
@@ -106,7 +106,7 @@ class _Audit:
             self.flight(row, line, replay(state, row[EPOCH] - last_mjd), "where the ship coasts to")
             state, last_mjd = row[STATE], row[EPOCH]
             impulses = 0 if row[LAST] > 0 else impulses + 1
-            is_allowed = impulses <= constants.MAX_IMPULSES_A_LEG
+            is_allowed = impulses <= constants.MAX_IMPULSES_PER_LEG
             self.require(is_allowed, line, "impulses", "the leg has a fifth impulse")
             if row[LAST] == solution_file.IMPULSE:
                 state = after_impulse(state, row[VECTOR])

@@ -38,7 +38,7 @@ class Gtoc12:
     """GTOC12's rules. A study may vary these numbers; only the defaults make a valid solution."""
 
     name: ClassVar[str] = "gtoc12"
-    figure_names: ClassVar[tuple[str, ...]] = ("mined_kg", "spare_kg")
+    headline_names: ClassVar[tuple[str, ...]] = ("mined_kg", "spare_kg")
     file_names: ClassVar[tuple[str, ...]] = (SOLUTION,)
 
     thrust_n: float = constants.MAX_THRUST_N
@@ -93,7 +93,7 @@ class Gtoc12:
             min_sun_distance_au=constants.MIN_SUN_DISTANCE_AU,
         )
 
-    def figures(self, flight: Flight) -> tuple[float, ...]:
+    def headlines(self, flight: Flight) -> tuple[float, ...]:
         """The mass unloaded at Earth, and the least propellant that a ship has left."""
         return flight.score, min(flight.spares_kg())
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from indirect.arrays import Floats
 from indirect.astro.bodies import Planet
 from indirect.astro.catalog import Catalog
 from indirect.contests.gtoc12.bonus import BonusTable
@@ -18,7 +19,6 @@ from indirect.contests.submission import write_verified
 from indirect.contests.verdict import Verdict
 from indirect.missions.flight import Flight
 from indirect.missions.itinerary import Kind, Stop
-from indirect.shooting.types import Floats
 
 # The rules' inequalities have no tolerance, so what is printed stays just inside them.
 _SPEED_MARGIN = 1 - 2e-10

@@ -9,10 +9,10 @@ from itertools import groupby
 
 import numpy as np
 
+from indirect.arrays import Floats
 from indirect.contests.gtoc12.constants import MAX_THRUST_N
 from indirect.contests.gtoc12.solution import BurnArc, daily_epochs_mjd
 from indirect.legs.trajectory import Trajectory
-from indirect.shooting.types import Floats
 
 _THRUST_N = MAX_THRUST_N * (1 - 1e-13)  # the limit has no tolerance for rounding
 _CUBIC_SAMPLES = 4

@@ -24,7 +24,7 @@ class Gtoc2:
     """GTOC2's rules. A study may vary these numbers."""
 
     name: ClassVar[str] = "gtoc2"
-    figure_names: ClassVar[tuple[str, ...]] = ("flight_years",)
+    headline_names: ClassVar[tuple[str, ...]] = ("flight_years",)
     file_names: ClassVar[tuple[str, ...]] = ()
 
     thrust_n: float = constants.THRUST_N
@@ -80,7 +80,7 @@ class Gtoc2:
             score=Score("kg/yr", per_final_kg=1.0, divisor=flight * (1 / YEAR_DAYS)),
         )
 
-    def figures(self, flight: Flight) -> tuple[float, ...]:
+    def headlines(self, flight: Flight) -> tuple[float, ...]:
         """The years from launch to the last rendezvous."""
         return (flight.itinerary.score.divisor(flight.epochs_mjd),)
 

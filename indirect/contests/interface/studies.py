@@ -15,7 +15,7 @@ from indirect.missions.ship import ShipResult
 from indirect.studies.points import Axis
 from indirect.studies.study import Study, read_folder
 from indirect.studies.study_file import read_study
-from indirect.studies.sweep import follow
+from indirect.studies.sweep import run_study
 from indirect.transfers.transfer import Transfer
 
 
@@ -45,7 +45,7 @@ def sweep(
     if isinstance(subject, Leg):
         warn_of_planets(subject, axes)
     try:
-        return follow(subject, axes, out, jobs, progress, (source, *inputs))
+        return run_study(subject, axes, out, jobs, progress, (source, *inputs))
     except InputError as error:
         raise error.at(source) if source and not error.path else error from None
 

@@ -5,15 +5,15 @@ from collections import defaultdict
 import numpy as np
 from matplotlib.figure import Figure
 
+from indirect.arrays import Floats
 from indirect.astro.constants import AU_KM
 from indirect.astro.ephemeris import FlybyBody
 from indirect.legs.trajectory import Samples, Trajectory
 from indirect.missions.flight import Flight
 from indirect.missions.itinerary import Kind, Stop
 from indirect.output.figures import canvas
-from indirect.shooting.types import Floats
 
-_FEWEST_SAMPLES, _DAYS_A_SAMPLE = 20, 3.0  # three degrees of Earth's orbit look smooth
+_FEWEST_SAMPLES, _DAYS_PER_SAMPLE = 20, 3.0  # three degrees of Earth's orbit look smooth
 _AROUND_A_SWITCH_DAYS = (-1e-6, 1e-6)  # so that the throttle's step is drawn upright
 _DEEP_SWITCHING = -5  # below this the scale turns logarithmic
 
@@ -32,7 +32,7 @@ def marker_of(stop: Stop, epochs_mjd: Floats) -> tuple[str, str, int]:
 
 def sample_finely(trajectory: Trajectory) -> Samples:
     """Samples close enough for a smooth line, and on both sides of each switch."""
-    count = _FEWEST_SAMPLES + int(trajectory.tof_days / _DAYS_A_SAMPLE)
+    count = _FEWEST_SAMPLES + int(trajectory.tof_days / _DAYS_PER_SAMPLE)
     days = np.linspace(0, trajectory.tof_days, count)
     switches = np.add.outer(np.ravel(trajectory.burns_days), _AROUND_A_SWITCH_DAYS)
     return trajectory.sample(np.union1d(days, np.clip(switches, 0, trajectory.tof_days)))

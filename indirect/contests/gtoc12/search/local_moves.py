@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from costates.jit import compiled, internal
+from indirect.arrays import Floats, Integers
 from indirect.contests.gtoc12.search.routes import new_costs, route_cost
 from indirect.contests.gtoc12.search.tables import HOMEWARD, OUTWARD, Tables
-from indirect.shooting.types import Floats, Integers
 
 # The annealing, set by trial.
 _HOT, _COLD = 6.0, 1.0  # temperatures, in step costs

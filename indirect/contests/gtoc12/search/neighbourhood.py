@@ -8,6 +8,7 @@ import numpy as np
 
 from costates.layout import CARTESIAN
 from costates.two_body import cartesian
+from indirect.arrays import Floats, Integers
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import Catalog
 from indirect.astro.constants import YEAR_DAYS
@@ -15,12 +16,11 @@ from indirect.contests import units
 from indirect.contests.gtoc12 import constants
 from indirect.contests.gtoc12.constants import EARTH, END_MJD, PLANETS, START_MJD
 from indirect.contests.gtoc12.search import tables
+from indirect.contests.gtoc12.search.neighbours import Neighbours
 from indirect.contests.gtoc12.search.tables import HOP_LENGTHS, SIDES, Tables
 from indirect.legs.scaling import Engine
-from indirect.search.neighbours import Neighbours
 from indirect.shooting.problem import changed
 from indirect.shooting.shot import TWO_SEGMENTS, Budget, flow_for
-from indirect.shooting.types import Floats, Integers
 from indirect.transfers.posing import pose
 
 STEP_DAYS, _STEPS = 25.0, 101  # the two sides stay more than a year apart
@@ -43,7 +43,7 @@ _TYPICAL_SHARE = (0.36, 0.47, 0.57, 0.62, 0.63, 0.72, 0.86)
 _HOME_STEPS = 20  # at which a ship may be at Earth
 _EARTH = PLANETS[EARTH].state(EPOCHS_MJD[:, :_HOME_STEPS]) / units.STATE  # by side and step
 _END_STEPS = (range(18, 38, 2), range(13, 33, 2))  # solved exactly; those between are interpolated
-_END_SMOOTHING, _STEPS_A_FLIGHT = 0.03, 300  # trade those solves' accuracy for their speed
+_END_SMOOTHING, _STEPS_PER_FLIGHT = 0.03, 300  # trade those solves' accuracy for their speed
 _CACHED_BODIES = 20_000  # whose legs from and to Earth are kept, at about 4 kB each
 _BELT = {"a_au": (2.2, 3.05), "e": (0.0, 0.2), "i_deg": (0.0, 9.0)}  # the orbits that are searched
 _FEW = 2000  # a catalogue with fewer of those is not pruned
@@ -98,7 +98,7 @@ def _ends(body: Body) -> tuple[Floats, Integers]:
     """An asteroid's early departures and late returns."""
     changes, homes = np.full((len(SIDES), _STEPS), np.inf), np.zeros((len(SIDES), _STEPS), np.int64)
     states = body.state(EPOCHS_MJD) / units.STATE
-    flow = flow_for(cartesian(), Budget(0, _STEPS_A_FLIGHT))
+    flow = flow_for(cartesian(), Budget(0, _STEPS_PER_FLIGHT))
     for side, steps in zip(SIDES, _END_STEPS, strict=True):
         speeds = np.roll([_FREE_SPEED, 0.0], side).tolist()
         engine, blank = Engine(_THRUST / _END_MASSES_KG[side], EXHAUST_SPEED), [0.0] * CARTESIAN

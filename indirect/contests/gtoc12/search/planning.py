@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from indirect.arrays import Floats, Integers
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import Catalog
 from indirect.campaigns.stored_ship import StoredShip
@@ -11,10 +12,9 @@ from indirect.contests.gtoc12.fleet import Pool
 from indirect.contests.gtoc12.search.neighbourhood import access_cost, neighbours_in
 from indirect.contests.gtoc12.search.tables import HOMEWARD, MOST_BODIES, OUTWARD
 from indirect.contests.gtoc12.search.task import SearchTask
-from indirect.shooting.types import Floats, Integers
 
 # All by trial. They trade the search of new neighbourhoods against work on the ships in hand.
-TASKS_A_ROUND = 24  # also the most workers that a search can keep busy
+TASKS_PER_ROUND = 24  # also the most workers that a search can keep busy
 _LASTING_NEW, _FADING_NEW, _HALVING_ROUNDS = 0.4, 0.6, 8  # shares of a round for new neighbourhoods
 _PAIR_SHARE, _IMPROVE_SHARE = 0.2, 0.65  # cumulative, of the others; the rest seek a ship nearby
 _RESERVES, _RESERVE_SHARE = 4, 0.4  # ships beyond the fleet that are worth improving
@@ -48,7 +48,7 @@ class Planner:
         incumbents, taken, tasks = _with_reserves(fleet, self.pool), _ids_of(fleet), []
         useful_kg = min(map(Pool.kg_a_ship, incumbents)) if len(incumbents) > _FEW_SHIPS else 0.0
         choices_kg = _PENALTIES_KG[:-1] if len(self._ids) < _SPARE_NEIGHBOURS else _PENALTIES_KG
-        for task in range(TASKS_A_ROUND):
+        for task in range(TASKS_PER_ROUND):
             own = []
             if task < _new_neighbourhoods(number) or not incumbents:
                 searched = sum(map(_new_neighbourhoods, range(number))) + task
@@ -95,7 +95,7 @@ class Planner:
 def _new_neighbourhoods(number: int) -> int:
     """How many of a round's tasks go to places that have not been searched."""
     fading = _FADING_NEW * _HALVING_ROUNDS / (_HALVING_ROUNDS + number)
-    return round(TASKS_A_ROUND * (_LASTING_NEW + fading))
+    return round(TASKS_PER_ROUND * (_LASTING_NEW + fading))
 
 
 def _ids_of(ships: list[StoredShip]) -> set[int]:

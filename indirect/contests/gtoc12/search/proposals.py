@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from indirect.arrays import Integers
 from indirect.contests.gtoc12 import constants
 from indirect.contests.gtoc12.constants import EARTH
 from indirect.contests.gtoc12.search import neighbourhood
@@ -15,10 +16,9 @@ from indirect.contests.gtoc12.search.routes import timing
 from indirect.contests.gtoc12.search.tables import HOMEWARD, OUTWARD, SIDES
 from indirect.contests.gtoc12.search.tour_beam import beam_tours
 from indirect.missions.sequence import LAUNCH, Sequence, Visit
-from indirect.shooting.types import Integers
 
 # All by trial. They trade a task's time for the odds of missing its best tour.
-_MOST_VISITS, _TOURS_A_BEAM = 12, 2
+_MOST_VISITS, _TOURS_PER_BEAM = 12, 2
 _MOVES, _EFFORT = 4000, 10  # of an annealing, and its multiple for a known group or the best tour
 _PRICES = np.array([0.04, 0.08, 0.12, 0.16, 0.2, 0.25, 0.31, 0.38, 0.47, 0.6, 0.8])  # of propellant
 _HOPELESS_KG = 45.0  # a tour that is this far short of being useful is not refined
@@ -75,7 +75,7 @@ def propose(
 
 def _first_tours(area: Neighbourhood, most_visits: int) -> list[Integers]:
     for visits in range(min(most_visits, len(area.bodies)), 0, -1):
-        found = (beam_tours(area.tables, USUAL_PRICE, s, visits, _TOURS_A_BEAM) for s in SIDES)
+        found = (beam_tours(area.tables, USUAL_PRICE, s, visits, _TOURS_PER_BEAM) for s in SIDES)
         if tours := [tour for each in found for tour in each]:
             return tours
     return []

@@ -13,7 +13,7 @@ from indirect.campaigns.store import open_store
 from indirect.contests.catalogs import load_catalog
 from indirect.contests.gtoc12.fleet import Pool
 from indirect.contests.gtoc12.rules import Gtoc12
-from indirect.contests.gtoc12.search.planning import TASKS_A_ROUND, Planner
+from indirect.contests.gtoc12.search.planning import TASKS_PER_ROUND, Planner
 from indirect.contests.gtoc12.search.task import run_task
 from indirect.errors import InputError
 from indirect.workers.pool import worker_pool
@@ -75,7 +75,7 @@ def search_ships(
     with open_store(out, catalog.source) as store, worker_pool(jobs, scheduler) as workers:
         done, known = store.tasks_done(name), -1
         for number in count():
-            size = min(TASKS_A_ROUND, (tasks or math.inf) - number * TASKS_A_ROUND)
+            size = min(TASKS_PER_ROUND, (tasks or math.inf) - number * TASKS_PER_ROUND)
             if size <= 0 or is_late():
                 break
             if not (left := [task for task in range(int(size)) if (number, task) not in done]):

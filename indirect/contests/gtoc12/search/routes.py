@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from costates.jit import compiled, internal
+from indirect.arrays import Floats, Integers
 from indirect.contests.gtoc12.search.tables import HOP_LENGTHS, OUTWARD, SHORTEST_HOP, Tables
-from indirect.shooting.types import Floats, Integers
 
 _HOPELESS_STEPS = 40.0  # a timing this much worse (4 at each of 10 visits) is dropped; by trial
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from costates.jit import compiled, internal
 from costates.layout import CARTESIAN, MASS, POINT, SLOTS, SPACE, VELOCITY
+from indirect.arrays import Floats
 from indirect.astro.direct_arc import direct_arc, direct_impulses
 from indirect.astro.vectors import NORTH, length, minus, position
 from indirect.legs.convex_start import convex_start
@@ -20,7 +21,6 @@ from indirect.legs.scaling import Engine
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.newton import newton
 from indirect.shooting.problem import LEAST_COST, Problem
-from indirect.shooting.types import Floats
 
 OUTWARD, HOMEWARD = SIDES = range(2)
 MOST_BODIES = 62  # a set of them is the bits of an integer
@@ -30,7 +30,7 @@ SHORTEST_HOP, HOP_LENGTHS = 3, 12  # in steps
 _DEAREST_HOP, _DEAREST_END = 0.125, 0.32  # 3.7 and 9.5 km/s
 _MOST_LOAD = 1.03  # the exact optimiser can stretch a hop that is slightly too short
 _MOST_BURNING, _GAP_SLACK = 0.75, 1.05  # a first screen: the share of a hop under thrust; a margin
-_STEPS_AN_END, _END_TOLERANCE, _END_JACOBIANS = 1500, 1e-3, 8  # for one solve of a leg with home
+_STEPS_PER_END, _END_TOLERANCE, _END_JACOBIANS = 1500, 1e-3, 8  # for one solve of a leg with home
 _USUAL_END = 0.6 * _DEAREST_END  # gives the length of that leg's burn, and so its middle
 _LONGER_TRIES = 2  # steps beyond the best for impulses, if none has been solved yet
 
@@ -128,7 +128,7 @@ def _solved_change(
     leaving, _ = direct_arc(position(first), position(last), duration, NORTH)
     for axis in range(SPACE):
         arc[axis], arc[VELOCITY + axis] = first[axis], leaving[axis]
-    flow.steps_left = _STEPS_AN_END
+    flow.steps_left = _STEPS_PER_END
     if math.isnan(convex_start(flow, problem, arc, unknowns)):
         return math.inf
     error, _ = newton(flow, problem, LEAST_COST, grid, unknowns, _END_TOLERANCE, _END_JACOBIANS)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from costates.stopwatch import Stopwatch
+from indirect.arrays import Floats, Integers
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import catalog_of
 from indirect.campaigns.campaign import unflown, with_result
@@ -14,11 +15,10 @@ from indirect.contests.gtoc12.search.neighbourhood import tabulate
 from indirect.contests.gtoc12.search.proposals import propose, sequence_of
 from indirect.missions.optimum import optimal_flight
 from indirect.missions.ship import Setup, ShipResult
-from indirect.shooting.types import Floats, Integers
 from indirect.status import Status
 
 # All by trial. They trade exact solves, which are dear, for the odds of missing a good ship.
-_EXACT_A_TASK = 4
+_EXACT_PER_TASK = 4
 _ESTIMATE_MARGIN_KG = 12.0  # by which a ship may beat its estimate
 _RUNNERS_UP_KG = 25.0  # a proposal further behind the best is not solved
 _RESCUES = 60  # a ship that needs more is not worth a search's time
@@ -62,6 +62,6 @@ def run_task(task: SearchTask) -> list[StoredShip]:
             name = "+".join(str(ship[1].body) for ship in sequence.ships)
             ship = unflown(sequence, f"search {name}", setup := Setup(rules, catalog, True))
             found.append(with_result(ship, ShipResult(flight, setup, stopwatch.seconds)))
-        if len(tried) == _EXACT_A_TASK:
+        if len(tried) == _EXACT_PER_TASK:
             break
     return found

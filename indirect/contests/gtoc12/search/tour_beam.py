@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from costates.jit import compiled, internal
+from indirect.arrays import Integers
 from indirect.contests.gtoc12.search.tables import HOP_LENGTHS, OUTWARD, SHORTEST_HOP, Tables
 from indirect.search.beam import NODE_FIELDS, beam_search, lineage
-from indirect.shooting.types import Integers
 
 _NODE = np.dtype(
     [

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from costates.layout import SPACE
+from indirect.arrays import Floats
 from indirect.astro.bodies import Body, Planet
 from indirect.contests.gtoc12 import constants
 from indirect.contests.gtoc12.constants import EARTH, MAX_EXCESS_SPEED_KM_S, PLANETS
@@ -14,7 +15,6 @@ from indirect.contests.gtoc12.solution import Event, State
 from indirect.contests.gtoc12.verifier.tolerances import check_miss, miss_between
 from indirect.contests.verdict import Finding, Miss
 from indirect.missions.sequence import LAUNCH
-from indirect.shooting.types import Floats
 
 
 def check_event(event: Event, body: Body) -> Iterator[Finding]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from indirect.arrays import Floats, Integers
 from indirect.astro.constants import DAY_S
 from indirect.contests.gtoc12.constants import MAX_THRUST_N, SAMPLE_STEP_DAYS
 from indirect.contests.gtoc12.solution import BurnArc, LegRecord
-from indirect.shooting.types import Floats, Integers
 
 _STENCIL = 4  # samples that define a cubic
 

@@ -18,11 +18,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from indirect.arrays import Floats
 from indirect.astro.constants import AU_KM, DAY_S, MU_SUN_KM3_S2
 from indirect.contests.gtoc12.constants import EXHAUST_SPEED_M_S
 from indirect.contests.gtoc12.solution import LegRecord, State
 from indirect.contests.gtoc12.verifier.pieces import Pieces, cut_into_pieces
-from indirect.shooting.types import Floats
 
 # Rows of a state array, which has one column a piece.
 _POSITION, _VELOCITY, _MOTION, _MASS = slice(0, 3), slice(3, 6), slice(0, 6), 6

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
+from indirect.arrays import Floats, Integers
 from indirect.astro.catalog import Catalog
 from indirect.astro.central_body import SUN
-from indirect.shooting.types import Floats, Integers
 
 # Differences that make a hop of a few months about equally hard; by trial.
 _PHASE_RAD, _ECCENTRICITY, _INCLINATION_RAD = 0.13, 0.10, 0.13
