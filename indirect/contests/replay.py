@@ -6,8 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from costates.layout import SPACE
-from indirect.arrays import Floats
+from indirect.arrays import SPACE, Floats
 from indirect.astro.constants import AU_KM, DAY_S, MU_SUN_KM3_S2
 
 _NEAREST_KM = 0.01 * AU_KM  # gravity is softened inside this, so that a dive cannot stall a replay

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from costates.layout import SPACE
-from indirect.arrays import Floats
+from indirect.arrays import SPACE, Floats
 from indirect.astro.bodies import Body, Planet
 from indirect.contests.gtoc12 import constants
 from indirect.contests.gtoc12.constants import EARTH, MAX_EXCESS_SPEED_KM_S, PLANETS
