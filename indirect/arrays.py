@@ -1,4 +1,4 @@
-"""Type names for the shooting core."""
+"""Names for arrays, and the length of a vector."""
 
 import numpy as np
 from numpy.typing import NDArray
