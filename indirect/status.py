@@ -8,9 +8,9 @@ class Status(StrEnum):
     """The verdict on a problem. Each member equals its text."""
 
     OK = "ok"
-    """An exact solution, with its residual within tolerance."""
+    """An exact solution, with its residual and its evidence of optimality within tolerance."""
     INFEASIBLE = "infeasible"
-    """The craft cannot do it."""
+    """The craft cannot do it. The reason gives the bound or the search that shows this."""
     NOT_CONVERGED = "not-converged"
     """No solution was found, and none was ruled out."""
     INVALID = "invalid"
@@ -30,6 +30,8 @@ class Cause(Enum):
     DIVERGED = "Newton's method diverged"
     WRONG_BURNS = "the switching function asks for other burns"
     PATH_STALLED = "a continuation stalled"
+    MASS_RUNS_OUT = "the craft would spend nearly all its mass"
+    UNCONFIRMED = "a solution failed the checks of optimality"
     OUTSCORED = "it cannot beat the best so far"
     INADMISSIBLE = "it breaks a limit on its path"
 

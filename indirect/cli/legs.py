@@ -30,6 +30,9 @@ def legs(
     objective: Annotated[
         str, typer.Option(metavar="fuel|time|time-to-orbit|mass", help="What to optimise.")
     ] = "fuel",
+    effort: Annotated[
+        float, typer.Option(metavar="X", help="How hard to look for better extremals: 0.1 to 100.")
+    ] = 1.0,
     catalog: options.Catalog = None,
     jobs: options.Jobs = 1,
     out: options.Out = None,
@@ -40,7 +43,9 @@ def legs(
     from indirect.legs.result import SUMMARY_KEYS
     from indirect.legs.solve import Objective
 
-    results = solve_legs(table, cast(Objective, objective), catalog=catalog, jobs=jobs)
+    results = solve_legs(
+        table, cast(Objective, objective), catalog=catalog, jobs=jobs, effort=effort
+    )
     counts: Counter[str] = Counter()
     shown = []
     # The JSON waits on disk, so that a fault late in the table cannot leave half an object.
@@ -86,4 +91,6 @@ def _print_rows(rows: list[dict[str, Any]], counts: Counter[str], path: Path) ->
     for row in rows:
         if row["status"] not in (Status.OK, Status.INVALID):
             show.line(f"{row['name']}: {row['reason']}")
+        for note in row["notes"]:
+            show.line(f"{row['name']}: {note}")
     show.line(f"{show.counts_text(counts)}. Wrote {path}")

@@ -32,6 +32,6 @@ def verification_summary(verdict: Verdict) -> dict[str, Any]:
     """What verification adds to a summary, or overrules in it."""
     summary = {"verified": verdict.valid, "largest_miss": asdict(verdict.largest_miss)}
     if not verdict.valid:
-        summary["status"] = Status.INFEASIBLE.value
+        summary["status"] = Status.NOT_CONVERGED.value
         summary["reason"] = f"the solution file fails verification: {verdict.violations[0].message}"
     return summary

@@ -23,7 +23,7 @@ def csv_rows(
 
 def _cell(value: object) -> object:
     if isinstance(value, list | tuple):
-        return " ".join(map(str, value))
+        return ("; " if value and isinstance(value[0], str) else " ").join(map(str, value))
     if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
         return "'" + value
     return value

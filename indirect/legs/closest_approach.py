@@ -32,7 +32,7 @@ def keeps_clear(shot: Shot, limit: float) -> bool:
     """Whether the path stays at least `limit` from the centre."""
     is_cartesian = shot.model.fingerprint == cartesian().fingerprint
     known = (shot.problem, *engine_of(shot.problem), shot.final_mass)
-    if limit == 0 or (is_cartesian and _cannot_dive(*known, limit)):
+    if limit == 0 or (is_cartesian and cannot_dive(*known, limit)):
         return True
     times, step = np.linspace(0, shot.duration, 3 + int(_FEW_SAMPLES * shot.duration), retstep=True)
     states = shot.evaluate("to_cartesian", shot.points(times))[:, :CARTESIAN]
@@ -41,7 +41,7 @@ def keeps_clear(shot: Shot, limit: float) -> bool:
 
 
 @compiled
-def _cannot_dive(
+def cannot_dive(
     problem: Problem, thrust: float, exhaust_speed: float, final_mass: float, limit: float
 ) -> bool:
     """A bound that spares most legs the sampling: too much angular momentum to reach the limit."""

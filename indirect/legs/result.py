@@ -1,12 +1,13 @@
 """What solving a leg gives."""
 
-from dataclasses import dataclass, field, fields
+import math
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from indirect.legs.scaling import Scale
 from indirect.legs.trajectory import Trajectory, initial_costates
 from indirect.shooting.shot import Shot
-from indirect.status import Status
+from indirect.status import Cause, Status
 from indirect.transfers.extremal import Extremal
 from indirect.transfers.incumbent import Strategy
 
@@ -19,10 +20,12 @@ class LegResult:
         reason: Why the status is not ok, and what to try.
         strategy: How the solution was found.
         switch_days: When the engine goes on or off, counted from departure.
-        min_tof_days: For a leg that is too short, the least time in which the craft can meet the
-            body that coasts through the arrival state.
+        min_tof_days: For a leg that is too short, the least time found in which the craft can meet
+            the body that coasts through the arrival state.
         residual: The largest mismatch of the shooting equations, in scaled units.
         solve_seconds: Time in the solver, without loading or compiling its kernels.
+        notes: What a user should know, such as a cheaper path that was refused.
+        alternatives: The other extremals that were found, best first. Each is a whole result.
     """
 
     name: str
@@ -38,6 +41,13 @@ class LegResult:
     residual: float | None = None
     solve_seconds: float = 0.0
     trajectory: Trajectory | None = field(default=None, repr=False, compare=False)
+    notes: tuple[str, ...] = ()
+    alternatives: tuple["LegResult", ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def revolutions(self) -> int | None:
+        """Whole turns about the central body."""
+        return self.trajectory.revolutions if self.trajectory else None
 
     @property
     def costates(self) -> tuple[float, ...]:
@@ -47,22 +57,40 @@ class LegResult:
     def summary(self) -> dict[str, Any]:
         """Everything but the trajectory, as plain data."""
         plain = {key: getattr(self, key) for key in SUMMARY_KEYS}
-        lists = {key: list(plain[key]) for key in ("switch_days", "costates")}
-        return plain | lists | {"status": self.status.value}
+        lists = {key: list(plain[key]) for key in ("switch_days", "costates", "notes")}
+        others = [{key: getattr(each, key) for key in _IN_BRIEF} for each in self.alternatives]
+        return plain | lists | {"status": self.status.value, "alternatives": others}
 
 
-SUMMARY_KEYS = (*(each.name for each in fields(LegResult) if each.repr), "costates")
+SUMMARY_KEYS = (
+    *("name", "status", "reason", "strategy", "tof_days", "initial_mass_kg", "final_mass_kg"),
+    *("propellant_kg", "switch_days", "min_tof_days", "residual", "solve_seconds", "costates"),
+    *("revolutions", "notes"),
+)
+"""Those that fit in a row of a table."""
+_IN_BRIEF = ("propellant_kg", "tof_days", "initial_mass_kg", "revolutions")
+_SAME_OPTIMUM = 1e-7  # relative; well above the error of a solution
 
 
 def solved_leg(
+    name: str, shot: Shot, scale: Scale, strategy: Strategy, tof_days: float | None = None
+) -> LegResult:
+    """The result that an exact solution stands for: ok if its evidence confirms it."""
+    if (extremal := Extremal(shot)).is_confirmed:
+        return confirmed_leg(name, extremal, scale, strategy, tof_days)
+    return LegResult(name, Status.NOT_CONVERGED, Cause.UNCONFIRMED.value, tof_days=tof_days)
+
+
+def confirmed_leg(
     name: str,
-    shot: Shot,
+    extremal: Extremal,
     scale: Scale,
     strategy: Strategy,
-    tof_days: float | None = None,
+    tof_days: float | None,
     seconds: float = 0.0,
 ) -> LegResult:
-    """The result that an exact solution stands for. A stated `tof_days` is kept to the digit."""
+    """The result of an extremal that has been confirmed. A stated time is kept to the digit."""
+    shot = extremal.shot
     initial, final = shot.initial_mass * scale.mass_kg, shot.final_mass * scale.mass_kg
     days = scale.centre.time_days
     return LegResult(
@@ -73,8 +101,20 @@ def solved_leg(
         initial_mass_kg=initial,
         final_mass_kg=final,
         propellant_kg=initial - final,
-        switch_days=tuple(time * days for time in shot.switch_times),
+        switch_days=tuple([time * days for time in shot.switch_times]),
         residual=shot.residual,
         solve_seconds=seconds,
-        trajectory=Trajectory(Extremal(shot), scale),
+        trajectory=Trajectory(extremal, scale),
     )
+
+
+def best_of(results: list[LegResult], objective: str) -> LegResult:
+    """The best of some results for one leg, with the others that differ as its alternatives."""
+    name = {"fuel": "propellant_kg", "mass": "initial_mass_kg"}.get(objective, "tof_days")
+    distinct: list[LegResult] = []
+    for result in (each for each in results if each.status is Status.OK):
+        value = getattr(result, name)
+        if not any(math.isclose(value, getattr(x, name), rel_tol=_SAME_OPTIMUM) for x in distinct):
+            distinct.append(replace(result, alternatives=()))
+    distinct.sort(key=lambda each: getattr(each, name), reverse=objective == "mass")
+    return replace(distinct[0], alternatives=tuple(distinct[1:])) if distinct else results[0]

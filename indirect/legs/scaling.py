@@ -12,12 +12,15 @@ from costates.two_body import cartesian
 from indirect.arrays import Floats
 from indirect.astro.central_body import CentralBody
 from indirect.legs.leg import Leg
-from indirect.shooting.problem import Problem
+from indirect.shooting.problem import Problem, copied
 from indirect.transfers.posing import pose, with_parameter
 
 # A physical point is a position, a velocity and a mass, and then the costates of those.
 PHYSICAL_MASS, PHYSICAL_COSTATES = CARTESIAN, slice(CARTESIAN + 1, None)
 _SLOTS_IN_USE = [*range(CARTESIAN), MASS, *range(COSTATE, COSTATE + CARTESIAN), MASS_COSTATE]
+_VECTORS = np.add.outer([0, SPACE, CARTESIAN + 1, CARTESIAN + 1 + SPACE], range(SPACE))
+_MIRROR = np.diag([1.0, -1.0, 1.0])  # equinoctial elements are singular for a retrograde orbit
+_OPPOSITE = 0.05  # two poles whose sum is shorter have no useful mean
 
 
 class Engine(NamedTuple):
@@ -31,12 +34,12 @@ class Scale(NamedTuple):
     """The units of a problem.
 
     Attributes:
-        sense: -1 for a retrograde leg, which is posed with y mirrored to suit equinoctial elements.
+        axes: Those of the problem, as rows in the leg's frame; None if they are the leg's own.
     """
 
     centre: CentralBody
     mass_kg: float
-    sense: float = 1.0
+    axes: Floats | None = None
 
     def engine(self, thrust_n: float, isp_s: float) -> Engine:
         """An engine in these units."""
@@ -45,44 +48,64 @@ class Scale(NamedTuple):
 
     def state(self, state: Sequence[float]) -> list[float]:
         """A position (km) and velocity (km/s) in these units."""
-        x, y, z, vx, vy, vz = state
-        length, speed, sense = self.centre.length_km, self.centre.speed_km_s, self.sense
-        return [
-            x / length,
-            sense * y / length,
-            z / length,
-            vx / speed,
-            sense * vy / speed,
-            vz / speed,
-        ]
+        x, y, z, vx, vy, vz = state if self.axes is None else _turned(state, self.axes)
+        length, speed = self.centre.length_km, self.centre.speed_km_s
+        return [x / length, y / length, z / length, vx / speed, vy / speed, vz / speed]
 
     def to_physical(self, points: Floats) -> Floats:
         """Cartesian points, one a row, in km, km/s and kg."""
-        return points[:, _SLOTS_IN_USE] * self._point_units()
+        physical = points[:, _SLOTS_IN_USE] * self._point_units()
+        if self.axes is not None:
+            physical[:, _VECTORS] = physical[:, _VECTORS] @ self.axes
+        return physical
 
     def from_physical(self, physical: Floats) -> Floats:
         """The inverse of `to_physical`."""
-        points = np.zeros((len(physical), POINT))
-        points[:, _SLOTS_IN_USE] = physical / self._point_units()
+        points, scaled = np.zeros((len(physical), POINT)), physical / self._point_units()
+        if self.axes is not None:
+            scaled[:, _VECTORS] = scaled[:, _VECTORS] @ self.axes.T
+        points[:, _SLOTS_IN_USE] = scaled
         return points
 
     def _point_units(self) -> Floats:
-        state = self.centre.state_units.copy()
-        state[1::SPACE] *= self.sense
+        state = self.centre.state_units
         return np.concatenate([state, [self.mass_kg], self.mass_kg / state, [1.0]])
 
 
+def _turned(state: Sequence[float], axes: Floats) -> list[float]:
+    return list((np.reshape(state, (-1, SPACE)) @ axes.T).ravel().tolist())
+
+
 def scale_of(leg: Leg, centre: CentralBody) -> Scale:
-    """The units of a leg, whose initial mass is one."""
+    """The units of a leg, whose initial mass is one, in its own frame or the mirror of that."""
     x, y, _, vx, vy, _ = leg.departure
-    return Scale(centre, leg.mass_kg, 1.0 if x * vy >= y * vx else -1.0)
+    return Scale(centre, leg.mass_kg, None if x * vy >= y * vx else _MIRROR)
+
+
+def in_own_plane(leg: Leg, centre: CentralBody) -> Scale:
+    """The same units, in the plane midway between the leg's two orbits.
+
+    Equinoctial elements are at their best there, and how the user's frame is turned cannot matter.
+    """
+    ends = np.reshape([leg.departure, leg.arrival], (2, 2, SPACE))
+    start, momenta = ends[0, 0], np.cross(ends[:, 0], ends[:, 1])
+    if not (sizes := np.linalg.norm(momenta, axis=1, keepdims=True)).all():
+        return scale_of(leg, centre)
+    first, last = momenta / sizes
+    pole = first + last
+    if np.linalg.norm(pole) < _OPPOSITE:
+        pole = np.cross(first, start)  # so that both orbits are polar
+    ahead = np.cross(pole, start)
+    axes = np.array([np.cross(ahead, pole), ahead, pole])
+    return Scale(centre, leg.mass_kg, axes / np.linalg.norm(axes, axis=1, keepdims=True))
 
 
 def pose_leg(leg: Leg, scale: Scale) -> Problem:
     """A leg in Cartesian coordinates."""
     centre, ends = scale.centre, (scale.state(leg.departure), scale.state(leg.arrival))
     speeds = leg.vinf_depart_km_s / centre.speed_km_s, leg.vinf_arrive_km_s / centre.speed_km_s
-    engine = scale.engine(leg.thrust_n, leg.isp_s)._asdict()
+    thrust, exhaust_speed = scale.engine(leg.thrust_n, leg.isp_s)
+    engine = {"thrust": thrust, "exhaust_speed": exhaust_speed}
     return pose(cartesian(), *ends, leg.tof_days / centre.time_days, 1.0, engine, speeds)
 
 
@@ -94,6 +117,13 @@ def engine_of(problem: Problem) -> Engine:
 def with_thrust(problem: Problem, thrust: float) -> Problem:
     """A copy of such a problem with another thrust."""
     return with_parameter(cartesian(), problem, "thrust", thrust)
+
+
+def with_engine(problem: Problem, engine: Engine) -> Problem:
+    """And one with another engine."""
+    problem = copied(problem)
+    problem["parameters"][_engine_slots()] = engine
+    return problem
 
 
 @cache

@@ -1,14 +1,12 @@
-"""The first strategy for a short rendezvous, wholly in compiled code.
-
-Most legs of a table or a search end here, and for them Python would take longer than the solve.
-"""
+"""The start for a short rendezvous, wholly in compiled code."""
 
 import math
 
 import numpy as np
 
 from costates.jit import compiled
-from costates.layout import SLOTS, SPACE, VELOCITY
+from costates.layout import POINT, SLOTS, SPACE, VELOCITY
+from costates.two_body import cartesian
 from indirect.arrays import Floats
 from indirect.astro.direct_arc import direct_arc
 from indirect.astro.vectors import cross, length, minus, position, velocity
@@ -17,31 +15,41 @@ from indirect.legs.revolutions import likely_sweep
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.newton import newton
 from indirect.shooting.problem import LEAST_COST, Problem
+from indirect.shooting.shot import TOLERANCE, TWO_SEGMENTS, Budget, Shot, flow_for, switches_of
+from indirect.status import Cause
 from indirect.transfers.sharpening import EXACT_JACOBIANS
 
 BALLISTIC = 1e-8  # a Lambert arc that needs less velocity than this may be a coast
+SHORT_BUDGET = Budget(5000, 400)  # several times what the legs that succeed need
 _LONGEST_SWEEP = 0.9 * math.pi  # near half a turn, a Lambert arc's plane is ill defined
 
 
 @compiled
-def solve_short_leg(
-    flow: Flow, problem: Problem, grid: Floats, unknowns: Floats, tolerance: float
-) -> float:
-    """Solve a two-segment Cartesian problem into `unknowns`, and return their residual.
+def start_short_leg(flow: Flow, problem: Problem, unknowns: Floats) -> bool:
+    """Fill the `unknowns` of a two-segment Cartesian problem from its direct Lambert arc.
 
-    That is infinite if the leg is not short, has an excess velocity, or may need no thrust.
+    Returns False if the leg is not short, has an excess velocity, or may need no thrust.
     """
     first, last = problem.departure.state, problem.arrival.state
     has_excess = problem.departure.excess_speed > 0.0 or problem.arrival.excess_speed > 0.0
     if has_excess or likely_sweep(first, last, problem.duration) > _LONGEST_SWEEP:
-        return math.inf
+        return False
     pole = cross(position(first), velocity(first))
     leaving, _ = direct_arc(position(first), position(last), problem.duration, pole)
     if not length(minus(leaving, velocity(first))) > BALLISTIC:
-        return math.inf
+        return False
     arc = np.zeros(SLOTS)
     for axis in range(SPACE):
         arc[axis], arc[VELOCITY + axis] = first[axis], leaving[axis]
-    if math.isnan(convex_start(flow, problem, arc, unknowns)):
-        return math.inf
-    return newton(flow, problem, LEAST_COST, grid, unknowns, tolerance, EXACT_JACOBIANS)[0]
+    return not math.isnan(convex_start(flow, problem, arc, unknowns))
+
+
+def solve_if_short(problem: Problem) -> Shot | Cause:
+    """The extremal that Newton's method reaches from there."""
+    model, unknowns = cartesian(), np.empty(POINT)
+    if not start_short_leg(flow := flow_for(model, SHORT_BUDGET), problem, unknowns):
+        return Cause.NO_START
+    error, _ = newton(flow, problem, LEAST_COST, TWO_SEGMENTS, unknowns, TOLERANCE, EXACT_JACOBIANS)
+    if not error <= TOLERANCE:
+        return Cause.DIVERGED
+    return Shot(model, problem, unknowns, TWO_SEGMENTS, LEAST_COST, error, switches_of(flow))

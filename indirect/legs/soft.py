@@ -4,8 +4,9 @@ import math
 
 from costates.layout import CARTESIAN, COSTATE, MASS
 from costates.two_body import cartesian
-from indirect.legs.revolutions import likely_sweep
-from indirect.legs.strategies import new_incumbent, solve_if_short, try_strategies
+from indirect.legs.revolutions import sweep_of
+from indirect.legs.short_leg import solve_if_short
+from indirect.legs.strategies import new_incumbent, try_strategies
 from indirect.shooting.problem import Problem, copied
 from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.shot import Budget, Shot
@@ -40,7 +41,7 @@ def _in_cartesian(shot: Shot, problem: Problem, budget: Budget) -> Shot | Cause:
     target[:CARTESIAN] += (last - aimed[ARRIVAL_POINT])[:CARTESIAN]
     target[:CARTESIAN] -= softness * last[COSTATE:][:CARTESIAN]
 
-    sweep = likely_sweep(problem["departure"]["state"], problem["arrival"]["state"], shot.duration)
+    sweep = sweep_of(problem)
     guess = through_points(cartesian(), suited, points)
     guess = guess.scheduled(shot.schedule)
     exact = guess.regridded(2 * math.ceil(sweep / (2 * _SWEEP_PER_SEGMENT))).solved(budget)

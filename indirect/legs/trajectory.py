@@ -1,24 +1,26 @@
 """A solved leg, in physical units."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from costates.layout import CARTESIAN, POINT, SLOTS, VELOCITY
+from costates.layout import CARTESIAN, VELOCITY
 from costates.two_body import cartesian
 from indirect.arrays import Floats
 from indirect.astro.arguments import as_day_counts
 from indirect.errors import InputError
-from indirect.legs.revolutions import LONGITUDE
+from indirect.legs.revolutions import LONGITUDE, sweep_of, swept_by
 from indirect.legs.scaling import PHYSICAL_COSTATES, PHYSICAL_MASS, Scale, engine_of
 from indirect.shooting.problem import Problem
 from indirect.shooting.sampling import DEPARTURE_POINT
 from indirect.shooting.shot import Shot
+from indirect.status import Cause
 from indirect.transfers.extremal import Evidence, Extremal
-from indirect.transfers.posing import through_points
+from indirect.transfers.posing import ENDS, in_coordinates, through_nodes
 
+_SURELY_NO_TURN = 2.0  # rad of likely sweep; this spares a hop the sampling
 _ROUNDING_DAYS = 1e-6  # by which a sample may lie outside the flight
 _SAMPLES_PER_TIME_UNIT, _FEWEST_SAMPLES = 60, 20  # to measure the angle swept
 
@@ -67,7 +69,12 @@ class Trajectory:
     @property
     def revolutions(self) -> int:
         """Whole turns about the central body."""
-        count = _FEWEST_SAMPLES + int(_SAMPLES_PER_TIME_UNIT * self._extremal.shot.duration)
+        shot = self._extremal.shot
+        if shot.model.angles:
+            return int(swept_by(shot) // math.tau)
+        if sweep_of(shot.problem) < _SURELY_NO_TURN:
+            return 0
+        count = _FEWEST_SAMPLES + int(_SAMPLES_PER_TIME_UNIT * shot.duration)
         position = self.sample(np.linspace(0, self.tof_days, count)).position_km
         unit = position / np.linalg.norm(position, axis=1, keepdims=True)
         return int(np.linalg.norm(np.diff(unit, axis=0), axis=1).sum() // math.tau)
@@ -113,6 +120,11 @@ def shot_of(trajectory: Trajectory) -> Shot:
     return trajectory._extremal.shot
 
 
+def scale_behind(trajectory: Trajectory) -> Scale:
+    """The units and frame of that solution."""
+    return trajectory._scale
+
+
 def initial_costates(trajectory: Trajectory) -> tuple[float, ...]:
     """The costates at departure, as in `Samples.costates`."""
     ends = trajectory._physical(shot_of(trajectory).end_points())
@@ -123,18 +135,26 @@ def shooting_nodes(trajectory: Trajectory) -> tuple[Floats, Floats, Floats]:
     """A grid, the physical points that start its segments, and any schedule."""
     shot = shot_of(trajectory)
     if shot.model.angles:  # Cartesian segments must be short: half a turn each
-        turns = np.ptp(shot.end_points()[:, LONGITUDE]) / math.tau
-        shot = shot.regridded(2 * (int(turns) + 1))
-    inner = shot.node_unknowns[SLOTS:-SLOTS].reshape(-1, POINT)
-    points = trajectory._physical(np.insert(shot.end_points(), 1, inner, axis=0))
-    return shot.grid, points, shot.schedule
+        shot = shot.regridded(2 * (int(swept_by(shot) / math.tau) + 1))
+    return shot.grid, trajectory._physical(shot.nodes()), shot.schedule
 
 
 def guess_from_nodes(
     problem: Problem, scale: Scale, grid: Floats, nodes: Floats, schedule: Floats
 ) -> Shot:
     """What `shooting_nodes` gave, as a guess for a Cartesian problem."""
-    points = scale.from_physical(nodes)
-    guess = through_points(cartesian(), problem, points[[0, -1]])
-    unknowns = np.insert(guess.unknowns, SLOTS, points[1:-1].ravel())
-    return replace(guess, unknowns=unknowns, grid=grid).scheduled(schedule)
+    return through_nodes(cartesian(), problem, grid, scale.from_physical(nodes), schedule)
+
+
+def reframed(trajectory: Trajectory, problem: Problem, scale: Scale) -> Shot | Cause:
+    """A least-propellant solution, for its Cartesian `problem` in the frame of another scale."""
+    shot = shot_of(trajectory)
+    nodes = scale.from_physical(trajectory._physical(old := shot.nodes()))
+    if shot.model.angles:
+        problem, nodes = in_coordinates(shot.model, problem), shot.evaluate("from_cartesian", nodes)
+        nodes[:, LONGITUDE] = old[:, LONGITUDE] + np.unwrap((nodes - old)[:, LONGITUDE])
+        for end, node in zip(ENDS, nodes[[0, -1]], strict=True):
+            state = problem[end]["state"]
+            state[LONGITUDE] += math.tau * round((node[LONGITUDE] - state[LONGITUDE]) / math.tau)
+    guess = through_nodes(shot.model, problem, shot.grid, nodes, shot.schedule)
+    return guess.solved(jacobians=0) or guess.solved()

@@ -20,15 +20,16 @@ _SPEED, _TURN = "the excess speed", "the turn at the lowest periapsis"
 def diagnose(
     flight: Flight, program: NonlinearProgram, iterate: Iterate, termination: Termination
 ) -> Flight:
-    """The same flight, failed with the leg or limit that stands in the way."""
+    """The same flight, failed with the leg or limit that stands in the way.
+
+    The optimiser is local, so it rules nothing out.
+    """
     if termination is not Termination.LOCALLY_INFEASIBLE:
         reason = "the multipoint conditions did not converge; try other epochs"
         return replace(flight, status=Status.NOT_CONVERGED, reason=reason)
     failed = _obstacle(flight, program, iterate)
-    if program.variables.flybys:  # they have many local optima, so nothing is ruled out
-        reason = f"{failed.reason}, with the flyby directions that were tried"
-        return replace(failed, status=Status.NOT_CONVERGED, reason=reason)
-    return failed
+    tried = ", with the flyby directions that were tried" if program.variables.flybys else ""
+    return replace(failed, reason=failed.reason + tried, is_blocked=not tried)
 
 
 def _obstacle(flight: Flight, program: NonlinearProgram, iterate: Iterate) -> Flight:
@@ -36,11 +37,11 @@ def _obstacle(flight: Flight, program: NonlinearProgram, iterate: Iterate) -> Fl
     slacks, worst = program.slacks(solved), int(solved.misses.argmax())
     where = "at any epochs found near these" if variables.free_epochs else "at these epochs"
     reason = f"the craft cannot reach its target {where}"
-    causes = [(solved.misses[worst], leg_fault(flight, worst, Status.INFEASIBLE, reason))]
+    causes = [(solved.misses[worst], leg_fault(flight, worst, Status.NOT_CONVERGED, reason))]
     for stop, rows in program.flyby_rows.items():
         leg = flight.itinerary.departures.index(stop)
         reason = f"the flyby cannot join it to the leg before {where}"
-        causes.append((-slacks[rows].min(), leg_fault(flight, leg, Status.INFEASIBLE, reason)))
+        causes.append((-slacks[rows].min(), leg_fault(flight, leg, Status.NOT_CONVERGED, reason)))
     breach, failed = max(causes, key=lambda cause: cause[0])
     # A miss is charged as propellant, and either one presses on the limits: so this order.
     spares, rooms = slacks[program.spares], slacks[program.limit_rows]
@@ -49,11 +50,11 @@ def _obstacle(flight: Flight, program: NonlinearProgram, iterate: Iterate) -> Fl
         return failed
     if spares.min() > -_CLEAR_BREACH and len(rooms):
         reason = f"no epochs allow {program.limits[rooms.argmin()].name}"
-        return replace(flight, status=Status.INFEASIBLE, reason=reason)
+        return replace(flight, status=Status.NOT_CONVERGED, reason=reason)
     lacking_kg = -spares.min() * variables.mass_unit_kg
     reason = f"the propellant runs out {where}, about {lacking_kg:.3g} kg short"
     last_leg = int(solved.posed.legs_of[spares.argmin()][-1])
-    return leg_fault(flight, last_leg, Status.INFEASIBLE, reason)
+    return leg_fault(flight, last_leg, Status.NOT_CONVERGED, reason)
 
 
 def with_prices(flight: Flight, program: NonlinearProgram, iterate: Iterate) -> Flight:

@@ -57,6 +57,34 @@ def fly_in_turn(itinerary: Itinerary, epochs_mjd: Floats) -> Flight:
     return check_propellant(Flight(itinerary, epochs_mjd, tuple(legs)))
 
 
+def basis_at_any_launch_mass(flight: Flight) -> str | None:
+    """Why an infeasible flight of `fly_in_turn` would stop a lighter ship too, if that is shown."""
+    itinerary, legs = flight.itinerary, flight.legs
+    if all(leg.status is Status.OK for leg in legs):
+        # Near its thrust limit, a leg can end heavier for starting lighter.
+        keeps_more = all(leg.costates[-1] < 1 and not leg.notes for leg in legs)
+        return (
+            "with the best extremal of each leg, and less mass at launch leaves less"
+            if keeps_more
+            else None
+        )
+    if itinerary.min_launch_kg == itinerary.max_launch_kg:
+        return "and the launch mass is fixed"
+    # No ship that starts this leg lighter could end with enough, even if it burnt nothing.
+    stop = itinerary.departures[len(legs) - 1]
+    ship = next(each for each in itinerary.ships if stop in each)
+    later = (each.mass_jump_kg(flight.epochs_mjd) for each in itinerary.stops[stop + 1 : ship.stop])
+    lightest_kg = itinerary.stops[ship[-1]].least_mass_kg(flight.epochs_mjd) - sum(later)
+    if lightest_kg <= 0:
+        return None
+    lightest = solve_alone(itinerary, flight.epochs_mjd, len(legs) - 1, lightest_kg)
+    return (
+        f"and even {lightest_kg:.0f} kg cannot fly it"
+        if lightest.status is Status.INFEASIBLE
+        else None
+    )
+
+
 def check_propellant(flight: Flight) -> Flight:
     """Fail a flight that overspends, naming the leg on which the tank runs dry."""
     for ship, spare_kg in zip(flight.itinerary.ships, flight.spares_kg(), strict=True):

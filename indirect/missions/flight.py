@@ -27,6 +27,7 @@ class Flight:
         residual: Largest error in the multipoint conditions, if they were solved.
         active_limits: The names of the priced limits, without that on propellant.
         note: What a user should know about a flight that is ok.
+        is_blocked: The optimiser ended at a local minimum of the infeasibility.
         iterate: What the optimiser needs to go on from here.
     """
 
@@ -40,6 +41,7 @@ class Flight:
     prices: tuple[Price, ...] = ()
     active_limits: frozenset[str] = frozenset()
     note: str = ""
+    is_blocked: bool = False
     iterate: Iterate | None = field(default=None, repr=False)
 
     def final_masses_kg(self) -> list[float]:

@@ -95,9 +95,9 @@ def optimal_flight(
             if flight.status is Status.OK:
                 return flight
             flights.append(flight)
-        if flights[-1].status is Status.INFEASIBLE or variables.flybys:
+        if flights[-1].is_blocked or variables.flybys:
             break
-    return flights[-1] if flights[-1].status is Status.INFEASIBLE else flights[0]
+    return flights[-1] if flights[-1].is_blocked else flights[0]
 
 
 def flight_near(
@@ -188,11 +188,14 @@ def _exact_flight(
             return leg_fault(flight, index, Status.NOT_CONVERGED, reason)
         elif keeps_clear(shot, itinerary.min_distance):
             name = itinerary.leg_name(index)
-            legs.append(solved_leg(name, shot, itinerary.scale, Strategy.MULTIPOINT))
+            legs.append(leg := solved_leg(name, shot, itinerary.scale, Strategy.MULTIPOINT))
+            if leg.status is not Status.OK:
+                return leg_fault(flight, index, leg.status, leg.reason)
         else:
             distance_au = closest_approach(shot) * itinerary.centre.length_km / AU_KM
             where = f"{distance_au:.4g} AU from the {itinerary.centre.name}, inside the limit"
             return leg_fault(flight, index, Status.NOT_CONVERGED, f"the optimum passes {where}")
     residual = max(iterate.stationarity, *infeasibility(program, iterate))
     flight = replace(flight, legs=tuple(legs), residual=residual)
-    return check_propellant(with_prices(flight, program, iterate))
+    flight = check_propellant(with_prices(flight, program, iterate))
+    return flight if flight.status is Status.OK else replace(flight, status=Status.NOT_CONVERGED)

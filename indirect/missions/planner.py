@@ -7,7 +7,7 @@ import numpy as np
 from indirect.arrays import Floats
 from indirect.errors import InputError
 from indirect.missions.epoch_scan import scan_epochs
-from indirect.missions.fixed_epochs import fly_in_turn
+from indirect.missions.fixed_epochs import basis_at_any_launch_mass, fly_in_turn
 from indirect.missions.flight import Flight
 from indirect.missions.itinerary import Itinerary
 from indirect.missions.optimum import best_flight, flight_near, optimal_flight
@@ -18,7 +18,7 @@ from indirect.missions.variables import Variables
 from indirect.status import Status
 
 # By trial: more starts, shifts or rounds seldom found a better optimum.
-_SCANNED_STARTS = 8
+_SCANNED_STARTS, _RESCUE_STARTS = 8, 2
 _SHIFTS = (-0.45, -0.2, 0.2, 0.45)  # shares of the adjoining leg's duration
 _SHIFTING_ROUNDS = 3
 _SAME_SCORE = 1e-6  # the optimiser's margins inside the limits cost less than this
@@ -36,7 +36,8 @@ def plan_flight(
     if np.isnan(epochs).any():
         return _from_scan(itinerary, epochs)
     if free_epochs:
-        return _improved(itinerary, epochs, record)
+        flight = _improved(itinerary, epochs, record)
+        return flight if flight.status is Status.OK else _from_elsewhere(flight)
     _check_limits(itinerary, epochs)
     return _at_epochs(itinerary, epochs, record)
 
@@ -63,6 +64,15 @@ def _improved(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None)
     return replace(start, residual=None, note=note)
 
 
+def _from_elsewhere(failed: Flight) -> Flight:
+    """The best flight from a scan that ignores the given epochs, near which none was found."""
+    itinerary = failed.itinerary
+    stops = tuple(replace(stop, visit=replace(stop.visit, mjd=None)) for stop in itinerary.stops)
+    found = _best_from(scan_epochs(replace(itinerary, stops=stops), _RESCUE_STARTS), failed)
+    note = "no flight was found near the given epochs, so these are from a scan of the whole window"
+    return failed if found is failed else replace(found, note=note)
+
+
 def _at_epochs(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None) -> Flight:
     if record and (flight := reproduced(itinerary, epochs, record)):
         return flight
@@ -72,7 +82,15 @@ def _at_epochs(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None
     if flight.status is Status.OK:
         return flight
     # A lighter launch may help, and legs at exactly their least time need the multipoint solver.
-    return best_flight([flight, optimal_flight(itinerary, epochs, free_epochs=False)])
+    lighter = optimal_flight(itinerary, epochs, free_epochs=False)
+    if lighter.status is Status.OK:
+        return lighter
+    if flight.status is not Status.INFEASIBLE:
+        return flight
+    if basis := basis_at_any_launch_mass(flight):
+        return replace(flight, reason=f"{flight.reason}, {basis}")
+    reason = f"{flight.reason}; no lighter launch was found to help"
+    return replace(flight, status=Status.NOT_CONVERGED, reason=reason)
 
 
 def _from_scan(itinerary: Itinerary, given_mjd: Floats) -> Flight:

@@ -87,6 +87,7 @@ class ShipResult:
         """The result as plain data, as in `summary.json`."""
         flight, rules, is_ok = self._flight, self._setup.rules, self.status is Status.OK
         figures = dict(zip_longest(rules.headline_names, rules.headlines(flight) if is_ok else ()))
+        notes = [f"{leg.name}: {note}" for leg in self.legs for note in leg.notes]
         return {
             "status": self.status.value,
             "reason": self.reason,
@@ -99,7 +100,7 @@ class ShipResult:
             "residual": flight.residual,
             "prices": [asdict(price) for price in self.prices],
             "solve_seconds": self.solve_seconds,
-            "notes": [flight.note] if flight.note else [],
+            "notes": [*filter(None, [flight.note]), *notes],
             "legs": [self._leg_summary(index) for index in range(len(self.legs))],
         }
 

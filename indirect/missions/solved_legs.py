@@ -12,8 +12,8 @@ import numpy as np
 from costates.layout import CARTESIAN, COSTATE, MASS, SMOOTHING, SPACE, VELOCITY
 from costates.two_body import cartesian
 from indirect.arrays import Floats
+from indirect.legs.short_leg import solve_if_short
 from indirect.legs.soft import solve_softly
-from indirect.legs.strategies import solve_if_short
 from indirect.missions.posed_legs import PosedLegs
 from indirect.shooting.follow import JACOBIANS_PER_STEP
 from indirect.shooting.problem import NUMBERS, PROBLEM, Problem, changed, flattened

@@ -173,6 +173,11 @@ class Shot:
         end_points(flow_for(self.model), self.problem, self.grid, self.unknowns, points)
         return points
 
+    def nodes(self) -> Floats:
+        """The points from which the segments fly, as rows."""
+        inner = self.node_unknowns[SLOTS:-SLOTS].reshape(-1, POINT)
+        return np.insert(self.end_points(), 1, inner, axis=0)
+
     def posed(self, problem: Problem) -> Self:
         """The same unknowns as a guess for another problem. A smoothed one has no schedule."""
         guess = type(self)(self.model, problem, self.unknowns, self.grid, self.goal)

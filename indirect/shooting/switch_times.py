@@ -27,7 +27,11 @@ def from_burns(
     The answer keeps its schedule only if its switches cannot be located as events.
     """
     burns = _suggested_burns(near) if near.smoothing else burns_of(near)
-    guess = near.posed(problem).scheduled(burns)
+    return from_schedule(near.posed(problem).scheduled(burns), budget, tolerance)
+
+
+def from_schedule(guess: Shot, budget: Budget, tolerance: float = TOLERANCE) -> Shot | Cause:
+    """Solve a guess that has a schedule, adding or dropping burns as it asks."""
     for _ in range(_MOST_MENDINGS):
         if not guess.schedule.size:
             return guess.solved(budget, tolerance=tolerance, jacobians=0)

@@ -49,7 +49,11 @@ def wavers(before: tuple[float, float], after: tuple[float, float]) -> bool:
     mean_slope = 0.5 * (start_slope + end_slope)
     middle_slope = 1.5 * (end - start) - 0.5 * mean_slope  # of the cubic through both ends
     is_near = min(start, end) < abs(start_slope) + abs(end_slope)
-    return is_near and start_slope * end_slope > 0.0 and middle_slope / mean_slope < _FLATTENING
+    if not (is_near and start_slope * end_slope > 0.0):
+        return False
+    # That cubic's slope is a parabola, whose vertex may lie toward either end.
+    sag, tilt = 1.0 - middle_slope / mean_slope, 0.5 * (end_slope - start_slope) / mean_slope
+    return sag > 1.0 - _FLATTENING or (abs(tilt) < 2.0 * sag and 4.0 * sag * (1.0 - sag) < tilt**2)
 
 
 @internal

@@ -14,9 +14,10 @@ from indirect.legs.closest_approach import keeps_clear
 from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult, solved_leg
 from indirect.legs.revolutions import LONGITUDE
-from indirect.legs.scaling import pose_leg, scale_of
+from indirect.legs.scaling import in_own_plane, pose_leg, scale_of
+from indirect.legs.search import LegSearch
 from indirect.legs.solve import solve_leg
-from indirect.legs.trajectory import shot_of
+from indirect.legs.trajectory import reframed
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Shot
 from indirect.status import Status
@@ -111,16 +112,23 @@ class LegFamily(ShotFamily):
         return keeps_clear(shot, self.leg.min_sun_distance_au)
 
     def cold(self, values: Values) -> Member | Point:
-        """Solve with no guess, unless this departure is known to need longer."""
+        """Solve with no guess. A least time known for this departure is not sought again."""
         leg, (known, least_days) = self.at(values), self._too_short
-        same = ("departure", *_PLAIN)
-        if leg.tof_days < least_days and all(getattr(leg, x) == getattr(known, x) for x in same):
-            reason = f"the least flight time is {least_days:.6g} days"
+        is_alike = all(getattr(leg, x) == getattr(known, x) for x in ("departure", *_PLAIN))
+        if (
+            is_alike
+            and leg.tof_days < least_days
+            and LegSearch(leg, in_own_plane(leg, SUN)).is_out_of_reach()
+        ):
+            reason = f"too short for any plausible count: the least found is {least_days:.6g} days"
             return Point(tuple(values.values()), Status.INFEASIBLE, event=reason)
         result = solve_leg(leg)
         self._too_short = (leg, result.min_tof_days) if result.min_tof_days else self._too_short
-        found = self.member(values, shot_of(result.trajectory)) if result.trajectory else None
-        return found or Point(tuple(values.values()), result.status, event=result.reason)
+        if result.trajectory is None:
+            return Point(tuple(values.values()), result.status, event=result.reason)
+        found = self.member(values, reframed(result.trajectory, _posed(leg), scale_of(leg, SUN)))
+        reason = "the solution could not be carried to the study's frame"
+        return found or Point(tuple(values.values()), Status.NOT_CONVERGED, event=reason)
 
     def result(self, member: Member) -> LegResult:
         """A leg's result."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from costates.layout import CARTESIAN, COSTATE, POINT, SLOTS, VELOCITY
+from costates.layout import CARTESIAN, COSTATE, SLOTS, VELOCITY
 from costates.model import Model
 from indirect.errors import InputError
 from indirect.shooting.arclength import SolutionPath, Station
@@ -56,10 +56,10 @@ class ShotFamily(Family):
         return True
 
     def member(self, values: Values, shot: Shot | Cause) -> Member | None:
-        """A solution with its structure, if it is one and is admitted."""
-        if not shot or not self.admits(shot):
+        """A solution with its structure, if it is an extremal and is admitted."""
+        if not (shot and self.admits(shot) and (extremal := Extremal(shot)).is_confirmed):
             return None
-        extremal, unit = Extremal(shot), self.time_unit
+        unit = self.time_unit
         burns = [(on * unit, off * unit) for on, off in extremal.burns]
         excesses = zip(ENDS, (shot.unknowns, shot.arrival_unknowns), strict=True)
         bounds = frozenset(
@@ -94,10 +94,10 @@ class ShotFamily(Family):
     def record(self, member: Member) -> PlainData:
         """States and costates at both ends and where the other segments start."""
         shot = member.solution.shot
-        inner = shot.node_unknowns[SLOTS:-SLOTS].reshape(-1, POINT)
+        nodes = shot.nodes()
         return {
-            "ends": shot.end_points().tolist(),
-            "inner": inner.tolist(),
+            "ends": nodes[[0, -1]].tolist(),
+            "inner": nodes[1:-1].tolist(),
             "grid": shot.grid.tolist(),
             "schedule": shot.schedule.tolist(),
         }

@@ -7,11 +7,12 @@ import numpy as np
 
 from costates.layout import COAST_HAMILTONIAN, COST_RATE, COSTATE, SPACE, SWITCHING
 from indirect.arrays import Floats
+from indirect.shooting.evidence import MOST_DRIFT, MOST_VIOLATION, measure_evidence
 from indirect.shooting.problem import Problem
 from indirect.shooting.quadrature import gauss_rule, panels
-from indirect.shooting.shot import Shot
+from indirect.shooting.shot import Shot, flow_for
 
-_EVIDENCE_PANELS, _INTEGRAL_PANELS = 4, 2  # on each arc, for every time unit or part of one
+_INTEGRAL_PANELS = 2  # on each arc, for every time unit or part of one
 
 
 @dataclass(frozen=True)
@@ -80,13 +81,10 @@ class Extremal:
         hamiltonian = observed[:, COAST_HAMILTONIAN] + throttle * cost_rate * switching
         return Controls(points, throttle, observed[:, :SPACE], switching, hamiltonian, cost_rate)
 
-    def _quadrature(self, panels_a_unit: int) -> tuple[Controls, Floats]:
-        times, weights = gauss_rule(*panels(self.edges, panels_a_unit))
-        return self.controls(times.ravel()), weights.ravel()
-
     @cached_property
     def _nodes(self) -> tuple[Controls, Floats]:
-        return self._quadrature(_INTEGRAL_PANELS)
+        times, weights = gauss_rule(*panels(self.edges, _INTEGRAL_PANELS))
+        return self.controls(times.ravel()), weights.ravel()
 
     @cached_property
     def cost(self) -> float:
@@ -116,11 +114,15 @@ class Extremal:
     @cached_property
     def evidence(self) -> Evidence:
         """The necessary conditions, checked on a fresh flight at many times."""
-        controls = self._quadrature(_EVIDENCE_PANELS)[0]
-        strength = np.maximum(np.linalg.norm(controls.primer, axis=1), 1.0)
-        drift = np.ptp(controls.hamiltonian) / np.max(controls.cost_rate * strength)
-        wrong = np.where(controls.throttle > 0, controls.switching, -controls.switching)
-        return Evidence(self.shot.residual, float(drift), max(float(wrong.max()), 0.0))
+        shot, flow = self.shot, flow_for(self.shot.model)
+        measured = measure_evidence(flow, shot.problem, shot.grid, shot.unknowns, self.edges)
+        return Evidence(shot.residual, *measured)
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether that evidence is good enough to call it an extremal."""
+        found = self.evidence
+        return found.hamiltonian_drift < MOST_DRIFT and found.switching_violation < MOST_VIOLATION
 
 
 def _hamiltonian(shot: Shot, points: Floats, throttle: Floats | None = None) -> Floats:

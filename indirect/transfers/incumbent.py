@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from indirect.shooting.shot import Budget, Shot
+from indirect.shooting.switch_times import burns_of
 from indirect.status import Cause
+from indirect.transfers.extremal import Extremal
 
 _SAME_COST = 1e-8  # above the error of a solution, so that one extremal is not found twice
 
@@ -18,11 +20,15 @@ class Strategy(StrEnum):
     LAMBERT = "lambert"
     LAMBERT_SMOOTHED = "lambert-smoothed"
     LAMBERT_IMPULSIVE = "lambert-impulsive"
+    COLLOCATION = "collocation"
+    COLLOCATION_MILD = "collocation-mild"
     EQUINOCTIAL = "equinoctial"
     EQUINOCTIAL_RETRY = "equinoctial-retry"
     CARTESIAN_HOMOTOPY = "cartesian-homotopy"
     GROWING_TIME = "growing-time"
     GROWING_THRUST = "growing-thrust"
+    HOMOTOPY = "homotopy"
+    GUESS = "guess"
     MULTIPOINT = "multipoint"
     CONTINUATION = "continuation"
     RECORD = "record"
@@ -35,7 +41,9 @@ class Incumbent:
     Attributes:
         admissible: Says whether a solution may be kept.
         segments: Shooting segments, where the user chose them.
+        effort: How hard to look, beside the usual.
         ceiling: No trajectory can cost more than this.
+        found: Every admissible solution, with how it was found.
         refused: The best solution that was not admissible.
         stall: Why a strategy last failed without showing that it had nothing to find.
     """
@@ -43,11 +51,14 @@ class Incumbent:
     budget: Budget
     admissible: Callable[[Shot], bool] = lambda _: True
     segments: int = 2
+    effort: float = 1.0
     ceiling: float = math.inf
     best: Shot | None = None
     strategy: Strategy | None = None
+    found: list[tuple[Shot, Strategy]] = field(default_factory=list)
     refused: Shot | None = None
     stall: Cause | None = None
+    _costs: list[float] = field(default_factory=list, init=False)
     _best_cost: float = field(default=math.inf, init=False)
 
     @property
@@ -60,13 +71,29 @@ class Incumbent:
         """Why the search stalled, to put after words that say it found nothing."""
         return "" if self.stall is None else f" ({self.stall.value})"
 
+    def knows(self, shot: Shot) -> bool:
+        """Whether this extremal has been confirmed before, admissible or not."""
+        cost = shot.cost
+        return any(abs(cost - known) < _SAME_COST for known in self._costs)
+
     def offer(self, shot: Shot | Cause, strategy: Strategy) -> bool:
-        """Keep a solution if it is the best so far, and say whether it was."""
-        if not shot or (cost := shot.cost) > self._best_cost - _SAME_COST:
+        """Keep a solution if it is a new extremal, and say whether it is the best so far."""
+        if not shot:
             return False
+        cost, is_exact = shot.cost, shot.problem["softness"] == shot.smoothing == 0
+        if self.knows(shot):
+            return False
+        if is_exact and not Extremal(shot).is_confirmed:
+            if shot.switch_times and not shot.schedule.size:  # events can miss a shallow burn
+                return self.offer(shot.scheduled(burns_of(shot)).solved(self.budget), strategy)
+            self.stall = Cause.UNCONFIRMED
+            return False
+        self._costs.append(cost)
         if not self.admissible(shot):
             if self.refused is None or cost < self.refused.cost:
                 self.refused = shot
             return False
-        self.best, self.strategy, self._best_cost = shot, strategy, cost
-        return True
+        self.found.append((shot, strategy))
+        if is_best := cost < self._best_cost:
+            self.best, self.strategy, self._best_cost = shot, strategy, cost
+        return is_best

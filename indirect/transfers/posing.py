@@ -86,3 +86,13 @@ def through_points(model: Model, problem: Problem, points: Floats) -> Shot:
             point[COSTATE:][VELOCITY:CARTESIAN] += side * (point - given)[VELOCITY:CARTESIAN]
         unknowns.append(np.where(end["is_free"], point[:SLOTS], point[COSTATE:]))
     return Shot(model, problem, np.concatenate(unknowns))
+
+
+def through_nodes(
+    model: Model, problem: Problem, grid: Floats, nodes: Floats, schedule: Floats
+) -> Shot:
+    """The guess that has these `Shot.nodes`."""
+    ends = through_points(model, problem, nodes[[0, -1]]).unknowns
+    return Shot(model, problem, np.insert(ends, SLOTS, nodes[1:-1].ravel()), grid).scheduled(
+        schedule
+    )

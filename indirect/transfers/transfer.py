@@ -15,10 +15,10 @@ from indirect.astro.arguments import as_number, as_numbers
 from indirect.errors import InputError, check_name
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Budget, Shot
-from indirect.status import Status
+from indirect.status import Cause, Status
 from indirect.transfers.extremal import Evidence, Extremal
 from indirect.transfers.homotopies import RELAXATIONS, Relaxation, coasting, from_coast
-from indirect.transfers.incumbent import Incumbent
+from indirect.transfers.incumbent import Incumbent, Strategy
 from indirect.transfers.posing import pose
 from indirect.transfers.reachable_set import quickest
 from indirect.transfers.sharpening import unsmoothed
@@ -129,7 +129,8 @@ def pose_transfer(transfer: Transfer) -> Problem:
 
 def solved_transfer(shot: Shot, seconds: float = 0.0) -> TransferResult:
     """The result that an exact solution stands for."""
-    found = Extremal(shot)
+    if not (found := Extremal(shot)).is_confirmed:
+        return TransferResult(Status.NOT_CONVERGED, Cause.UNCONFIRMED.value, solve_seconds=seconds)
     cost, switches = found.cost, shot.switch_times
     return TransferResult(Status.OK, "", cost, shot.final_mass, switches, seconds, found)
 
@@ -147,12 +148,12 @@ def solve_transfer(transfer: Transfer) -> TransferResult:
     for segments in _SEGMENTS:
         for relaxation in _RELAXATIONS:
             incumbent = Incumbent(Budget(_STEPS, _STEPS_PER_FLIGHT), segments=segments)
-            if shot := from_coast(model, problem, relaxation, incumbent):
-                return solved_transfer(shot, stopwatch.seconds)
-    status, budget = Status.NOT_CONVERGED, Budget(_STEPS, _STEPS_PER_FLIGHT)
+            incumbent.offer(from_coast(model, problem, relaxation, incumbent), Strategy.HOMOTOPY)
+            if incumbent.best:
+                return solved_transfer(incumbent.best, stopwatch.seconds)
+    budget = Budget(_STEPS, _STEPS_PER_FLIGHT)
     reason = f"no homotopy converged{incumbent.stall_words}; solve an easier case and sweep"
     least = unsmoothed(quickest(model, problem, budget), budget)
     if least and least.duration > transfer.duration:
-        status = Status.INFEASIBLE
-        reason = f"the least duration that was found is {least.duration:.6g}"
-    return TransferResult(status, reason, solve_seconds=stopwatch.seconds)
+        reason = f"it may be too short: the least duration that was found is {least.duration:.6g}"
+    return TransferResult(Status.NOT_CONVERGED, reason, solve_seconds=stopwatch.seconds)

@@ -15,12 +15,14 @@ import gtoc11
 import legs
 import ships
 import studies
+import wild
 
-PARTS = ("legs", "ships", "studies", "campaigns", "dyson")
+PARTS = ("legs", "wild", "ships", "studies", "campaigns", "dyson")
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
 parser.add_argument("--table", type=Path, action="append", help="legs to use, with a hop kind")
+parser.add_argument("--wild", type=Path, help="legs as users pose them; that part needs it")
 parser.add_argument("--seed", type=int, default=0, help="for random legs, if no table is given")
 parser.add_argument("--count", type=int, default=50, help="random legs of each kind")
 parser.add_argument("--peer-legs", type=int, default=20, help="legs of each kind for pykep")
@@ -28,6 +30,8 @@ parser.add_argument("--gtoc11", type=Path, help="that contest's whole list of as
 options = parser.parse_args()
 if unknown := set(options.parts) - set(PARTS):
     parser.error(f"unknown part {unknown.pop()}")
+if "wild" in options.parts and not options.wild:
+    parser.error("the part wild needs --wild TABLE")
 
 with tempfile.TemporaryDirectory() as scratch:
     if not options.table:
@@ -44,6 +48,8 @@ solved, unit = legs.peer(kinds["hop"][:100], legs.DIRECT)
 print(f"P = {1e3 * unit:.2f} ms; pykep solved {solved} of {len(kinds['hop'][:100])} hops\n")
 if "legs" in (options.parts or PARTS):
     legs.report(kinds, unit, options.peer_legs)
+if "wild" in (options.parts or PARTS) and options.wild:
+    wild.report(options.wild, unit)
 if "ships" in (options.parts or PARTS):
     ships.report(unit)
 if "studies" in (options.parts or PARTS):

@@ -39,14 +39,14 @@ def solve(leg: dict, schedule: list[float], rng: np.random.Generator) -> tuple[f
     began = time.perf_counter()
     for _ in range(STARTS):
         costates = rng.uniform(*problem.get_bounds())
-        costates /= np.linalg.norm(costates)
         for problem.eps in schedule:
             found = root(
                 lambda x: problem.fitness(x)[1:],
                 costates,
                 jac=lambda x: np.reshape(problem.gradient(x), (8, 8)),
                 method="hybr",
-                options={"factor": 1.0},
+                tol=1e-10,
+                options={"factor": 1.0, "diag": [1.0] * 8, "maxfev": 200},
             )
             costates = found.x
             if not (np.abs(found.fun).max() < 1e-7 and costates[-1] > 0):

@@ -5,7 +5,9 @@ import subprocess
 import sys
 from collections import Counter
 
-from indirect import solve_legs
+from indirect import solve_leg, solve_legs
+from indirect.campaigns.leg_table import read_legs
+from indirect.contests.interface.ships import CONTESTS
 
 
 def failures(table):
@@ -21,7 +23,21 @@ def failures(table):
 
 
 def test_the_reference_corpus(shared):
-    assert failures(shared / "data/legs/corpus.csv") <= Counter(long=2, spiral=5)
+    assert not failures(shared / "data/legs/corpus.csv")
+
+
+def test_legs_as_users_pose_them(shared):
+    table, known, best = shared / "data/legs/wild.csv", Counter(), Counter()
+    with table.open() as stream:
+        references = [row["reference_propellant_kg"] for row in csv.DictReader(stream)]
+    for leg, reference in zip(read_legs(table, None, CONTESTS), references, strict=True):
+        if reference:
+            result = solve_leg(leg)
+            assert result.status != "infeasible", leg.name
+            known[kind := leg.name.partition("-")[0]] += 1
+            best[kind] += result.status == "ok" and result.propellant_kg <= 1.001 * float(reference)
+    assert best.total() >= 0.97 * known.total() > 0
+    assert all(best[kind] >= 0.9 * count for kind, count in known.items())
 
 
 def test_fresh_random_legs(runs, tmp_path):

@@ -10,16 +10,9 @@ from scipy.integrate import solve_ivp
 
 from indirect import Body, InputError, Leg, load_catalog, read_sequence, solve_leg
 from indirect.astro.constants import DAY_S, G0_M_S2, MU_SUN_KM3_S2, YEAR_DAYS
-from indirect.campaigns.leg_table import read_legs
 from indirect.contests.gtoc2.constants import EARTH
-from indirect.contests.interface.ships import CONTESTS
 
 CRAFT = {"mass_kg": 1500.0, "thrust_n": 0.6, "isp_s": 4000.0}
-
-
-@pytest.fixture(scope="module")
-def literature(runs):
-    return {leg.name: leg for leg in read_legs(runs / "legs/literature.csv", None, CONTESTS)}
 
 
 def circle(a_au, phase_deg=0.0, i_deg=0.0):

@@ -119,13 +119,19 @@ def test_bodies_alone_get_their_epochs(antipodes):
     assert fly_ship(with_epochs(antipodes, [None] * 20)).objective > 715
 
 
-def test_a_ship_that_no_epochs_can_fuel_is_infeasible(antipodes):
+def test_a_launch_far_too_late_is_mended_by_a_scan(antipodes):
+    epochs = [visit.mjd for visit in antipodes.ships[0]]
+    result = fly_ship(with_epochs(antipodes, [epochs[0] + 250, *epochs[1:]]), free_epochs=True)
+    assert result.objective > 715
+
+
+def test_a_ship_that_no_epochs_seem_to_fuel_is_not_called_infeasible(antipodes):
     result = fly_ship(antipodes, rules=Gtoc12(isp_s=1200.0), free_epochs=True)
-    assert result.status == "infeasible"
+    assert result.status == "not-converged"
     assert "propellant runs out" in result.reason
 
 
-def test_a_leg_that_no_epochs_allow_is_named(antipodes):
+def test_a_leg_that_no_epochs_seem_to_allow_is_named(antipodes):
     result = fly_ship(antipodes, rules=Gtoc12(thrust_n=0.08), free_epochs=True)
-    assert result.status == "infeasible"
+    assert result.status == "not-converged"
     assert "leg " in result.reason

@@ -44,9 +44,8 @@ def save_fleet(fleet: Fleet, directory: str | Path) -> dict[str, Any]:
         summary: dict[str, Any] = {"status": Status.OK.value, "reason": "", "ships": fleet.ships}
         summary |= {"mined_kg": None, "score_kg": None, "is_optimal": fleet.is_optimal}
         if verdict is None:
-            status = Status.NOT_CONVERGED if trial.dropped else Status.INFEASIBLE
             reason = "the stores hold no GTOC12 ship that flies and mines"
-            summary |= {"status": status.value, "reason": reason}
+            summary |= {"status": Status.NOT_CONVERGED.value, "reason": reason}
         else:
             summary |= verification_summary(verdict)
         if verdict and verdict.valid:

@@ -22,17 +22,18 @@ def solve_legs(
     *,
     catalog: Catalog | str | Path | None = None,
     jobs: int = 1,
+    effort: float = 1.0,
 ) -> Iterator[LegResult]:
     """Yield the result of each leg in order, in constant memory.
 
     Args:
         legs: The legs, or a table of them. A bad row gives an `invalid` result and costs no other.
-        objective: As for `solve_leg`.
+        objective, effort: As for `solve_leg`.
         catalog: The asteroids that a table names, or their file.
         jobs: Processes to use; -1 is one for each core.
     """
     rows = read_legs(legs, catalog, CONTESTS) if isinstance(legs, str | Path) else legs
-    return solve_rows(rows, objective, jobs)
+    return solve_rows(rows, objective, jobs, effort)
 
 
 def run_campaign(

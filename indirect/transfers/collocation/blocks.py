@@ -1,0 +1,99 @@
+"""Square blocks of `SLOTS` rows, each row in one vector, and block tridiagonal systems of them."""
+
+import math
+
+import numpy as np
+
+from costates.jit import internal
+from costates.lanes import load, splat, store
+from costates.layout import SLOTS
+from indirect.arrays import Floats
+
+NODE = np.dtype(
+    [
+        ("own", float, (SLOTS, SLOTS)),  # the Hessian's block on the diagonal
+        ("onward", float, (SLOTS, SLOTS)),  # and that which joins this node to the next
+        ("gradient", float, SLOTS),
+    ]
+)
+Nodes = np.ndarray
+
+
+@internal
+def clear(block: Floats) -> None:
+    """Fill a block with zeros."""
+    for row in range(SLOTS):
+        store(block, row, splat(0.0))
+
+
+@internal
+def add_product(target: Floats, factor: float, left: Floats, right: Floats) -> None:
+    """target += factor * left' @ right."""
+    for row in range(SLOTS):
+        total = splat(0.0)
+        for inner in range(SLOTS):
+            total = total + left[inner, row] * load(right, inner)
+        store(target, row, load(target, row) + factor * total)
+
+
+@internal
+def eliminate(matrix: Floats, first: Floats, second: Floats) -> bool:
+    """Turn `matrix` into its Cholesky factor R, and two blocks B into inverse(R') @ B.
+
+    Returns False unless the matrix is positive definite.
+    """
+    for pivot in range(SLOTS):
+        if not matrix[pivot, pivot] > 0.0:
+            return False
+        scale = 1.0 / math.sqrt(matrix[pivot, pivot])
+        own = scale * load(matrix, pivot)
+        one, two = scale * load(first, pivot), scale * load(second, pivot)
+        store(matrix, pivot, own)
+        store(first, pivot, one)
+        store(second, pivot, two)
+        for row in range(pivot + 1, SLOTS):
+            factor = -matrix[pivot, row]
+            store(matrix, row, load(matrix, row) + factor * own)
+            store(first, row, load(first, row) + factor * one)
+            store(second, row, load(second, row) + factor * two)
+    return True
+
+
+@internal
+def factorise(hessian: Nodes, shifts: Floats, damping: float, factors: Nodes, work: Floats) -> bool:
+    """Cholesky's factors of the Hessian, with `damping * shifts` added to its diagonal."""
+    for index in range(len(hessian)):
+        given, node = hessian[index], factors[index]
+        for row in range(SLOTS):
+            store(node.own, row, load(given.own, row))
+            store(node.onward, row, load(given.onward, row))
+            node.own[row, row] += damping * shifts[index, row]
+        if index > 0:
+            add_product(node.own, -1.0, factors[index - 1].onward, factors[index - 1].onward)
+        clear(work)
+        if not eliminate(node.own, node.onward, work):
+            return False
+    return True
+
+
+@internal
+def solve(factors: Nodes, vectors: Floats) -> None:
+    """Overwrite a right-hand side, which has a row for each node, with its solution."""
+    for index in range(len(factors)):
+        node, vector = factors[index], vectors[index]
+        for row in range(SLOTS):
+            vector[row] /= node.own[row, row]
+            for later in range(row + 1, SLOTS):
+                vector[later] -= node.own[row, later] * vector[row]
+            if index + 1 < len(factors):
+                carried = (-vector[row]) * load(node.onward, row)
+                store(vectors, index + 1, load(vectors, index + 1) + carried)
+    for index in range(len(factors) - 1, -1, -1):
+        node, vector = factors[index], vectors[index]
+        for row in range(SLOTS - 1, -1, -1):
+            total = vector[row]
+            for later in range(row + 1, SLOTS):
+                total -= node.own[row, later] * vector[later]
+            for column in range(SLOTS if index + 1 < len(factors) else 0):
+                total -= node.onward[row, column] * vectors[index + 1, column]
+            vector[row] = total / node.own[row, row]

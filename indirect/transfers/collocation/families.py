@@ -1,0 +1,180 @@
+"""Carry several starts toward exact extremals, dropping each once it is clearly beaten."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from costates.layout import MASS
+from indirect.shooting.shot import Budget, Shot
+from indirect.status import Cause
+from indirect.transfers.collocation.handover import by_burns, by_smoothing, resembles
+from indirect.transfers.collocation.mesh import Mesh
+from indirect.transfers.incumbent import Incumbent, Strategy
+
+
+class _Stage(NamedTuple):
+    """One relaxation of a mesh, after a refinement to `mesh_error` if that is finite.
+
+    A family that trails the best at this stage by more than `catching_up` of the cost is dropped.
+    """
+
+    smoothing: float
+    softness: float
+    mesh_error: float
+    catching_up: float
+    handovers: tuple[Callable[[Mesh, Budget], Shot | Cause], ...] = ()
+
+
+# By trial. No family was seen to make up half as much as `catching_up`.
+_STAGES = (
+    _Stage(0.3, 0.3, math.inf, 0.3),
+    _Stage(0.2, 0.06, 1e-2, 0.08),
+    _Stage(0.07, 0.1, math.inf, 0.02),
+    _Stage(0.02, 0.1, 2e-3, 0.01),
+    _Stage(0.01, 0.06, math.inf, 0.005, (by_burns,)),
+    _Stage(0.005, 0.1, 5e-4, 0.005, (by_burns, by_smoothing)),
+    _Stage(0.002, 0.06, math.inf, 0.002, (by_burns,)),
+    _Stage(0.001, 0.1, 2e-4, 0.002, (by_burns, by_smoothing)),
+    _Stage(4e-4, 0.06, math.inf, 0.002, (by_burns,)),
+    _Stage(1e-4, 0.06, math.inf, 0.002, (by_burns,)),
+)
+_RANKING_STAGES, _RESUMPTIONS, _SOFTEST = 2, 3, 2.0
+_ENOUGH = 2e-3  # of the cost that a relaxation may leave to gain, for each unit of smoothing
+_MESH_ERROR = 0.03  # of the cost, at the most
+_RUNNERS_UP = 0.01  # families this close to the best are solved too
+_FEW_TURNS = 4  # with more, the costs of two families differ by less and more predictably
+_SAME, _NEGLIGIBLE = 1e-7, 1e-3  # shares of the cost: within a solution's error, and a mesh's
+_MOST_SHRINKING = 10.0  # of the typical cost, from one stage to the next
+_SURELY_SPENT = 0.8  # of the mass, by a family whose mesh has run out of it
+_SHARE_PER_HANDOVER = 0.1  # share of the budget
+
+
+@dataclass(eq=False)
+class Family:
+    """The paths that lead to one extremal, as a mesh and its action at each stage so far."""
+
+    mesh: Mesh
+    actions: list[float] = field(default_factory=list)
+    solution: Shot | None = None
+    has_stalled: bool = False
+    original: "Family | None" = None
+
+    def is_out_of_reach(self, incumbent: Incumbent) -> bool:
+        """Whether the least that it costs to fly, or to miss, is more than the craft can spend."""
+        return self.mesh.is_minimum and self.mesh.action > (1 + _MESH_ERROR) * incumbent.ceiling
+
+    def is_unsettled(self, incumbent: Incumbent) -> bool:
+        """Whether it gave no extremal of its own, and yet may beat the best."""
+        is_dearer = incumbent.best and self.actions[-1] > (1 - _NEGLIGIBLE) * incumbent.cutoff
+        return self.has_stalled and not is_dearer
+
+    def trails(self, leader: "Family", effort: float) -> bool:
+        """Whether it is too far behind another, at the last stage that both have passed."""
+        stage = min(len(self.actions), len(leader.actions)) - 1
+        closeness = min(1.0, _FEW_TURNS / leader.mesh.turns) ** 2
+        margin = closeness * effort * (_STAGES[stage].catching_up + effort * _RUNNERS_UP)
+        return self.actions[stage] > leader.actions[stage] + margin * leader.mesh.typical_cost
+
+
+class Rivals:
+    """Families for one problem. All are relaxed alike, so that their actions can be compared."""
+
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._incumbent, self._typical_costs = incumbent, list[float]()
+        self._waiting: list[Family] = []
+        self.winner: Family | None = None
+
+    @property
+    def favourite(self) -> Family | None:
+        """The most promising of those that have not been pursued."""
+        ranked = sorted(self._waiting, key=lambda each: (-len(each.actions), each.actions[-1]))
+        return ranked[0] if ranked else None
+
+    def add(self, mesh: Mesh) -> Family:
+        """Start a family, and relax it far enough to rank it."""
+        is_doubtful = self._waiting and all(
+            each.is_out_of_reach(self._incumbent) for each in self._waiting
+        )
+        if is_doubtful and mesh.turns > _FEW_TURNS:  # a far miss is found sooner from a softer one
+            mesh.relax(_STAGES[0].smoothing, _SOFTEST, _ENOUGH, self._incumbent.budget)
+        self._waiting.append(family := Family(mesh))
+        for _ in range(_RANKING_STAGES):
+            self._advance(family)
+            if math.isnan(mesh.action) or family.is_out_of_reach(self._incumbent):
+                break
+        return family
+
+    def add_variant(self, mesh: Mesh, original: Family) -> None:
+        """Start a pursued family again, with little enough smoothing to keep a new shape."""
+        self._waiting.append(Family(mesh, original.actions[:_RANKING_STAGES], original=original))
+
+    def pursue(self) -> None:
+        """Offer the favourite's extremal, and then that of each family that is not beaten."""
+        if (leader := self.favourite) and not self.winner:  # one more stage ranks the close ones
+            effort = self._incumbent.effort
+            for close in [each for each in self._waiting if not each.trails(leader, effort)]:
+                if close.mesh.is_minimum and not self._is_beaten(close):
+                    self._advance(close)
+        while family := self.favourite:
+            self._waiting.remove(family)
+            if (stall := self._finish(family)) is not None:
+                family.has_stalled = True
+                if not family.original and self._incumbent.stall is not Cause.MASS_RUNS_OUT:
+                    self._incumbent.stall = stall
+
+    def _finish(self, family: Family) -> Cause | None:
+        incumbent, mesh = self._incumbent, family.mesh
+        while not self._is_beaten(family):
+            if mesh.is_light and (len(family.actions) > _RANKING_STAGES or not mesh.is_minimum):
+                return Cause.MASS_RUNS_OUT
+            if incumbent.budget.steps <= 0:
+                return Cause.OUT_OF_STEPS
+            if math.isnan(mesh.action) or len(family.actions) == len(_STAGES):
+                return Cause.DIVERGED
+            for handover in self._advance(family).handovers:
+                if shot := handover(mesh, incumbent.budget.share(_SHARE_PER_HANDOVER)):
+                    if incumbent.offer(shot, Strategy.COLLOCATION):
+                        self.winner = family
+                    is_repeat = family.solution and math.isclose(
+                        shot.cost, family.solution.cost, rel_tol=_SAME
+                    )
+                    family.solution = shot
+                    if incumbent.knows(shot) and (is_repeat or resembles(mesh, shot)):
+                        return None
+                    break
+        return None
+
+    def _is_beaten(self, family: Family) -> bool:
+        incumbent, effort = self._incumbent, self._incumbent.effort
+        if family.original and len(family.actions) > _RANKING_STAGES + 1:
+            own, known = [*zip(family.actions, family.original.actions, strict=False)][-1]
+            if own > known - _NEGLIGIBLE * family.mesh.cost:
+                return True
+        if self.winner and self.winner is not family and family.trails(self.winner, effort):
+            return True
+        too_dear = (1 + _MESH_ERROR * max(effort, 1.0) ** 2) * incumbent.cutoff
+        is_outscored = incumbent.best is not None and family.actions[-1] > too_dear
+        return is_outscored or family.is_out_of_reach(incumbent)
+
+    def _advance(self, family: Family) -> _Stage:
+        number, mesh, costs = len(family.actions), family.mesh, self._typical_costs
+        if len(costs) == number:
+            costs.append(
+                max(costs[-1] / _MOST_SHRINKING, mesh.cost) if costs else mesh.typical_cost
+            )
+        stage, mesh.typical_cost = _STAGES[number], costs[number]
+        if stage.mesh_error < math.inf:
+            mesh.refine(stage.mesh_error)
+        mesh.relax(
+            stage.smoothing, stage.softness, _ENOUGH * stage.smoothing, self._incumbent.budget
+        )
+        for _ in range(_RESUMPTIONS):  # only a minimum can rank a family, or rule it out
+            is_deciding = number == _RANKING_STAGES - 1 or mesh.action > self._incumbent.ceiling
+            if is_deciding and not mesh.is_minimum:
+                mesh.resume(_ENOUGH * stage.smoothing, self._incumbent.budget)
+        action = math.inf if math.isnan(mesh.action) else mesh.action
+        family.actions.append(
+            min(action, _SURELY_SPENT * mesh.states[0, MASS]) if mesh.is_light else action
+        )
+        return stage

@@ -1,0 +1,239 @@
+"""The action of the flight between two nodes, and its derivatives by their states.
+
+A node is a row of `SLOTS` numbers: the model's states, then the time, then the mass.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from costates.jit import internal
+from costates.lanes import call, load, store
+from costates.layout import (
+    COST_RATE,
+    COST_WEIGHT,
+    COSTATE,
+    MASS,
+    MASS_FLOW,
+    POINT_ROWS,
+    SLOTS,
+    SMOOTHING,
+)
+from indirect.arrays import Floats
+from indirect.astro.vectors import Vector, cross, inner, mix
+from indirect.shooting.ends import clear_bundle, entry
+from indirect.shooting.flow_state import Flow
+from indirect.transfers.collocation.blocks import add_product, eliminate
+
+TIME = MASS - 1
+
+LINK = np.dtype(
+    [
+        ("costates", float, SLOTS),
+        ("estimate", float, SLOTS),  # of the costates: where the penalty on them is zero
+        ("softness", float, SLOTS),  # the link misses by this times their distance from there
+        ("burn", float),  # the running cost, over the length of the primer vector
+        ("cost", float),
+        ("switching", float),
+        ("hamiltonian", float),
+    ]
+)
+Link = Any
+Links = np.ndarray
+Matrix = tuple[Vector, Vector, Vector]
+
+_MAX_ITERATIONS, _CONVERGED = 40, 1e-7  # Newton's method leaves the square of the latter
+_LEFT, _RIGHT, _CONCAVITY = range(3)
+WORK_BLOCKS = 3
+
+
+@internal
+def _balanced_throttle(idle: float, rise: float, smoothing: float) -> float:
+    """The best throttle u where the switching function is `idle + rise * u`.
+
+    With u = y^2 / (1 + y^2) this is a quartic in y, which is convex up to half throttle.
+    """
+    is_high = idle + 0.5 * rise < 0.0
+    low = -idle - rise if is_high else idle
+    high, half = low + rise, 0.5 * smoothing
+    if low > 0.0 and half * high < 8.0 * low**3 / smoothing:
+        y = min(half / low, 1.0)
+    else:
+        y = min(math.sqrt(max(-low, 0.0) / high) + np.cbrt(half / high), 1.0)
+    for _ in range(_MAX_ITERATIONS):
+        change = (((half * y + high) * y * y + low) * y - half) / (
+            (4.0 * half * y + 3.0 * high) * y * y + low
+        )
+        y -= change
+        if not change > _CONVERGED * y:
+            break
+    return (1.0 if is_high else y * y) / (1.0 + y * y)
+
+
+@internal
+def _times(matrix: Matrix, vector: Vector) -> Vector:
+    return inner(matrix[0], vector), inner(matrix[1], vector), inner(matrix[2], vector)
+
+
+@internal
+def _shrinking(matrix: Matrix, burn: float) -> Matrix:
+    """The inverse of `1 + burn * matrix`."""
+    a = mix(1.0, (1.0, 0.0, 0.0), burn, matrix[0])
+    b = mix(1.0, (0.0, 1.0, 0.0), burn, matrix[1])
+    c = mix(1.0, (0.0, 0.0, 1.0), burn, matrix[2])
+    scale = 1.0 / inner(a, cross(b, c))
+    return (
+        mix(scale, cross(b, c), 0.0, a),
+        mix(scale, cross(c, a), 0.0, a),
+        mix(scale, cross(a, b), 0.0, a),
+    )
+
+
+@internal
+def _best_burn(
+    idle_primer: Vector,
+    response: Matrix,
+    threshold: float,
+    relief: float,
+    full: float,
+    smoothing: float,
+    burn: float,
+) -> tuple[float, Vector, float]:
+    """The link's `burn`, from a guess of it; and its primer vector and smoothed length then.
+
+    Thrust shortens the primer by `response`, and raises the `threshold` by `relief`, for each unit
+    of cost. `full` is the cost of full throttle.
+    """
+    low, high, primer, length = 0.0, math.inf, idle_primer, 0.0
+    for _ in range(_MAX_ITERATIONS):
+        shrinking = _shrinking(response, burn)
+        primer = _times(shrinking, idle_primer)
+        length = math.sqrt(inner(primer, primer) + smoothing**2)
+        twice, cost = _times(shrinking, primer), burn * length
+        fall = inner(twice, _times(response, primer)) / (smoothing**2 + inner(primer, twice))
+        idle = threshold - length - fall * cost
+        better = full * _balanced_throttle(idle, (fall + relief) * full, smoothing)
+        low, high = (burn, high) if better > cost else (low, burn)
+        following = better / max(length - fall * (better - cost), smoothing)
+        if not low <= following <= high:
+            following = 0.5 * (low + high) if high < math.inf else 2.0 * low
+        is_converged = not abs(following - burn) > _CONVERGED * following
+        burn = following
+        if is_converged:
+            break
+    primer = _times(_shrinking(response, burn), idle_primer)
+    return burn, primer, math.sqrt(inner(primer, primer) + smoothing**2)
+
+
+@internal
+def _seed_midpoint(flow: Flow, left: Floats, right: Floats, first_lane: int) -> None:
+    """Put the middle of a link in `flow.bundle`, varied along its states or its costates."""
+    clear_bundle(flow.bundle)
+    store(flow.bundle, 0, 0.5 * (load(left, 0) + load(right, 0)))
+    for slot in range(SLOTS):
+        flow.bundle[entry(first_lane + slot, slot)] = 1.0
+
+
+@internal
+def _gain(flow: Flow, slot: int) -> Vector:
+    """The primer vector for a unit of one costate, from the `primer` kernel's tangent."""
+    reading = flow.reading
+    return reading[entry(0, slot)], reading[entry(1, slot)], reading[entry(2, slot)]
+
+
+@internal
+def link_action(flow: Flow, left: Floats, right: Floats, link: Link) -> float:
+    """The action of a link, whose costates become the best ones. NaN if it cannot be flown."""
+    duration, smoothing = right[TIME] - left[TIME], flow.parameters[SMOOTHING]
+    if not (duration > 0.0 and right[MASS] > 0.0):
+        return math.nan
+    _seed_midpoint(flow, left, right, COSTATE)
+    call(flow.primer, flow.bundle, flow.parameters, flow.reading, True)
+    call(flow.coast, flow.bundle, flow.parameters, flow.probe, False)
+    full = duration * flow.reading[COST_RATE]
+    spend = flow.reading[MASS_FLOW] / flow.reading[COST_RATE]
+
+    costates, lacking = link.costates, flow.probe
+    primer = first = second = third = (0.0, 0.0, 0.0)
+    for slot in range(SLOTS):
+        lacking[slot] = 0.0 if slot == TIME else right[slot] - left[slot] - duration * lacking[slot]
+        weight, gain = 1.0 / link.softness[slot], _gain(flow, slot)
+        costates[slot] = link.estimate[slot] - weight * lacking[slot]
+        primer = mix(1.0, primer, costates[slot], gain)
+        first = mix(1.0, first, weight * gain[0], gain)
+        second = mix(1.0, second, weight * gain[1], gain)
+        third = mix(1.0, third, weight * gain[2], gain)
+    threshold = flow.parameters[COST_WEIGHT] - spend * costates[MASS]
+    relief = spend**2 / link.softness[MASS]
+    burn, primer, length = _best_burn(
+        primer, (first, second, third), threshold, relief, full, smoothing, link.burn
+    )
+    if not burn >= 0.0:
+        return math.nan
+
+    link.burn, link.cost, action, drift = burn, burn * length, 0.0, 0.0
+    costates[MASS] -= link.cost * spend / link.softness[MASS]
+    for slot in range(SLOTS):
+        costates[slot] -= burn * inner(_gain(flow, slot), primer) / link.softness[slot]
+        action -= costates[slot] * lacking[slot]
+        action -= 0.5 * link.softness[slot] * (costates[slot] - link.estimate[slot]) ** 2
+        drift += (
+            0.0 if slot == TIME else costates[slot] * (right[slot] - left[slot] - lacking[slot])
+        )
+    switching = link.switching = flow.parameters[COST_WEIGHT] - spend * costates[MASS] - length
+    rounded = math.sqrt(switching**2 + smoothing**2)
+    gain = -(smoothing**2) / (switching + rounded) if switching > 0.0 else switching - rounded
+    link.hamiltonian = (drift + 0.5 * full * gain) / duration
+    return action + 0.5 * full * gain
+
+
+@internal
+def add_link(
+    flow: Flow, left: Floats, right: Floats, link: Link, nodes: np.ndarray, work: Floats
+) -> bool:
+    """Add the gradient and Hessian of a link's action to its two `nodes`."""
+    duration, rates = right[TIME] - left[TIME], flow.reading
+    before, after, concavity = work[_LEFT], work[_RIGHT], work[_CONCAVITY]
+    _seed_midpoint(flow, left, right, COSTATE)
+    store(flow.bundle, 1, load(link.costates, 0))
+    call(flow.smoothed, flow.bundle, flow.parameters, rates, True)
+    for row in range(SLOTS):
+        store(concavity, row, (-duration) * load(rates, POINT_ROWS + row))
+        concavity[row, row] += link.softness[row]
+
+    _seed_midpoint(flow, left, right, 0)
+    store(flow.bundle, 1, load(link.costates, 0))
+    call(flow.smoothed, flow.bundle, flow.parameters, rates, True)
+    first, second = nodes[0], nodes[1]
+    for row in range(SLOTS):
+        # How the link's miss moves with each of its nodes.
+        through_midpoint = (0.5 * duration) * load(rates, POINT_ROWS + row)
+        store(before, row, through_midpoint)
+        store(after, row, through_midpoint)
+        before[row, row] += 1.0
+        after[row, row] -= 1.0
+        before[row, TIME], after[row, TIME] = -rates[row], rates[row]
+
+        bend = (-0.25 * duration) * load(rates, POINT_ROWS + COSTATE + row)
+        store(first.own, row, load(first.own, row) + bend)
+        store(first.onward, row, bend)
+        store(second.own, row, load(second.own, row) + bend)
+    for slot in range(SLOTS):
+        pull = -0.5 * rates[COSTATE + slot]
+        first.gradient[slot] += duration * pull + link.costates[slot]
+        second.gradient[slot] += duration * pull - link.costates[slot]
+        for node, sign in ((first, -1.0), (second, 1.0)):
+            node.own[slot, TIME] += sign * pull
+            node.own[TIME, slot] += sign * pull
+        first.onward[slot, TIME] += pull
+        first.onward[TIME, slot] -= pull
+    first.gradient[TIME] -= link.hamiltonian
+    second.gradient[TIME] += link.hamiltonian
+
+    if not eliminate(concavity, before, after):
+        return False
+    add_product(first.own, 1.0, before, before)
+    add_product(first.onward, 1.0, before, after)
+    add_product(second.own, 1.0, after, after)
+    return True
