@@ -4,16 +4,18 @@ Every function has the form `f(source, parameters, result, tangent)`. It maps on
 `layout`) to another: values always, and their derivatives if `tangent` is set.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import sympy
 from sympy.printing.pycode import PythonCodePrinter
 
 from costates import layout, pontryagin
+from costates.ends import TIME, ModelWithEnds
 from costates.layout import COSTATE, POINT, POINT_ROWS, SLOTS, SPACE
 from costates.model import Model, parameter_slots
 from costates.pontryagin import NecessaryConditions
 from costates.program import Combination, Program
+from costates.regions import SIDES, Regions
 
 # Generated code uses these names alone, so a user's symbol may be called anything.
 _POINT = sympy.symbols(f"z:{POINT}")
@@ -44,27 +46,62 @@ _print = _Printer().doprint
 
 
 def module_source(model: Model) -> str:
-    """The source of all the kernels of `model`."""
-    conditions = NecessaryConditions(model)
-    parameters = {
+    """The source of the kernels of a model's dynamics."""
+    conditions = NecessaryConditions(model, regions := Regions())
+    names = _names(model) | dict(zip(conditions.costates, _POINT[COSTATE:], strict=False))
+    names[conditions.mass_costate] = _POINT[layout.MASS_COSTATE]
+    names |= {
+        symbol: value.xreplace(names)
+        for symbol, value in regions.selectors(pontryagin.SMOOTHING).items()
+    }
+    return _module(_kernels(model, conditions, list(regions.boundaries), names))
+
+
+def ends_source(model: ModelWithEnds) -> str:
+    """The source of the kernels of its ends, which take multipliers in the costates' place."""
+
+    def kernels() -> Iterator[tuple[str, Kernel]]:
+        names = _names(model)
+        cost = model.terminal_cost.xreplace(names)
+        first, last = (
+            [each.xreplace(names) for each in end] for end in (model.departure, model.arrival)
+        )
+        if first:
+            yield "departure", _field_of(_weighted(first))
+        if last or cost != 0:
+            yield "arrival", _field_of(function := cost + _weighted(last))
+            program = Program()
+            yield "terminal", (program, program.add([cost, function.diff(names[TIME])]), 0)
+
+    return _module(kernels())
+
+
+def _names(model: Model) -> dict[sympy.Symbol, sympy.Expr]:
+    slots = {
         pontryagin.SMOOTHING: layout.SMOOTHING,
         pontryagin.COST_WEIGHT: layout.COST_WEIGHT,
-        **{symbol: parameter_slots(model)[symbol.name] for symbol in model.parameters},
+        TIME: layout.END_TIME,
     }
-    inputs = {_parameter(slot): f"parameters[{slot}]" for slot in parameters.values()}
+    slots |= {symbol: parameter_slots(model)[symbol.name] for symbol in model.parameters}
+    slots |= {side: slot for slot, side in enumerate(SIDES, layout.FIRST_SIDE)}
+    names = {symbol: _parameter(slot) for symbol, slot in slots.items()}
+    return names | dict(zip(model.states, _POINT, strict=False)) | {model.mass: _POINT[layout.MASS]}
+
+
+def _module(kernels: Iterable[tuple[str, "Kernel"]]) -> str:
+    inputs = {_parameter(slot): f"parameters[{slot}]" for slot in range(layout.FLIGHT_PARAMETERS)}
     inputs |= {symbol: f"source[{slot}]" for slot, symbol in enumerate(_POINT)}
-    names = {
-        **dict(zip(model.states, _POINT, strict=False)),
-        **dict(zip(conditions.costates, _POINT[COSTATE:], strict=False)),
-        model.mass: _POINT[layout.MASS],
-        conditions.mass_costate: _POINT[layout.MASS_COSTATE],
-        **{symbol: _parameter(slot) for symbol, slot in parameters.items()},
-    }
-    functions = (
-        "\n    ".join(_function(name, *kernel, inputs))
-        for name, kernel in _kernels(model, conditions, names)
-    )
+    functions = ("\n    ".join(_function(name, *kernel, inputs)) for name, kernel in kernels)
     return "\n\n".join([_HEADER, *(f"{function}\n" for function in functions)])
+
+
+def _weighted(expressions: Sequence[sympy.Expr]) -> sympy.Expr:
+    return sympy.Add(*(a * b for a, b in zip(_POINT[COSTATE:], expressions, strict=False)))
+
+
+def _field_of(hamiltonian: sympy.Expr) -> "Kernel":
+    program = Program()
+    return program, _hamiltonian_field(program, *program.add([hamiltonian])), POINT
 
 
 def _parameter(slot: int) -> sympy.Symbol:
@@ -76,7 +113,10 @@ Kernel = tuple[Program, list[sympy.Expr], int]
 
 
 def _kernels(
-    model: Model, conditions: NecessaryConditions, names: Mapping[sympy.Symbol, sympy.Symbol]
+    model: Model,
+    conditions: NecessaryConditions,
+    boundaries: list[sympy.Expr],
+    names: Mapping[sympy.Symbol, sympy.Expr],
 ) -> Iterator[tuple[str, Kernel]]:
     def renamed(expressions: Sequence[sympy.Expr]) -> list[sympy.Expr]:
         return [sympy.sympify(expression).xreplace(names) for expression in expressions]
@@ -87,16 +127,18 @@ def _kernels(
         "smoothed": conditions.smoothed_hamiltonian,
     }
     for name, hamiltonian in hamiltonians.items():
-        program = Program()
-        (value,) = program.add(renamed([hamiltonian]))
-        yield name, (program, _hamiltonian_field(program, value), POINT)
+        yield name, _field_of(*renamed([hamiltonian]))
+    if boundaries:
+        yield "boundaries", _field_of(_weighted(renamed(boundaries)))
     switching, coast = renamed([conditions.switching(), conditions.coast_hamiltonian])
     yield "switching", _switching_and_rate(switching, coast)
 
     observed = dict.fromkeys(range(SPACE), 0) | dict(enumerate(conditions.primer))
-    observed[layout.COST_RATE] = model.running_cost
-    observed[layout.MASS_FLOW] = model.mass_flow
+    observed[layout.COST_RATE] = conditions.cost_rate
+    observed[layout.MASS_FLOW] = conditions.mass_flow
     observed[layout.COAST_HAMILTONIAN] = conditions.coast_hamiltonian
+    observed[layout.OTHER_COST] = conditions.other_cost
+    observed[layout.PART_THROTTLE] = conditions.part_throttle
     program = Program()
     yield "primer", (program, program.add(renamed(list(observed.values()))), SPACE)
 

@@ -1,18 +1,23 @@
 """A model's kernels as machine code, derived and compiled at most once."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from numba.core.compiler_lock import global_compiler_lock
 
 from costates import cache
-from costates.codegen import module_source
+from costates.codegen import ends_source, module_source
+from costates.ends import ModelWithEnds
 from costates.jit import announce_compiling, kernel
-from costates.model import Model
+from costates.model import Model, dynamics_fingerprint
 from costates.stamps import source_stamp
 from costates.stopwatch import Stopwatch
 
-KERNELS = ("coast", "burn", "smoothed", "switching", "primer", "to_cartesian", "from_cartesian")
+KERNELS = (
+    *("coast", "burn", "smoothed", "switching", "primer", "boundaries"),
+    *("to_cartesian", "from_cartesian", "departure", "arrival", "terminal"),
+)
 
 # Generated code imports `lanes`.
 _STAMPS = (source_stamp(__name__), source_stamp("costates.lanes"))
@@ -23,23 +28,27 @@ _loaded: dict[str, dict[str, Any]] = {}
 
 @Stopwatch.paused()
 def kernel_addresses(model: Model) -> dict[str, int]:
-    """The address of each kernel of `model`, for `lanes.call`.
+    """The address of each of the `KERNELS` that `model` has, for `lanes.call`."""
+    addresses = _addresses(dynamics_fingerprint(model), lambda: module_source(model))
+    if isinstance(model, ModelWithEnds):
+        addresses |= _addresses(model.fingerprint, lambda: ends_source(model))
+    return addresses
 
-    A model without a chart lacks the last two of `KERNELS`.
-    """
-    key = cache.digest(_STAMPS, model.fingerprint)
+
+def _addresses(fingerprint: str, derive: Callable[[], str]) -> dict[str, int]:
+    key = cache.digest(_STAMPS, fingerprint)
     # A second thread's copy would replace the first, and free code that is running.
     with global_compiler_lock:
         if key not in _loaded:
-            _loaded[key] = _compile(_source(model, key), key)
+            _loaded[key] = _compile(_source(derive, key), key)
     return {name: code.address for name, code in _loaded[key].items()}
 
 
-def _source(model: Model, key: str) -> bytes:
+def _source(derive: Callable[[], str], key: str) -> bytes:
     source = cache.read(f"model_{key}.py")
     if source is None:
         announce_compiling()
-        source = module_source(model).encode()
+        source = derive().encode()
         cache.write(f"model_{key}.py", source)
     return source
 

@@ -28,8 +28,16 @@ SMOOTHING, COST_WEIGHT, FIRST_PARAMETER = range(3)
 MAX_PARAMETERS = 14
 PARAMETERS = FIRST_PARAMETER + MAX_PARAMETERS
 
+# After those, a flight keeps the time of the end in hand, and its side of each boundary.
+END_TIME, FIRST_SIDE, MAX_BOUNDARIES = PARAMETERS, PARAMETERS + 1, SLOTS
+FLIGHT_PARAMETERS = FIRST_SIDE + MAX_BOUNDARIES
+
 # Outputs of the `switching` kernel.
 SWITCHING, SWITCHING_RATE = range(2)
 
 # Outputs of the `primer` kernel; the primer vector itself comes first.
-COST_RATE, MASS_FLOW, COAST_HAMILTONIAN = range(SPACE, SPACE + 3)
+# `OTHER_COST` is the part of the running cost that is not linear in the throttle.
+COST_RATE, MASS_FLOW, COAST_HAMILTONIAN, OTHER_COST, PART_THROTTLE = range(SPACE, SPACE + 5)
+
+# Outputs of the `terminal` kernel: the terminal cost, and what time adds to the end's function.
+TERMINAL_COST, TERMINAL_RATE = range(2)

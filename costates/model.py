@@ -4,9 +4,9 @@ With throttle u in [0, 1] and a unit thrust direction d, a model is
 
     d(states)/dt = drift + u * thrust_matrix @ d
     d(mass)/dt   = -u * mass_flow
-    cost         = integral of u * running_cost dt
+    cost         = integral of (u * running_cost + state_cost) dt
 
-in whatever consistent units make its numbers of order one.
+in any consistent units. With a `quadratic` cost, u is squared there.
 """
 
 from collections.abc import Iterable, Sequence
@@ -15,11 +15,20 @@ from functools import cache, cached_property
 from typing import Any
 
 import sympy
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from costates.cache import digest
-from costates.layout import CARTESIAN, FIRST_PARAMETER, MAX_PARAMETERS, MAX_STATES, SPACE
+from costates.layout import (
+    CARTESIAN,
+    FIRST_PARAMETER,
+    MAX_BOUNDARIES,
+    MAX_PARAMETERS,
+    MAX_STATES,
+    SPACE,
+)
 from costates.pontryagin import Dynamics
 from costates.printing import format_conditions
+from costates.regions import PIECEWISE, Regions
 from costates.stopwatch import Stopwatch
 
 SMOOTH_FUNCTIONS = (
@@ -58,7 +67,11 @@ class Model(Dynamics):
         thrust_matrix: Added rate of each state (rows) at full thrust along each axis (one to
             three columns).
         mass_flow: Mass spent in unit time at full thrust.
-        running_cost: Cost of unit time at full thrust. The default is `mass_flow`.
+        running_cost: Cost of unit time at full thrust. The default is `mass_flow`. With zero,
+            thrust is free.
+        state_cost: Cost of unit time, whatever the throttle.
+        quadratic: The running cost goes as the square of the throttle.
+        one_way: The engine has one axis, and cannot be reversed.
         parameters: Default value of every other symbol. Changing a value compiles nothing.
         angles: States that are angles, in radians.
         chart: The states' relation to position and velocity, if they have one.
@@ -75,6 +88,7 @@ class Model(Dynamics):
             "thrust_matrix": _matrix(self.thrust_matrix),
             "mass_flow": _expression(self.mass_flow, "mass_flow"),
             "running_cost": _expression(cost, "running_cost"),
+            "state_cost": _expression(self.state_cost, "state_cost"),
             "parameters": {symbol: float(value) for symbol, value in self.parameters.items()},
             "angles": tuple(self.angles),
         }
@@ -85,12 +99,17 @@ class Model(Dynamics):
         self._check_expressions()
 
     @cached_property
-    @Stopwatch.paused()
     def fingerprint(self) -> str:
         """A digest of the equations. The parameters' values do not enter it."""
+        return self._digest
+
+    @cached_property
+    @Stopwatch.paused()
+    def _digest(self) -> str:
         chart = [list(part) for part in vars(self.chart).values()] if self.chart else []
         symbols = [self.states, self.mass, list(self.parameters), self.angles]
         rates = [self.drift, self.thrust_matrix, self.mass_flow, self.running_cost]
+        rates += [self.state_cost, bool(self.quadratic), bool(self.one_way)]
         return digest(sympy.srepr([*symbols, *rates, chart]))
 
     def equations(self, *, latex: bool = False) -> str:
@@ -132,25 +151,44 @@ class Model(Dynamics):
             )
         if self.thrust_matrix.is_zero_matrix:
             raise ModelError("thrust_matrix is zero. Say how thrust changes the states.")
-        if self.running_cost.is_nonpositive:
+        if self.running_cost.is_negative or (self.quadratic and self.running_cost == 0):
             raise ModelError(
                 f"Thrust costs {self.running_cost}, so there is nothing to minimise. "
                 "Give a positive mass_flow or running_cost."
             )
+        if self.one_way and axes > 1:
+            raise ModelError(f"A one-way engine has {axes} axes. Give thrust_matrix one column.")
 
     def _check_expressions(self) -> None:
         known = {*self.states, self.mass, *self.parameters}
-        _check_terms("drift", self.drift, known)
-        _check_terms("thrust_matrix", self.thrust_matrix, known)
-        _check_terms("mass_flow", [self.mass_flow], known)
-        _check_terms("running_cost", [self.running_cost], known)
+        check_terms("drift", self.drift, known, PIECEWISE)
+        check_terms("thrust_matrix", self.thrust_matrix, known, PIECEWISE)
+        check_terms("mass_flow", [self.mass_flow], known, PIECEWISE)
+        check_terms("running_cost", [self.running_cost], known, PIECEWISE)
+        check_terms("state_cost", [self.state_cost], known, PIECEWISE)
+        if len(boundaries_of(self)) > MAX_BOUNDARIES:
+            raise ModelError(f"The model has over {MAX_BOUNDARIES} boundaries. Use fewer regions.")
         if (chart := self.chart) is not None:
             parts = (self.states, chart.cartesian, chart.to_cartesian, chart.from_cartesian)
             if any(len(part) != CARTESIAN for part in parts):
                 raise ModelError("A chart relates six states to six Cartesian ones. Give six.")
             constants = set(self.parameters)
-            _check_terms("to_cartesian", chart.to_cartesian, {*self.states, *constants})
-            _check_terms("from_cartesian", chart.from_cartesian, {*chart.cartesian, *constants})
+            check_terms("to_cartesian", chart.to_cartesian, {*self.states, *constants})
+            check_terms("from_cartesian", chart.from_cartesian, {*chart.cartesian, *constants})
+
+
+def boundaries_of(model: Model) -> list[sympy.Expr]:
+    """The functions whose zeros part a model's regions."""
+    regions = Regions()
+    rates = (model.mass_flow, model.running_cost, model.state_cost)
+    for expression in (*model.drift, *model.thrust_matrix, *rates):
+        regions.split(expression)
+    return list(regions.boundaries)
+
+
+def dynamics_fingerprint(model: Model) -> str:
+    """The fingerprint of a model without any conditions on its ends."""
+    return model._digest
 
 
 @cache
@@ -166,7 +204,7 @@ def _expression(value: Any, where: str) -> sympy.Expr:
         expression = None
     if not isinstance(expression, sympy.Expr) or expression.is_Matrix:
         raise ModelError(f"{where} holds {value!r}. Give numbers or scalar sympy expressions.")
-    return expression
+    return sympy.S.Zero if expression.is_zero else expression  # sympy's 0.0 does not equal 0
 
 
 def _matrix(rows: Any) -> sympy.ImmutableMatrix:
@@ -180,7 +218,13 @@ def _matrix(rows: Any) -> sympy.ImmutableMatrix:
     return sympy.ImmutableMatrix(entries)
 
 
-def _check_terms(where: str, expressions: Iterable[sympy.Expr], known: set[sympy.Symbol]) -> None:
+def check_terms(
+    where: str,
+    expressions: Iterable[sympy.Expr],
+    known: set[sympy.Symbol],
+    others: tuple[type, ...] = (),
+) -> None:
+    """Raise `ModelError` for an unknown symbol, or a function that is not smooth or in `others`."""
     for expression in expressions:
         if unknown := expression.free_symbols - known:
             names = ", ".join(sorted(map(str, unknown)))
@@ -189,12 +233,20 @@ def _check_terms(where: str, expressions: Iterable[sympy.Expr], known: set[sympy
                 "(for time, add a state with drift 1). Throttle and direction have no symbols: "
                 "they multiply thrust_matrix."
             )
+        if any(each.args[-1].cond != sympy.true for each in expression.atoms(sympy.Piecewise)):
+            raise ModelError(f"{where} has a Piecewise with a gap. Make its last condition True.")
         for term in sympy.preorder_traversal(expression):
-            if not _is_smooth(term):
+            if not (_is_smooth(term) or isinstance(term, others) or (others and _is_case(term))):
+                names = ", ".join(each.__name__ for each in (*SMOOTH_FUNCTIONS, *others))
                 raise ModelError(
                     f"{where} holds {term}, which is not a smooth real function. Use arithmetic, "
-                    f"powers and {', '.join(function.__name__ for function in SMOOTH_FUNCTIONS)}."
+                    f"powers and {names}."
                 )
+
+
+def _is_case(term: sympy.Basic) -> bool:
+    inequalities = (sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge, sympy.And, sympy.Or)
+    return term == sympy.true or isinstance(term, (ExprCondPair, *inequalities))
 
 
 def _is_smooth(term: sympy.Basic) -> bool:

@@ -34,6 +34,6 @@ from .output.study import save_study as save_study
 from .status import Status as Status
 from .studies.points import Axis as Axis
 from .studies.study import Study as Study
+from .transfers.result import TransferResult as TransferResult
+from .transfers.solve import solve_transfer as solve_transfer
 from .transfers.transfer import Transfer as Transfer
-from .transfers.transfer import TransferResult as TransferResult
-from .transfers.transfer import solve_transfer as solve_transfer

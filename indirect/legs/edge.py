@@ -13,14 +13,6 @@ from scipy.optimize import bisect
 from costates.layout import MASS
 from costates.two_body import cartesian, equinoctial
 from indirect.legs.least_time import quickest_to_body
-from indirect.legs.revolutions import (
-    LONGITUDE,
-    SHORT_SWEEP,
-    equinoctial_problems,
-    period_of,
-    sweep_of,
-    swept_by,
-)
 from indirect.legs.scaling import engine_of, with_thrust
 from indirect.legs.strategies import new_incumbent, try_strategies
 from indirect.shooting.problem import FIND_DURATION, FIND_MASS, Problem, changed
@@ -31,6 +23,14 @@ from indirect.transfers.collocation.edge import close_in
 from indirect.transfers.collocation.mesh import Mesh
 from indirect.transfers.posing import at_rest
 from indirect.transfers.reachable_set import INSTANT, heaviest, without_excess
+from indirect.transfers.revolutions import (
+    LONGITUDE,
+    SHORT_SWEEP,
+    equinoctial_problems,
+    period_of,
+    sweep_of,
+    swept_by,
+)
 
 _ON_CONTINUATION, _ON_A_COUNT = 0.2, 0.5  # shares of the budget, and of that share
 _OF_A_PERIOD = 0.15  # the body's: the longest step of a search with a stated count

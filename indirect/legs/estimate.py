@@ -10,7 +10,7 @@ from costates.jit import compiled, internal
 from indirect.arrays import Floats
 from indirect.astro.direct_arc import direct_impulses
 from indirect.astro.vectors import Vector, cross, inner, length, minus, mix, position, velocity
-from indirect.legs.revolutions import likely_sweep
+from indirect.transfers.revolutions import likely_sweep
 
 _LAMBERT_SWEEP, _SPIRAL_SWEEP = 1.9 * math.pi, 1.7 * math.pi  # each estimate's limit
 RESHAPING_RATE, TILTING_RATE = 0.649, 0.5 * math.pi  # Edelbaum's, in orbital speeds

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from costates.two_body import equinoctial
-from indirect.legs.revolutions import LONGITUDE
 from indirect.legs.scaling import Engine, engine_of, with_engine
 from indirect.shooting.problem import Problem
 from indirect.shooting.switch_times import burns_of, from_burns
@@ -13,6 +12,7 @@ from indirect.status import Cause
 from indirect.transfers.collocation.families import Family, Rivals
 from indirect.transfers.collocation.mesh import Mesh
 from indirect.transfers.incumbent import Incumbent, Strategy
+from indirect.transfers.revolutions import LONGITUDE
 
 Families = dict[int, Family]
 """By revolution count."""

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from costates.layout import COST_WEIGHT, MASS
-from indirect.legs.revolutions import LONGITUDE
 from indirect.legs.scaling import engine_of, with_thrust
 from indirect.shooting.problem import FIND_DURATION, FIND_MASS, LEAST_COST, Problem, changed
 from indirect.shooting.shot import Budget, Shot
 from indirect.status import Cause
 from indirect.transfers.posing import ENDS, at_rest, in_coordinates, through_nodes
 from indirect.transfers.reachable_set import seeking, without_excess
+from indirect.transfers.revolutions import LONGITUDE
 from indirect.transfers.warm_start import moved
 
 _ON_NEWTON = 0.1  # share of the budget

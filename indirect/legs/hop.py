@@ -17,7 +17,6 @@ from indirect.astro.constants import AU_KM
 from indirect.legs.closest_approach import cannot_dive, keeps_clear
 from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult, confirmed_leg
-from indirect.legs.revolutions import has_no_rival
 from indirect.legs.scaling import pose_leg, scale_of
 from indirect.legs.short_leg import SHORT_BUDGET, start_short_leg
 from indirect.shooting.evidence import MOST_DRIFT, MOST_VIOLATION, measure_evidence
@@ -29,6 +28,7 @@ from indirect.shooting.problem import LEAST_COST, Problem
 from indirect.shooting.shot import TOLERANCE, TWO_SEGMENTS, Shot, flow_for
 from indirect.transfers.extremal import Extremal
 from indirect.transfers.incumbent import Strategy
+from indirect.transfers.revolutions import has_no_rival
 from indirect.transfers.sharpening import EXACT_JACOBIANS
 
 _SMOOTHINGS, _SMOOTHED_JACOBIANS = (0.1, 0.03, 0.01, 0.003, 0.001), 12  # by trial

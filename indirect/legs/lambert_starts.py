@@ -8,7 +8,6 @@ from costates.layout import CARTESIAN, POINT, SLOTS, VELOCITY
 from costates.two_body import cartesian
 from indirect.astro.lambert import LambertArc, lambert_arcs
 from indirect.legs.convex_start import convex_start
-from indirect.legs.revolutions import sweep_of
 from indirect.legs.scaling import engine_of, with_thrust
 from indirect.shooting.follow import PATH_TOLERANCE
 from indirect.shooting.problem import Problem, changed
@@ -16,6 +15,7 @@ from indirect.shooting.shot import Shot, flow_for
 from indirect.status import Cause
 from indirect.transfers.incumbent import Incumbent, Strategy
 from indirect.transfers.posing import ENDS, at_rest
+from indirect.transfers.revolutions import sweep_of
 from indirect.transfers.sharpening import EXACT_JACOBIANS, sharpened
 
 # All by trial.

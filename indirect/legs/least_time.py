@@ -6,7 +6,6 @@ import numpy as np
 
 from costates.model import Model
 from costates.two_body import equinoctial
-from indirect.legs.revolutions import LONGITUDE
 from indirect.shooting.arclength import followed_round_folds
 from indirect.shooting.problem import FIND_DURATION, Problem, changed, copied
 from indirect.shooting.sampling import ARRIVAL_POINT
@@ -14,6 +13,7 @@ from indirect.shooting.shot import Budget, Shot
 from indirect.status import Cause
 from indirect.transfers.posing import at_rest, in_coordinates, through_points
 from indirect.transfers.reachable_set import INSTANT, quickest, seeking, with_excess, without_excess
+from indirect.transfers.revolutions import LONGITUDE
 from indirect.transfers.sharpening import unsmoothed
 
 _PHASE_STRIDE = 0.1  # the time is stationary at the free phase, so the first step has no slope

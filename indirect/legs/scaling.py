@@ -14,13 +14,13 @@ from indirect.astro.central_body import CentralBody
 from indirect.legs.leg import Leg
 from indirect.shooting.problem import Problem, copied
 from indirect.transfers.posing import pose, with_parameter
+from indirect.transfers.revolutions import own_axes
 
 # A physical point is a position, a velocity and a mass, and then the costates of those.
 PHYSICAL_MASS, PHYSICAL_COSTATES = CARTESIAN, slice(CARTESIAN + 1, None)
 _SLOTS_IN_USE = [*range(CARTESIAN), MASS, *range(COSTATE, COSTATE + CARTESIAN), MASS_COSTATE]
 _VECTORS = np.add.outer([0, SPACE, CARTESIAN + 1, CARTESIAN + 1 + SPACE], range(SPACE))
 _MIRROR = np.diag([1.0, -1.0, 1.0])  # equinoctial elements are singular for a retrograde orbit
-_OPPOSITE = 0.05  # two poles whose sum is shorter have no useful mean
 
 
 class Engine(NamedTuple):
@@ -87,17 +87,8 @@ def in_own_plane(leg: Leg, centre: CentralBody) -> Scale:
 
     Equinoctial elements are at their best there, and how the user's frame is turned cannot matter.
     """
-    ends = np.reshape([leg.departure, leg.arrival], (2, 2, SPACE))
-    start, momenta = ends[0, 0], np.cross(ends[:, 0], ends[:, 1])
-    if not (sizes := np.linalg.norm(momenta, axis=1, keepdims=True)).all():
-        return scale_of(leg, centre)
-    first, last = momenta / sizes
-    pole = first + last
-    if np.linalg.norm(pole) < _OPPOSITE:
-        pole = np.cross(first, start)  # so that both orbits are polar
-    ahead = np.cross(pole, start)
-    axes = np.array([np.cross(ahead, pole), ahead, pole])
-    return Scale(centre, leg.mass_kg, axes / np.linalg.norm(axes, axis=1, keepdims=True))
+    axes = own_axes(leg.departure, leg.arrival)
+    return scale_of(leg, centre) if axes is None else Scale(centre, leg.mass_kg, axes)
 
 
 def pose_leg(leg: Leg, scale: Scale) -> Problem:

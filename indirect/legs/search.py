@@ -17,7 +17,6 @@ from indirect.legs.lambert_starts import cheapest_arc
 from indirect.legs.least_time import quickest_to_orbit
 from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult, best_of, solved_leg
-from indirect.legs.revolutions import is_plausible
 from indirect.legs.scaling import Scale, engine_of, pose_leg
 from indirect.legs.short_leg import BALLISTIC
 from indirect.legs.strategies import new_incumbent, try_strategies
@@ -27,6 +26,7 @@ from indirect.shooting.shot import Budget, Shot
 from indirect.status import Cause, Status
 from indirect.transfers.incumbent import Strategy
 from indirect.transfers.posing import in_coordinates
+from indirect.transfers.revolutions import is_plausible
 from indirect.transfers.sharpening import unsmoothed
 
 _LONGER_FLIGHTS = 4  # the flights of a least time or a greatest mass may outgrow the leg's

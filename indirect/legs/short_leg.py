@@ -11,12 +11,12 @@ from indirect.arrays import Floats
 from indirect.astro.direct_arc import direct_arc
 from indirect.astro.vectors import cross, length, minus, position, velocity
 from indirect.legs.convex_start import convex_start
-from indirect.legs.revolutions import likely_sweep
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.newton import newton
 from indirect.shooting.problem import LEAST_COST, Problem
 from indirect.shooting.shot import TOLERANCE, TWO_SEGMENTS, Budget, Shot, flow_for, switches_of
 from indirect.status import Cause
+from indirect.transfers.revolutions import likely_sweep
 from indirect.transfers.sharpening import EXACT_JACOBIANS
 
 BALLISTIC = 1e-8  # a Lambert arc that needs less velocity than this may be a coast

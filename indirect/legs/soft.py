@@ -4,7 +4,6 @@ import math
 
 from costates.layout import CARTESIAN, COSTATE, MASS
 from costates.two_body import cartesian
-from indirect.legs.revolutions import sweep_of
 from indirect.legs.short_leg import solve_if_short
 from indirect.legs.strategies import new_incumbent, try_strategies
 from indirect.shooting.problem import Problem, copied
@@ -12,6 +11,7 @@ from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.shot import Budget, Shot
 from indirect.status import Cause
 from indirect.transfers.posing import through_points
+from indirect.transfers.revolutions import sweep_of
 from indirect.transfers.warm_start import moved
 
 _SWEEP_PER_SEGMENT = 0.8 * math.pi  # longer Cartesian segments are too sensitive

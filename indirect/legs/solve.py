@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Literal, get_args
 
 from costates.stopwatch import Stopwatch
-from indirect.astro.arguments import as_number
 from indirect.astro.central_body import SUN, CentralBody
 from indirect.errors import InputError
 from indirect.legs.hop import solve_hop
@@ -13,12 +12,12 @@ from indirect.legs.result import LegResult
 from indirect.legs.scaling import in_own_plane
 from indirect.legs.search import LegSearch
 from indirect.legs.trajectory import scale_behind, shot_of
+from indirect.transfers.incumbent import checked_effort
 
 Objective = Literal["fuel", "time", "time-to-orbit", "mass"]
 
 _OBJECTIVES = get_args(Objective)
 _MAX_SEGMENTS = 128  # the Jacobian is dense
-_EFFORTS = (0.1, 100.0)
 
 
 def solve_leg(
@@ -77,6 +76,4 @@ def check_settings(objective: str, effort: float) -> float:
     """Raise `InputError` unless `solve_leg` can take these. Returns the effort as a number."""
     if objective not in _OBJECTIVES:
         raise InputError(f"the objective is {objective!r}", f"choose from {', '.join(_OBJECTIVES)}")
-    if not _EFFORTS[0] <= (number := float(as_number(effort, "effort"))) <= _EFFORTS[1]:
-        raise InputError(f"effort is {effort}", "give {:g} to {:g}; 1 is usual".format(*_EFFORTS))
-    return number
+    return checked_effort(effort)

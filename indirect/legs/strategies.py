@@ -13,13 +13,13 @@ from indirect.astro.lambert import LambertArc
 from indirect.legs.coast_starts import from_coasts, retry_from_coasts
 from indirect.legs.families import Families, from_milder, search_families
 from indirect.legs.lambert_starts import cheapest_arc, coast_along, from_lambert, from_weaker
-from indirect.legs.revolutions import SHORT_SWEEP, equinoctial_problems, has_no_rival, sweep_of
 from indirect.legs.scaling import engine_of
 from indirect.legs.short_leg import BALLISTIC
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Budget
 from indirect.transfers.homotopies import RELAXATIONS, coasting, from_coast
 from indirect.transfers.incumbent import Incumbent, Strategy
+from indirect.transfers.revolutions import SHORT_SWEEP, equinoctial_problems, has_no_rival, sweep_of
 
 # Budgets of integration steps, each several times what the legs that succeed need.
 _STEPS, _TURNS_IN_STEPS, _ON_HOMOTOPIES = 800_000, 10, 0.3

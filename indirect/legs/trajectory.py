@@ -11,7 +11,6 @@ from costates.two_body import cartesian
 from indirect.arrays import Floats
 from indirect.astro.arguments import as_day_counts
 from indirect.errors import InputError
-from indirect.legs.revolutions import LONGITUDE, sweep_of, swept_by
 from indirect.legs.scaling import PHYSICAL_COSTATES, PHYSICAL_MASS, Scale, engine_of
 from indirect.shooting.problem import Problem
 from indirect.shooting.sampling import DEPARTURE_POINT
@@ -19,6 +18,7 @@ from indirect.shooting.shot import Shot
 from indirect.status import Cause
 from indirect.transfers.extremal import Evidence, Extremal
 from indirect.transfers.posing import ENDS, in_coordinates, through_nodes
+from indirect.transfers.revolutions import LONGITUDE, sweep_of, swept_by
 
 _SURELY_NO_TURN = 2.0  # rad of likely sweep; this spares a hop the sampling
 _ROUNDING_DAYS = 1e-6  # by which a sample may lie outside the flight

@@ -15,13 +15,13 @@ import numpy as np
 
 from costates.layout import CARTESIAN
 from indirect.arrays import Floats
-from indirect.legs.revolutions import likely_sweep
 from indirect.missions.descent import AugmentedLagrangian, descend
 from indirect.missions.penalty import Penalty
 from indirect.missions.posed_legs import PosedLegs
 from indirect.missions.program import NonlinearProgram
 from indirect.missions.solved_legs import LegFailedError, SoftEnds, SolvedLegs
 from indirect.shooting.shot import TOLERANCE
+from indirect.transfers.revolutions import likely_sweep
 
 # All of these are by trial, on ships started from their optima and from rough epochs.
 _ROUNDS, _STALLED_ROUNDS = 30, 3

@@ -4,7 +4,7 @@
 the rest fly backward, each from its own unknowns: `SLOTS` at the two ends and a whole point in
 between. At each inner grid time the two sides must agree.
 
-After those unknowns may come the datum that the goal leaves open, or else a `schedule` of burns.
+After those unknowns may come a `schedule` of burns, and then the datum that the goal leaves open.
 """
 
 import numpy as np
@@ -12,13 +12,14 @@ import numpy as np
 from costates.jit import compiled, internal
 from costates.layout import COSTATE, LANES, MASS, PARAMETERS, POINT, SLOTS, SWITCHING
 from indirect.arrays import Floats
-from indirect.shooting.ends import clear_bundle, entry, seed_arrival, seed_departure
+from indirect.shooting.ends import clear_bundle, cost_of_time, entry, seed_arrival, seed_departure
 from indirect.shooting.flow import fly
 from indirect.shooting.flow_state import Flow
-from indirect.shooting.problem import FIND_DURATION, FIND_MASS, LEAST_COST, Problem
+from indirect.shooting.problem import FIND_DURATION, FIND_MASS, FREE_DURATION, LEAST_COST, Problem
 from indirect.shooting.schedule import arc_at, complete_equations, enter_arc, fly_arc, take_switch
 
 FORWARD, BACKWARD = np.array([0.0, 1.0, 1.0]), np.array([0.0, 0.0, 1.0])  # single shooting
+_END_NUDGE = 1e-8
 _NUDGE, _SMALL_DATUM = 1e-6, 1e-2  # a relative difference, well above the flights' error
 
 
@@ -40,10 +41,9 @@ def segment_ends(grid: Floats, segment: int) -> tuple[int, int]:
 
 
 @internal
-def first_switch(grid: Floats, unknowns: Floats) -> int:
-    """Where the schedule begins among the unknowns: at their end, if switches are events."""
-    nodes = POINT * (len(grid) - 2)
-    return nodes if len(unknowns) > nodes + 1 else len(unknowns)
+def schedule_slots(grid: Floats, unknowns: Floats) -> slice:
+    """Those of the unknowns that are switch times; none, if switches are events."""
+    return slice(POINT * (len(grid) - 2), len(unknowns) // 2 * 2)
 
 
 @internal
@@ -52,7 +52,7 @@ def load_problem(flow: Flow, problem: Problem, goal: int, unknowns: Floats) -> N
     for slot in range(PARAMETERS):
         flow.parameters[slot] = problem.parameters[slot]
     flow.switch_count = 0
-    if goal == FIND_DURATION:
+    if goal in (FIND_DURATION, FREE_DURATION):
         problem.duration = unknowns[-1]
     elif goal == FIND_MASS:
         problem.departure.state[MASS] = unknowns[-1]
@@ -67,15 +67,14 @@ def seed_segment(
     """Put a segment's starting point in `flow.bundle`, varied along `LANES` of its unknowns."""
     own = unknowns[first_unknown(segment) :]
     if segment == 0:
-        seed_departure(flow, problem, own)
-    elif segment == len(grid) - 2:
+        return seed_departure(flow, problem, own) and flow.bundle[MASS] > 0.0
+    if segment == len(grid) - 2:
         return seed_arrival(flow, problem, own)
-    else:
-        clear_bundle(flow.bundle)
-        for slot in range(POINT):
-            flow.bundle[slot] = own[slot]
-        for lane in range(LANES):
-            flow.bundle[entry(first_lane + lane, lane)] = 1.0
+    clear_bundle(flow.bundle)
+    for slot in range(POINT):
+        flow.bundle[slot] = own[slot]
+    for lane in range(LANES):
+        flow.bundle[entry(first_lane + lane, lane)] = 1.0
     return bool(flow.bundle[MASS] > 0.0)
 
 
@@ -89,14 +88,15 @@ def _add_tangent(
 
 
 @internal
-def _add_unit_length(flow: Flow, defects: Floats, jacobian: Floats, tangent: bool) -> None:
+def _add_unit_length(
+    flow: Flow, first_column: int, defects: Floats, jacobian: Floats, tangent: bool
+) -> None:
     """The last equation: the costates in `flow.bundle`, at the arrival, have unit length."""
     defects[-1] = -0.5
     for slot in range(COSTATE, POINT):
         defects[-1] += 0.5 * flow.bundle[slot] ** 2
         for lane in range(LANES if tangent else 0):
-            column = len(defects) - 1 - LANES + lane
-            jacobian[-1, column] += flow.bundle[slot] * flow.bundle[entry(slot, lane)]
+            jacobian[-1, first_column + lane] += flow.bundle[slot] * flow.bundle[entry(slot, lane)]
 
 
 @internal
@@ -113,7 +113,7 @@ def _fly_schedule(
 
     The lanes carry the derivatives by the unknowns in `columns`.
     """
-    first_row, tangent = len(defects) - len(schedule), columns.stop > columns.start
+    first_row, tangent = len(defects) // 2 * 2 - len(schedule), columns.stop > columns.start
     fraction, arc, last_arc = span[0], arc_at(schedule, span[0]), arc_at(schedule, span[1])
     enter_arc(flow, arc)
     while arc != last_arc:
@@ -141,8 +141,8 @@ def _add_switch_columns(
     jacobian: Floats,
 ) -> bool:
     """Differentiate a segment by the times of its own switches, `LANES` of them a flight."""
-    offset, (origin, landing) = first_switch(grid, unknowns), segment_ends(grid, segment)
-    schedule = unknowns[offset:]
+    offset, (origin, landing) = POINT * (len(grid) - 2), segment_ends(grid, segment)
+    schedule = unknowns[schedule_slots(grid, unknowns)]
     first = offset + arc_at(schedule, grid[segment])
     stop = offset + arc_at(schedule, grid[segment + 1])
     for column in range(first, stop, LANES):
@@ -177,7 +177,7 @@ def shoot(
         return False
     for row in range(len(defects)):
         defects[row] = 0.0
-    last, schedule = len(grid) - 2, unknowns[first_switch(grid, unknowns) :]
+    last, schedule = len(grid) - 2, unknowns[schedule_slots(grid, unknowns)]
     for segment in range(last + 1):
         origin, landing = segment_ends(grid, segment)
         sign, inner = float(landing - origin), 0 < segment < last
@@ -185,8 +185,10 @@ def shoot(
         for lane in range(0, POINT if inner and tangent else LANES, LANES):
             if not seed_segment(flow, problem, grid, unknowns, segment, lane):
                 return False
-            if segment == last and goal != LEAST_COST:
-                _add_unit_length(flow, defects, jacobian, tangent)
+            if segment == last and goal == FREE_DURATION:
+                defects[-1] = cost_of_time(flow, problem)
+            elif segment == last and goal != LEAST_COST:
+                _add_unit_length(flow, column, defects, jacobian, tangent)
             span, duration, first = (grid[origin], grid[landing]), problem.duration, column + lane
             if len(schedule):
                 columns = range(first, first + LANES * tangent)
@@ -207,7 +209,7 @@ def shoot(
             flow, problem, grid, unknowns, segment, defects, jacobian
         ):
             return False
-    complete_equations(schedule, len(unknowns) - len(schedule), defects, jacobian, tangent)
+    complete_equations(schedule, POINT * last, defects, jacobian, tangent)
     return True
 
 
@@ -253,4 +255,11 @@ def linearise(
         return False
     for row in range(size):
         jacobian[row, -1] = (nudged[row] - defects[row]) / nudge
+    # So is the cost of time, which needs no flight.
+    for column in range(first_unknown(len(grid) - 2), POINT * (len(grid) - 2)):
+        if goal == FREE_DURATION:
+            own, unknowns[column] = unknowns[column], unknowns[column] + _END_NUDGE
+            seed_segment(flow, problem, grid, unknowns, len(grid) - 2, 0)
+            unknowns[column] = own
+            jacobian[-1, column] = (cost_of_time(flow, problem) - defects[-1]) / _END_NUDGE
     return True

@@ -13,20 +13,27 @@ from costates.lanes import call, load, splat, store
 from costates.layout import (
     BUNDLE_ROWS,
     CARTESIAN,
+    COAST_HAMILTONIAN,
+    COST_RATE,
     COSTATE,
+    END_TIME,
     LANES,
     MASS,
     POINT,
     POINT_ROWS,
     SLOTS,
     SMOOTHING,
+    TERMINAL_RATE,
     VELOCITY,
 )
 from indirect.arrays import Floats
 from indirect.shooting.flow import drift
 from indirect.shooting.flow_state import Flow
+from indirect.shooting.linear import dot
 from indirect.shooting.problem import EndConditions, Problem
 from indirect.shooting.stepper import copy_bundle
+from indirect.shooting.switches import switching
+from indirect.shooting.transversality import meet_conditions
 
 DEPARTURE, ARRIVAL = -1.0, 1.0  # the sign of the excess velocity along its costate
 _EDGE_ROUNDING = 1.0  # of the ball, in radii for each unit of smoothing
@@ -95,11 +102,19 @@ def _seed_end(flow: Flow, end: EndConditions, unknowns: Floats, side: float) -> 
 
 
 @internal
-def seed_departure(flow: Flow, problem: Problem, unknowns: Floats) -> None:
+def seed_departure(flow: Flow, problem: Problem, unknowns: Floats) -> bool:
     """Put the first point and its derivatives in `flow.bundle`."""
     clear_bundle(flow.bundle)
     store(flow.bundle, 0, load(problem.departure.state, 0))
     _seed_end(flow, problem.departure, unknowns, DEPARTURE)
+    flow.parameters[END_TIME], count, is_free = (
+        0.0,
+        flow.departure_conditions,
+        problem.departure.is_free,
+    )
+    return not flow.departure or meet_conditions(
+        flow, flow.departure, count, is_free, unknowns, DEPARTURE
+    )
 
 
 @internal
@@ -113,8 +128,36 @@ def seed_arrival(flow: Flow, problem: Problem, unknowns: Floats) -> bool:
     ):
         return False
     _seed_end(flow, problem.arrival, unknowns, ARRIVAL)
+    flow.parameters[END_TIME], count, is_free = (
+        problem.duration,
+        flow.arrival_conditions,
+        problem.arrival.is_free,
+    )
+    if flow.arrival and not meet_conditions(flow, flow.arrival, count, is_free, unknowns, ARRIVAL):
+        return False
     for slot in range(MASS):
         bundle[slot] += problem.softness * bundle[COSTATE + slot]
         row = POINT_ROWS + slot
         store(bundle, row, load(bundle, row) + problem.softness * load(bundle, COSTATE + row))
     return True
+
+
+@internal
+def cost_of_time(flow: Flow, problem: Problem) -> float:
+    """The least cost's derivative by the duration, just after `seed_arrival`."""
+    value, _ = switching(flow, flow.bundle)
+    call(flow.primer, flow.bundle, flow.parameters, flow.reading, False)
+    rate = flow.reading[COAST_HAMILTONIAN]
+    if not flow.is_quadratic:
+        rate += (
+            0.5 * flow.reading[COST_RATE] * (value - math.hypot(value, flow.parameters[SMOOTHING]))
+        )
+    if not math.isnan(problem.target_time):  # a target that coasts cancels the drift's share
+        clear_bundle(flow.probe)
+        store(flow.probe, 0, load(flow.bundle, 0))
+        call(flow.coast, flow.probe, flow.parameters, flow.reading, False)
+        rate -= dot(flow.bundle[COSTATE:POINT], flow.reading)
+    if flow.arrival:
+        call(flow.terminal, flow.end_point, flow.parameters, flow.reading, False)
+        rate += flow.reading[TERMINAL_RATE]
+    return float(rate)

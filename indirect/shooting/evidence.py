@@ -6,7 +6,7 @@ from costates.jit import compiled, internal
 from costates.lanes import call
 from costates.layout import COAST_HAMILTONIAN, COST_RATE, POINT, SPACE, SWITCHING
 from indirect.arrays import Floats
-from indirect.shooting.defects import first_switch, segment_ends
+from indirect.shooting.defects import schedule_slots, segment_ends
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import copy, norm
 from indirect.shooting.problem import Problem
@@ -65,7 +65,7 @@ def measure_evidence(
     if not _fly_again(flow, problem, grid, unknowns, times, points):
         return np.inf, np.inf
 
-    schedule, index = unknowns[first_switch(grid, unknowns) :], 0
+    schedule, index = unknowns[schedule_slots(grid, unknowns)], 0
     lowest, highest, size, violation = np.inf, -np.inf, 0.0, 0.0
     for arc in range(len(edges) - 1):
         least, most, middle = np.inf, -np.inf, 0.5 * (edges[arc] + edges[arc + 1])

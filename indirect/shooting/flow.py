@@ -6,6 +6,13 @@ from costates.jit import internal
 from costates.lanes import call
 from costates.layout import POINT, SLOTS, SMOOTHING
 from indirect.arrays import Floats
+from indirect.shooting.boundaries import (
+    cross_boundary,
+    find_boundary,
+    has_boundaries,
+    hold_sides,
+    release_sides,
+)
 from indirect.shooting.flow_state import MAX_SWITCHES, Flow
 from indirect.shooting.stepper import END, ORDER, copy_bundle, fit_dense, interpolate, try_step
 from indirect.shooting.switches import (
@@ -36,12 +43,24 @@ def start_flow(flow: Flow) -> None:
 
 
 @internal
-def _first_step(flow: Flow) -> float:
+def _time_scale(flow: Flow) -> float:
     size, rate = 0.0, _NEVER_ZERO
     for slot in range(POINT):
         size += flow.bundle[slot] ** 2
         rate += flow.rates[0, slot] ** 2
-    return float(_FIRST_STEP * flow.tolerance ** (1 / ORDER) * math.sqrt(size / rate))
+    return math.sqrt(size / rate)
+
+
+@internal
+def typical_time(flow: Flow) -> float:
+    """How long `flow.bundle` takes to change by its own size, or an angle by a radian."""
+    call(flow.field, flow.bundle, flow.parameters, flow.rates[0], False)
+    return min(_time_scale(flow), _longest_step(flow, 1.0) / _MAX_TURN)
+
+
+@internal
+def _first_step(flow: Flow) -> float:
+    return float(_FIRST_STEP * flow.tolerance ** (1 / ORDER) * _time_scale(flow))
 
 
 @internal
@@ -83,6 +102,32 @@ def propagate(
     `flow.switch_times`. The bundle at each of `times`, which run in the direction of flight, goes
     to that row of `samples`. Returns False if the flow is singular or the step budget runs out.
     """
+    if has_boundaries(flow):
+        hold_sides(flow)
+    has_arrived = _integrate(flow, start, end, tangent, switched, times, samples)
+    release_sides(flow)
+    return has_arrived
+
+
+@internal
+def _record_switch(flow: Flow, time: float) -> bool:
+    if flow.switch_count == MAX_SWITCHES:
+        return False
+    flow.switch_times[flow.switch_count] = time
+    flow.switch_count += 1
+    return True
+
+
+@internal
+def _integrate(
+    flow: Flow,
+    start: float,
+    end: float,
+    tangent: bool,
+    switched: bool,
+    times: Floats,
+    samples: Floats,
+) -> bool:
     direction = 1.0 if end >= start else -1.0
     call(flow.field, flow.bundle, flow.parameters, flow.rates[0], tangent)
     time, length, sampled = start, _first_step(flow), 0
@@ -109,6 +154,12 @@ def propagate(
             if fitted:
                 fit_dense(flow, step, tangent)
                 fraction = find_switch(flow, step, before, after)
+        boundary = -1
+        if has_boundaries(flow):
+            if not fitted:
+                fit_dense(flow, step, tangent)
+            fitted, (place, boundary) = True, find_boundary(flow, min(fraction, 1.0))
+            fraction = min(place, fraction)
         last = last and fraction == NO_SWITCH
         reached = time + min(fraction, 1.0) * step
         while sampled < len(times) and (last or direction * (times[sampled] - reached) <= 0.0):
@@ -123,14 +174,16 @@ def propagate(
         if fraction == NO_SWITCH:
             copy_bundle(flow.bundle, flow.trial, tangent)
             copy_bundle(flow.rates[0], flow.rates[END], tangent)
-        elif flow.switch_count < MAX_SWITCHES:
-            flow.switch_times[flow.switch_count] = time
-            flow.switch_count += 1
-            interpolate(flow, flow.bundle, fraction, tangent)
-            cross_switch(flow, tangent)
-            length = min(length, _first_step(flow)) if flow.field == flow.burn else length
         else:
-            return False
+            interpolate(flow, flow.bundle, fraction, tangent)
+            field = flow.field
+            if boundary < 0:
+                cross_switch(flow, tangent)
+            else:
+                cross_boundary(flow, boundary, tangent, switched)
+            if flow.field != field and not _record_switch(flow, time):
+                return False
+            length = min(length, _first_step(flow)) if flow.field == flow.burn else length
         if last:
             return True
     return False

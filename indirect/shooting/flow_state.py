@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from costates.ends import ModelWithEnds
 from costates.kernels import KERNELS, kernel_addresses
-from costates.layout import BUNDLE, PARAMETERS, SLOTS
-from costates.model import Model
+from costates.layout import BUNDLE, FLIGHT_PARAMETERS, POINT, SLOTS
+from costates.model import Model, boundaries_of
 
 STAGES = 12
 DENSE_STAGES = 16
@@ -21,13 +22,21 @@ FLOW = np.dtype(
         ("dense", float, (DENSE_TERMS, BUNDLE)),
         ("probe", float, BUNDLE),  # input and output of single kernel calls
         ("reading", float, BUNDLE),
-        ("parameters", float, PARAMETERS),
+        ("parameters", float, FLIGHT_PARAMETERS),
         ("is_angle", float, SLOTS),
         ("tolerance", float),
         ("steps_left", np.intp),  # a budget that does not depend on the clock
         ("steps_per_flight", np.intp),
         ("switch_count", np.intp),
         ("switch_times", float, MAX_SWITCHES),
+        ("end_point", float, POINT),  # an end's states and multipliers, and their Newton matrix
+        ("end_matrix", float, (POINT, POINT)),
+        ("end_pivots", np.intp, POINT),
+        ("departure_conditions", np.intp),  # how many there are
+        ("arrival_conditions", np.intp),
+        ("boundary_count", np.intp),
+        ("is_quadratic", np.intp),
+        ("is_one_way", np.intp),
         ("field", np.intp),  # the kernel in force: coast, burn or smoothed
         *((kernel, np.intp) for kernel in KERNELS),
     ],
@@ -47,4 +56,10 @@ def new_flow(model: Model) -> Flow:
         flow[kernel] = address
     for slot, state in enumerate(model.states):
         flow["is_angle"][slot] = state in model.angles
+    flow["boundary_count"] = len(boundaries_of(model))
+    flow["is_quadratic"], flow["is_one_way"] = model.quadratic, model.one_way
+    if isinstance(model, ModelWithEnds):
+        flow["departure_conditions"], flow["arrival_conditions"] = map(
+            len, (model.departure, model.arrival)
+        )
     return flow

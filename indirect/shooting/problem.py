@@ -32,8 +32,9 @@ Problem = Any
 EndConditions = Any
 
 # A problem of least cost has all its data given. One at the edge of what can be reached has zero
-# cost weight and costates of unit length, and leaves one datum to be found.
-LEAST_COST, FIND_DURATION, FIND_MASS, FIND_SOFTNESS = range(4)
+# cost weight and costates of unit length, and leaves one datum to be found. The last goal is the
+# least cost at the best duration.
+LEAST_COST, FIND_DURATION, FIND_MASS, FIND_SOFTNESS, FREE_DURATION = range(5)
 
 _SETTINGS = {"smoothing": SMOOTHING, "cost_weight": COST_WEIGHT}
 

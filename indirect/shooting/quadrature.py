@@ -9,6 +9,7 @@ from indirect.arrays import Floats
 NODES = 10
 _TIMES, _WEIGHTS = np.polynomial.legendre.leggauss(NODES)
 _PANELS_PER_TIME_UNIT = 4  # an orbit is 2 pi
+_FEWEST_SAMPLES, _SAMPLES_PER_TIME_UNIT, _BISECTIONS = 200, 50, 36
 _PANEL_ERROR, _HALVINGS = 1e-11, 30  # enough to close in on a jump
 
 
@@ -45,3 +46,16 @@ def integral(integrand: Callable[[Floats], Floats], edges: Floats) -> float:
         if not is_rough.any():
             break
     return float(total + whole.sum())
+
+
+def sign_changes(functions: Callable[[Floats], Floats], duration: float) -> Floats:
+    """The times at which any column of some functions changes sign."""
+    times = np.linspace(0.0, duration, _FEWEST_SAMPLES + int(_SAMPLES_PER_TIME_UNIT * duration))
+    signs = functions(times) > 0
+    rows, columns = np.nonzero(signs[1:] != signs[:-1])
+    low, high = times[rows], times[rows + 1]
+    for _ in range(_BISECTIONS if len(rows) else 0):
+        middle = (low + high) / 2
+        is_before = (functions(middle)[range(len(rows)), columns] > 0) == signs[rows, columns]
+        low, high = np.where(is_before, middle, low), np.where(is_before, high, middle)
+    return high

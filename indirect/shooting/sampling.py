@@ -4,7 +4,7 @@ from costates.jit import compiled, internal
 from costates.lanes import call
 from costates.layout import POINT
 from indirect.arrays import Floats
-from indirect.shooting.defects import first_switch, load_problem, seed_segment, segment_ends
+from indirect.shooting.defects import load_problem, schedule_slots, seed_segment, segment_ends
 from indirect.shooting.flow import propagate, start_flow
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import copy
@@ -66,7 +66,7 @@ def sample_segment(
     if not seed_segment(flow, problem, grid, unknowns, segment, 0):
         return False
     origin, landing = segment_ends(grid, segment)
-    schedule = unknowns[first_switch(grid, unknowns) :]
+    schedule = unknowns[schedule_slots(grid, unknowns)]
     if len(schedule):
         span = grid[origin], grid[landing]
         return _sample_schedule(flow, problem.duration, schedule, span, times, points)

@@ -7,7 +7,20 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from costates.layout import COST_RATE, COSTATE, MASS, POINT, SLOTS, SMOOTHING, SPACE, SWITCHING
+from costates.ends import ModelWithEnds
+from costates.layout import (
+    COST_RATE,
+    COSTATE,
+    END_TIME,
+    MASS,
+    OTHER_COST,
+    POINT,
+    SLOTS,
+    SMOOTHING,
+    SPACE,
+    SWITCHING,
+    TERMINAL_COST,
+)
 from costates.model import Model
 from indirect.arrays import Floats
 from indirect.shooting.burn_structure import mended_schedule
@@ -16,7 +29,7 @@ from indirect.shooting.flow_state import MAX_SWITCHES, Flow, new_flow
 from indirect.shooting.follow import PATH_TOLERANCE, follow
 from indirect.shooting.newton import INTEGRATION_MARGIN, newton
 from indirect.shooting.problem import LEAST_COST, PROBLEM, Problem, copied
-from indirect.shooting.quadrature import integral
+from indirect.shooting.quadrature import integral, sign_changes
 from indirect.shooting.sampling import ARRIVAL_POINT, apply_kernel, end_points, sample_segment
 from indirect.status import Cause
 
@@ -145,25 +158,43 @@ class Shot:
 
     @property
     def cost(self) -> float:
-        """The integral of the running cost, plus the penalty on a soft end's miss."""
-        if self.model.running_cost == self.model.mass_flow:
+        """The running and terminal costs, plus the penalty on a soft end's miss."""
+        model = self.model
+        if model.running_cost == model.mass_flow and model.state_cost == 0 and not model.quadratic:
             spent = self.initial_mass - self.final_mass
         else:
-            spent = integral(self._cost_rate, np.array([0, *self.switch_times, self.duration]))
+            spent = integral(self._cost_rate, self._smooth_between())
+        if isinstance(model, ModelWithEnds) and model.terminal_cost != 0:
+            spent += float(
+                self.evaluate("terminal", self.end_points())[ARRIVAL_POINT, TERMINAL_COST]
+            )
         if (softness := float(self.problem["softness"])) == 0.0:
             return spent
         costates = self.end_points()[ARRIVAL_POINT, COSTATE:]
         return spent + 0.5 * softness * float(costates @ costates)
 
+    def _smooth_between(self) -> Floats:
+        """The ends, the switches, and the crossings of any boundary."""
+        edges = np.array([0, *self.switch_times, self.duration])
+        if not (count := int(flow_for(self.model)["boundary_count"])):
+            return edges
+
+        def boundaries(times: Floats) -> Floats:
+            return self.evaluate("boundaries", self.points(times))[:, :count]
+
+        return np.union1d(edges, sign_changes(boundaries, self.duration))
+
     def _cost_rate(self, times: Floats) -> Floats:
         observed, _, switching = self.smoothed_switching(self.points(times))
-        return observed[:, COST_RATE] * throttle(switching, self.smoothing)
+        is_linear = self.model.running_cost != 0 and not self.model.quadratic
+        linear = is_linear * observed[:, COST_RATE] * throttle(switching, self.smoothing)
+        return np.asarray(linear + observed[:, OTHER_COST])
 
     def smoothed_switching(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """The `primer` kernel's results; the smoothed primer's length and switching function."""
         observed = self.evaluate("primer", points)
         primer = np.linalg.norm(observed[:, :SPACE], axis=1)
-        floored = np.hypot(primer, self.smoothing)
+        floored = primer if self.model.one_way else np.hypot(primer, self.smoothing)
         exact = self.evaluate("switching", points)[:, SWITCHING]
         return observed, floored, exact + primer - floored
 
@@ -185,7 +216,9 @@ class Shot:
 
     def scheduled(self, schedule: Floats) -> Self:
         """The same guess with these burns as unknowns. With none, switches are events."""
-        return replace(self, unknowns=np.append(self.node_unknowns, schedule), residual=math.inf)
+        datum = self.unknowns[len(self.unknowns) // 2 * 2 :]
+        unknowns = np.concatenate([self.node_unknowns, np.ravel(schedule), datum])
+        return replace(self, unknowns=unknowns, residual=math.inf)
 
     def solved(
         self,
@@ -215,8 +248,10 @@ class Shot:
             return _cause(flow, Cause.DIVERGED if residual < math.inf else Cause.SINGULAR_FLIGHT)
         switches = switches_of(flow)
         if self.schedule.size:
-            fractions = unknowns[-self.schedule.size :].tolist()
-            switches = tuple(self.duration * each for each in fractions if 0 < each <= 1)
+            fractions = unknowns[self.node_unknowns.size :][: self.schedule.size].tolist()
+            switches = tuple(
+                float(problem["duration"]) * each for each in fractions if 0 < each <= 1
+            )
         return type(self)(self.model, problem, unknowns, self.grid, self.goal, residual, switches)
 
     def mended(self) -> Self:
@@ -276,7 +311,7 @@ class Shot:
     def evaluate(self, kernel: str, points: Floats) -> Floats:
         """One of the model's kernels at each row of `points`, with this problem's parameters."""
         flow, results = flow_for(self.model), np.empty((len(points), POINT))
-        flow["parameters"] = self.problem["parameters"]
+        flow["parameters"][: END_TIME + 1] = (*self.problem["parameters"].tolist(), self.duration)
         apply_kernel(flow, int(flow[kernel]), np.ascontiguousarray(points), results)
         return results
 

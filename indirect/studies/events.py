@@ -19,6 +19,12 @@ def changes(before: Member, after: Member) -> list[Event]:
             found.append(Event(EventKind.ARC, f"{name}: {words}" if name else words))
     for bounds, state in ((new.bounds - old.bounds, "active"), (old.bounds - new.bounds, "slack")):
         found += [Event(EventKind.BOUND, f"{bound} becomes {state}") for bound in sorted(bounds)]
+    # The second-order test can change only where the shooting equations are singular.
+    if before.is_rising != after.is_rising or before.orientation != after.orientation:
+        was, is_now = (getattr(each.solution, "is_local_minimum", None) for each in (before, after))
+        if None not in (was, is_now) and was != is_now:
+            words = "is a local minimum again" if is_now else "stops being a local minimum"
+            found.append(Event(EventKind.MINIMUM, f"the family {words}"))
     return found
 
 

@@ -101,7 +101,7 @@ class Family(ABC):
 
     def is_better(self, first: Member, second: Member) -> bool:
         """Whether the first is clearly the better of two solutions to one problem."""
-        return self.cost(first) < self.cost(second) * (1 - _SAME_COST)
+        return self.cost(first) < self.cost(second) - _SAME_COST * abs(self.cost(second))
 
     def headed(self, member: Member, course: Course, sense: float = 1.0) -> Member:
         """The same solution, ready to go along a course, or against it."""

@@ -52,6 +52,8 @@ class EventKind(StrEnum):
 
     END = "end"
     FOLD = "fold"
+    MINIMUM = "minimum"
+    RIVAL = "rival"
     BOUND = "bound"
     ARC = "arc"
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from costates.layout import CARTESIAN, COSTATE, SLOTS, VELOCITY
+from costates.layout import CARTESIAN, COSTATE, POINT, SLOTS, VELOCITY
 from costates.model import Model
+from indirect.arrays import Floats
 from indirect.errors import InputError
 from indirect.shooting.arclength import SolutionPath, Station
 from indirect.shooting.problem import FIND_SOFTNESS, Problem, changed
@@ -38,6 +39,7 @@ class ShotFamily(Family):
 
     bisections = _BISECTIONS
     time_unit = 1.0
+    point_units: Floats | float = 1.0
 
     @abstractmethod
     def pose(self, values: Values, like: Shot) -> Problem:
@@ -94,7 +96,7 @@ class ShotFamily(Family):
     def record(self, member: Member) -> PlainData:
         """States and costates at both ends and where the other segments start."""
         shot = member.solution.shot
-        nodes = shot.nodes()
+        nodes = shot.nodes() * self.point_units
         return {
             "ends": nodes[[0, -1]].tolist(),
             "inner": nodes[1:-1].tolist(),
@@ -104,11 +106,18 @@ class ShotFamily(Family):
 
     def restored(self, values: Values, record: Mapping[str, Any]) -> Member | None:
         """The recorded extremal, corrected."""
-        (model, problem), ends = self.template(record), np.array(record["ends"], dtype=float)
+        (model, problem), ends = (
+            self.template(record),
+            np.array(record["ends"], dtype=float) / self.point_units,
+        )
         for end, point in zip(ENDS, ends, strict=True):
             problem[end]["state"] = point[:SLOTS]
         guess = through_points(model, self.pose(values, Shot(model, problem, ends[0])), ends)
-        unknowns = np.insert(guess.unknowns, SLOTS, np.ravel(record["inner"]))
+        unknowns = np.insert(
+            guess.unknowns,
+            SLOTS,
+            np.ravel(np.reshape(record["inner"], (-1, POINT)) / self.point_units),
+        )
         guess = replace(guess, unknowns=unknowns, grid=np.array(record["grid"], dtype=float))
         guess = guess.scheduled(np.array(record.get("schedule", ())))
         return self.member(values, guess.solved(tolerance=_RECHECK))
@@ -177,7 +186,7 @@ class ShotFamily(Family):
             return None
         found = self.member({**member.values, course.name: station.value}, station.shot)
         # With no coast left, the costates only grow: that is the edge, not a way on.
-        if found is None or found.solution.burning.all():
+        if found is None or (found.solution.burning.all() and station.shot.model.running_cost != 0):
             return None
         return _with_tangent(found, station)
 

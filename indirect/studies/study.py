@@ -22,10 +22,12 @@ from indirect.missions.ship import ShipResult, fly_sequence
 from indirect.status import Status
 from indirect.studies import journal
 from indirect.studies.family import Family, Member
-from indirect.studies.leg_families import LegFamily, TransferFamily
+from indirect.studies.leg_family import LegFamily
 from indirect.studies.points import Axis, Point, record_of
 from indirect.studies.ship_family import ShipFamily
-from indirect.transfers.transfer import Transfer, TransferResult
+from indirect.studies.transfer_family import EXPRESSIONS, TransferFamily, description_of
+from indirect.transfers.result import TransferResult
+from indirect.transfers.transfer import Transfer
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,9 @@ def origin_of(study: Study) -> Origin:
     return study._origin
 
 
-def read_folder(directory: str | Path, model: Model | None, vocabulary: Vocabulary) -> Study:
+def read_folder(
+    directory: str | Path, model: Model | Transfer | None, vocabulary: Vocabulary
+) -> Study:
     """The study that a sweep has kept in a folder."""
     header, axes, points = journal.read(path := Path(directory, journal.NAME))
     with blaming(path, 1):
@@ -98,7 +102,11 @@ def read_folder(directory: str | Path, model: Model | None, vocabulary: Vocabula
 
 
 def _family_maker(
-    kind: str, subject: dict[str, Any], model: Model | None, vocabulary: Vocabulary, path: Path
+    kind: str,
+    subject: dict[str, Any],
+    model: Model | Transfer | None,
+    vocabulary: Vocabulary,
+    path: Path,
 ) -> Callable[[], Family]:
     """Read a subject now, but leave what is slow, or needs the model, until it is wanted."""
     if kind == LegFamily.kind:
@@ -122,8 +130,16 @@ def _family_maker(
 
 
 def _transfer_family(
-    model: Model | None, states: list[str], numbers: dict[str, Any], path: Path
+    model: Model | Transfer | None, states: list[str], numbers: dict[str, Any], path: Path
 ) -> Family:
+    if texts := {name: numbers[name] for name in EXPRESSIONS if name in numbers}:
+        if not (isinstance(model, Transfer) and texts.items() <= description_of(model).items()):
+            cause = (
+                "the study's transfer has end conditions or a terminal cost, which are not stored"
+            )
+            raise InputError(cause, "pass that Transfer to load_study", path=path)
+        numbers = numbers | {name: getattr(model, name) for name in texts}
+    model = model.model if isinstance(model, Transfer) else model
     if model is None or [str(state) for state in model.states] != states:
         cause = f"the study is in a model with the states {', '.join(states)}"
         raise InputError(cause, "pass that model to load_study", path=path)

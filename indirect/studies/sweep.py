@@ -21,11 +21,12 @@ from indirect.studies import journal
 from indirect.studies.events import with_folds
 from indirect.studies.family import Course, Family, Member
 from indirect.studies.grid import solve_row
-from indirect.studies.leg_families import LegFamily, TransferFamily
+from indirect.studies.leg_family import LegFamily
 from indirect.studies.points import Axis, EventKind, Point, kinds_of, record_of
 from indirect.studies.ship_family import ShipFamily
 from indirect.studies.study import Origin, Study, origin_of
 from indirect.studies.tracking import track
+from indirect.studies.transfer_family import TransferFamily
 from indirect.transfers.transfer import Transfer
 from indirect.workers.pool import map_in_order, worker_count
 

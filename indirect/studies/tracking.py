@@ -1,15 +1,18 @@
 """Follow a family along one parameter, in adaptive steps, and locate its events."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from indirect.shooting.arclength import StepLength
 from indirect.studies.events import changes, differ
 from indirect.studies.family import Course, Family, Member
-from indirect.studies.points import Event, EventKind, Point
+from indirect.studies.points import Event, EventKind, Point, with_events
 
 # By trial. Lengths are shares of the whole sweep.
 _GROWTH, _STEPS_PER_POINT = 2, 60
 _STRUGGLING, _RESCUE = 1 / 20, 1 / 3  # of the longest step: when to try a homotopy, and how far
+_COLD_CHECKS = 5  # along the whole sweep
 _LEAPS = (1e-3, 1e-2)
 _LANDING = 1.2  # steps: nearer the stop than this, go straight there
 _HEADING_ON = 0.5  # the parameter's least share of the tangent, away from a fold
@@ -20,6 +23,7 @@ def track(
 ) -> Iterator[Point]:
     """Yield the points after `here` until `stop`, or until one says that the family ends."""
     length = StepLength(1 / points, 1 / points, _GROWTH)
+    watch = _RivalWatch(family, course, stop, _left(here, course, stop))
     for _ in range(_STEPS_PER_POINT * points):
         there = _step(family, here, course, stop, length.value)
         is_struggling = length.value < _STRUGGLING * length.longest
@@ -29,7 +33,8 @@ def track(
             there = family.landed(here, course, here.values[course.name] + stride * course.span)
             length.value = stride if there else length.value
         if there:
-            yield from _through_events(family, here, there, course, length.value)
+            *bracketing, last = _through_events(family, here, there, course, length.value)
+            yield from (*bracketing, with_events(last, *watch.events_at(there)))
         elif (edge := family.edge(here, course, length.value)) and _left(edge, course, stop) >= 0:
             yield family.point(edge, _end("the engine never stops"))
             return
@@ -49,6 +54,30 @@ def track(
             yield family.point(here, _end("it has come back past its start"))
             return
     yield family.point(here, _end("it has taken too many steps"))
+
+
+@dataclass
+class _RivalWatch:
+    """Solves afresh now and then, to see whether another family has become better."""
+
+    family: Family
+    course: Course
+    stop: float
+    left: float
+    is_beaten: bool = False
+
+    def events_at(self, member: Member) -> list[Event]:
+        left = _left(member, self.course, self.stop)
+        if math.ceil(left * _COLD_CHECKS) >= math.ceil(self.left * _COLD_CHECKS):
+            return []
+        self.left, rival = left, self.family.cold(member.values)
+        is_beaten = isinstance(rival, Member) and self.family.is_better(rival, member)
+        if is_beaten == self.is_beaten or not isinstance(rival, Member):
+            return []
+        self.is_beaten, words = is_beaten, "no better family is found any more"
+        if is_beaten:
+            words = f"another family is better by here, at {self.family.cost(rival):.6g}"
+        return [Event(EventKind.RIVAL, words)]
 
 
 def _end(why: str) -> Event:

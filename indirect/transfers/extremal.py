@@ -4,30 +4,36 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import sympy
 
-from costates.layout import COAST_HAMILTONIAN, COST_RATE, COSTATE, SPACE, SWITCHING
+from costates.layout import COAST_HAMILTONIAN, COST_RATE, COSTATE, PART_THROTTLE, SPACE, SWITCHING
 from indirect.arrays import Floats
 from indirect.shooting.evidence import MOST_DRIFT, MOST_VIOLATION, measure_evidence
-from indirect.shooting.problem import Problem
+from indirect.shooting.problem import FREE_DURATION, LEAST_COST, Problem
 from indirect.shooting.quadrature import gauss_rule, panels
-from indirect.shooting.shot import Shot, flow_for
+from indirect.shooting.second_order import is_local_minimum
+from indirect.shooting.shot import TOLERANCE, Budget, Shot, flow_for
 
+_FLAT = 1e-7  # a response that counts as none
 _INTEGRAL_PANELS = 2  # on each arc, for every time unit or part of one
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """How well a solution meets the necessary conditions. All are dimensionless, and ideally zero.
+    """How well a solution meets the necessary conditions. Its numbers are ideally zero.
 
     Attributes:
         residual: The largest mismatch of the shooting equations, in scaled units.
         hamiltonian_drift: The range of the Hamiltonian, which should be constant, over its size.
         switching_violation: The furthest that the switching function has the wrong sign.
+        is_local_minimum: The second-order test. It is False past a conjugate point, and None where
+            it does not decide: at a least time or greatest mass, or if the dynamics jump.
     """
 
     residual: float
     hamiltonian_drift: float
     switching_violation: float
+    is_local_minimum: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,7 @@ class Extremal:
         throttle = self.burning[np.searchsorted(self.edges[1:-1], times)].astype(float)
         cost_rate = observed[:, COST_RATE]
         hamiltonian = observed[:, COAST_HAMILTONIAN] + throttle * cost_rate * switching
+        throttle += observed[:, PART_THROTTLE]
         return Controls(points, throttle, observed[:, :SPACE], switching, hamiltonian, cost_rate)
 
     @cached_property
@@ -113,16 +120,44 @@ class Extremal:
 
     @cached_property
     def evidence(self) -> Evidence:
-        """The necessary conditions, checked on a fresh flight at many times."""
-        shot, flow = self.shot, flow_for(self.shot.model)
-        measured = measure_evidence(flow, shot.problem, shot.grid, shot.unknowns, self.edges)
-        return Evidence(shot.residual, *measured)
+        """The conditions of optimality, checked on a fresh flight."""
+        return Evidence(self.shot.residual, *self._errors, self.is_local_minimum)
+
+    @cached_property
+    def _errors(self) -> tuple[float, float]:
+        shot = self.shot
+        return measure_evidence(
+            flow_for(shot.model), shot.problem, shot.grid, shot.unknowns, self.edges
+        )
 
     @property
     def is_confirmed(self) -> bool:
-        """Whether that evidence is good enough to call it an extremal."""
-        found = self.evidence
-        return found.hamiltonian_drift < MOST_DRIFT and found.switching_violation < MOST_VIOLATION
+        """Whether the first-order evidence is good enough to call it an extremal."""
+        drift, violation = self._errors
+        return drift < MOST_DRIFT and violation < MOST_VIOLATION
+
+    @cached_property
+    def is_local_minimum(self) -> bool | None:
+        """As in `Evidence`."""
+        shot, model = self.shot, self.shot.model
+        if any(
+            sympy.sympify(each).has(sympy.Piecewise)
+            for each in (
+                *model.drift,
+                model.thrust_matrix,
+                model.mass_flow,
+                model.running_cost,
+                model.state_cost,
+            )
+        ):
+            return None
+        at_this_duration = is_local_minimum(shot, self.edges, self.burning)
+        if not at_this_duration or shot.goal == LEAST_COST:
+            return at_this_duration
+        if shot.goal != FREE_DURATION or not (system := shot.linearised(Budget(), TOLERANCE)):
+            return None
+        # The last equation is the cost's slope by the duration, which is the last unknown.
+        return bool(np.linalg.pinv(system.jacobian)[-1, -1] > -_FLAT)
 
 
 def _hamiltonian(shot: Shot, points: Floats, throttle: Floats | None = None) -> Floats:

@@ -5,11 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from indirect.astro.arguments import as_number
+from indirect.errors import InputError
 from indirect.shooting.shot import Budget, Shot
 from indirect.shooting.switch_times import burns_of
 from indirect.status import Cause
 from indirect.transfers.extremal import Extremal
 
+_EFFORTS = (0.1, 100.0)
 _SAME_COST = 1e-8  # above the error of a solution, so that one extremal is not found twice
 
 
@@ -40,6 +43,7 @@ class Incumbent:
 
     Attributes:
         admissible: Says whether a solution may be kept.
+        measure: What is minimised.
         segments: Shooting segments, where the user chose them.
         effort: How hard to look, beside the usual.
         ceiling: No trajectory can cost more than this.
@@ -50,6 +54,7 @@ class Incumbent:
 
     budget: Budget
     admissible: Callable[[Shot], bool] = lambda _: True
+    measure: Callable[[Shot], float] = lambda shot: shot.cost
     segments: int = 2
     effort: float = 1.0
     ceiling: float = math.inf
@@ -73,14 +78,14 @@ class Incumbent:
 
     def knows(self, shot: Shot) -> bool:
         """Whether this extremal has been confirmed before, admissible or not."""
-        cost = shot.cost
+        cost = self.measure(shot)
         return any(abs(cost - known) < _SAME_COST for known in self._costs)
 
     def offer(self, shot: Shot | Cause, strategy: Strategy) -> bool:
         """Keep a solution if it is a new extremal, and say whether it is the best so far."""
         if not shot:
             return False
-        cost, is_exact = shot.cost, shot.problem["softness"] == shot.smoothing == 0
+        cost, is_exact = self.measure(shot), shot.problem["softness"] == shot.smoothing == 0
         if self.knows(shot):
             return False
         if is_exact and not Extremal(shot).is_confirmed:
@@ -90,10 +95,17 @@ class Incumbent:
             return False
         self._costs.append(cost)
         if not self.admissible(shot):
-            if self.refused is None or cost < self.refused.cost:
+            if self.refused is None or cost < self.measure(self.refused):
                 self.refused = shot
             return False
         self.found.append((shot, strategy))
         if is_best := cost < self._best_cost:
             self.best, self.strategy, self._best_cost = shot, strategy, cost
         return is_best
+
+
+def checked_effort(effort: float) -> float:
+    """A user's effort as a number, or `InputError`."""
+    if not _EFFORTS[0] <= (number := float(as_number(effort, "effort"))) <= _EFFORTS[1]:
+        raise InputError(f"effort is {effort}", "give {:g} to {:g}; 1 is usual".format(*_EFFORTS))
+    return number

@@ -4,15 +4,28 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import sympy
 
-from costates.layout import CARTESIAN, COSTATE, MASS, MAX_PARAMETERS, POINT, SLOTS, VELOCITY
+from costates.layout import (
+    CARTESIAN,
+    COST_RATE,
+    COSTATE,
+    MASS,
+    MAX_PARAMETERS,
+    POINT,
+    SLOTS,
+    SPACE,
+    VELOCITY,
+)
 from costates.model import Model, parameter_slots
 from indirect.arrays import Floats
 from indirect.shooting.ends import ARRIVAL, DEPARTURE
-from indirect.shooting.problem import Problem, copied, unflattened
-from indirect.shooting.shot import Shot
+from indirect.shooting.problem import Problem, changed, copied, unflattened
+from indirect.shooting.shot import Shot, flow_for
+from indirect.shooting.transversality import LEAN
 
 ENDS = {"departure": DEPARTURE, "arrival": ARRIVAL}
+_ZERO = sympy.S.Zero
 _ZEROS = [0.0] * MAX_PARAMETERS
 _ONES = [1.0] * SLOTS
 
@@ -28,7 +41,15 @@ def pose(
 ) -> Problem:
     """The least-cost problem between two states, all in a model's own units."""
     size, values = len(departure), [parameters[name] for name in parameter_slots(model)]
-    settings = [0.0, 1.0, *values, *_ZEROS[len(values) :], duration, 0.0, math.nan]
+    settings = [
+        0.0,
+        float(model.running_cost is not _ZERO),
+        *values,
+        *_ZEROS[len(values) :],
+        duration,
+        0.0,
+        math.nan,
+    ]
     start = [*departure, *_ZEROS[size:MASS], mass, *_ZEROS[:SLOTS], excess_speeds[0]]
     # The final mass is free, and so are the slots that the model does not use.
     end = [*arrival, *_ZEROS[size:SLOTS], *_ZEROS[:size], *_ONES[size:], excess_speeds[1]]
@@ -84,7 +105,8 @@ def through_points(model: Model, problem: Problem, points: Floats) -> Shot:
         if end["excess_speed"] > 0:
             point, given = blank.evaluate("to_cartesian", np.array([point, given]))
             point[COSTATE:][VELOCITY:CARTESIAN] += side * (point - given)[VELOCITY:CARTESIAN]
-        unknowns.append(np.where(end["is_free"], point[:SLOTS], point[COSTATE:]))
+        free = point[:SLOTS] + LEAN * point[COSTATE:] * bool(flow_for(model)[name])
+        unknowns.append(np.where(end["is_free"], free, point[COSTATE:]))
     return Shot(model, problem, np.concatenate(unknowns))
 
 
@@ -96,3 +118,12 @@ def through_nodes(
     return Shot(model, problem, np.insert(ends, SLOTS, nodes[1:-1].ravel()), grid).scheduled(
         schedule
     )
+
+
+def thrust_acceleration(model: Model, problem: Problem) -> float:
+    """How fast full thrust changes the states at departure."""
+    blank, points = at_rest(model, changed(problem, smoothing=0.0)), np.zeros((MASS, POINT))
+    points[:, :COSTATE] = problem["departure"]["state"]
+    points[:, COSTATE:] = np.eye(MASS, COSTATE)
+    observed = blank.evaluate("primer", points)
+    return float((np.linalg.norm(observed[:, :SPACE], axis=1) * observed[:, COST_RATE]).max())

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from costates.layout import COSTATE, MASS, POINT
+from costates.layout import COSTATE
 from costates.model import Model
 from indirect.shooting.arclength import followed_round_folds
 from indirect.shooting.defects import BACKWARD
@@ -21,6 +21,7 @@ from indirect.shooting.problem import (
     FIND_DURATION,
     FIND_MASS,
     FIND_SOFTNESS,
+    FREE_DURATION,
     Problem,
     changed,
     copied,
@@ -29,7 +30,14 @@ from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.shot import Budget, Shot
 from indirect.status import Cause
 from indirect.transfers.homotopies import JUST_AFTER, coast_end
-from indirect.transfers.posing import ENDS, at_rest, parameter, through_points, with_parameter
+from indirect.transfers.posing import (
+    ENDS,
+    at_rest,
+    parameter,
+    through_points,
+    thrust_acceleration,
+    with_parameter,
+)
 from indirect.transfers.sharpening import unsmoothed
 
 _SMOOTHING = 0.02  # keeps the direction of thrust smooth where the primer nearly vanishes
@@ -47,10 +55,15 @@ def seeking(shot: Shot, goal: int) -> Shot:
     """The same extremal, with another datum left open."""
     data = {
         FIND_DURATION: shot.duration,
+        FREE_DURATION: shot.duration,
         FIND_MASS: shot.initial_mass,
         FIND_SOFTNESS: float(shot.problem["softness"]),
     }
-    return replace(shot, goal=goal, unknowns=np.append(shot.node_unknowns, data[goal]))
+    return replace(
+        shot,
+        goal=goal,
+        unknowns=np.concatenate([shot.node_unknowns, shot.schedule.ravel(), [data[goal]]]),
+    )
 
 
 def _miss(model: Model, problem: Problem) -> tuple[np.ndarray, np.ndarray]:
@@ -118,22 +131,13 @@ def _grow(
     return Cause.PATH_STALLED if budget.steps > 0 else Cause.OUT_OF_STEPS
 
 
-def _acceleration(model: Model, problem: Problem) -> float:
-    """How fast full thrust changes the states at departure."""
-    blank, points = at_rest(model, changed(problem, smoothing=0.0)), np.zeros((MASS, POINT))
-    points[:, :COSTATE] = problem["departure"]["state"]
-    points[:, COSTATE:] = np.eye(MASS, COSTATE)
-    change = blank.evaluate("burn", points) - blank.evaluate("coast", points)
-    return float(np.linalg.norm(change[:, :MASS], axis=1).max())
-
-
 def quickest(
     model: Model, problem: Problem, budget: Budget, limit: float = math.inf
 ) -> Shot | Cause:
     """The smoothed least-time solution of `problem`, unless it takes longer than `limit`."""
     instant = changed(problem, duration=INSTANT)
     distance = float(np.linalg.norm(_miss(model, without_excess(instant))[1]))
-    if not (distance > _SAME_ORBIT and _acceleration(model, instant) > 0):
+    if not (distance > _SAME_ORBIT and thrust_acceleration(model, instant) > 0):
         return Cause.NO_START
 
     def longer(current: Problem) -> Problem | None:
@@ -141,7 +145,9 @@ def quickest(
         step = min((_GROWTH - 1) * duration, max(_LONGEST_GROWTH, _LONGEST_SHARE * duration))
         return changed(current, duration=duration + step) if duration < limit else None
 
-    first = min(_FIRST_SHARE * distance / _acceleration(model, instant), _LONGEST_FIRST_FLIGHT)
+    first = min(
+        _FIRST_SHARE * distance / thrust_acceleration(model, instant), _LONGEST_FIRST_FLIGHT
+    )
     shortest = _nearest(model, changed(problem, duration=first), budget)
     return _grow(shortest, longer, FIND_DURATION, budget)
 
@@ -153,6 +159,8 @@ def heaviest(model: Model, problem: Problem, thrust: str, budget: Budget) -> Sho
         return with_parameter(model, current, thrust, parameter(model, current, thrust) * factor)
 
     distance = float(np.linalg.norm(_miss(model, without_excess(problem))[1]))
-    reach = _acceleration(model, problem) * problem["duration"] * max(problem["duration"], 1.0)
+    reach = (
+        thrust_acceleration(model, problem) * problem["duration"] * max(problem["duration"], 1.0)
+    )
     weak = _nearest(model, scaled(problem, min(_FIRST_SHARE * distance / reach, 1)), budget)
     return unsmoothed(_grow(weak, lambda now: scaled(now, _GROWTH**0.5), FIND_MASS, budget), budget)

@@ -8,7 +8,7 @@ import numpy as np
 
 from costates.layout import COST_RATE, COSTATE, MASS, SMOOTHING
 from indirect.shooting.follow import PATH_TOLERANCE
-from indirect.shooting.problem import LEAST_COST, Problem, changed
+from indirect.shooting.problem import FREE_DURATION, LEAST_COST, Problem, changed
 from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.shot import TOLERANCE, Budget, Shot
 from indirect.shooting.switch_times import from_burns
@@ -76,7 +76,10 @@ def unsmoothed(shot: Shot | Cause, budget: Budget) -> Shot | Cause:
 
 
 def _exact(shot: Shot, problem: Problem, budget: Budget) -> Shot | Cause:
-    if shot.goal != LEAST_COST:  # the engine never stops, so there are no burns to place
+    if shot.goal not in (
+        LEAST_COST,
+        FREE_DURATION,
+    ):  # the engine never stops, so there are no burns to place
         return shot.posed(problem).solved(budget)
     exact = shot.posed(problem).solved(budget, jacobians=EXACT_JACOBIANS)
     if not exact and shot.smoothing < TRY_BURNS_BELOW:

@@ -1,159 +1,124 @@
-"""A transfer in a user's own model and units."""
+"""A transfer in a user's own model and units, as the user states it."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
+import sympy
 
-from costates.layout import COSTATE, MASS, MASS_COSTATE
-from costates.model import Model
-from costates.stopwatch import Stopwatch
-from indirect.arrays import Floats
-from indirect.astro.arguments import as_number, as_numbers
+from costates.model import Model, check_terms
+from indirect.astro.arguments import as_number
 from indirect.errors import InputError, check_name
-from indirect.shooting.problem import Problem
-from indirect.shooting.shot import Budget, Shot
-from indirect.status import Cause, Status
-from indirect.transfers.extremal import Evidence, Extremal
-from indirect.transfers.homotopies import RELAXATIONS, Relaxation, coasting, from_coast
-from indirect.transfers.incumbent import Incumbent, Strategy
-from indirect.transfers.posing import pose
-from indirect.transfers.reachable_set import quickest
-from indirect.transfers.sharpening import unsmoothed
-
-_RELAXATIONS = (*RELAXATIONS, Relaxation(0.6, 1000.0))  # for badly scaled models
-_SEGMENTS = (2, 8)  # more are slower, but less sensitive
-_STEPS, _STEPS_PER_FLIGHT = 300_000, 5000  # for each homotopy, as for a leg
 
 
 @dataclass(frozen=True, eq=False)
 class Transfer:
-    """A least-cost, fixed-time transfer. Every number is in the model's own units.
+    """A least-cost transfer. Every number is in the model's own units.
 
     Attributes:
-        departure: A value for each of the model's states.
-        arrival: The same at the end; None leaves a state free. An angle counts its whole turns.
+        departure: A value for each of the model's states; None leaves a state free.
+        arrival: The same at the end. An angle counts its whole turns.
+        duration: A number, or the bounds of a free one. The upper may be infinite.
         mass: Mass at the start.
         parameters: Values, by name, that replace the model's defaults.
+        departure_conditions: Equations, or expressions that must be zero, for the free states.
+        arrival_conditions: The same at the end. They may also hold the mass and `time`.
+        terminal_cost: An expression of the same kind, which is added to the cost.
+        time: The symbol that stands for the duration in those two.
+        target_time: If given, the target coasts, and is at `arrival` this long after departure.
     """
 
     model: Model
-    departure: Sequence[float]
+    departure: Sequence[float | None]
     arrival: Sequence[float | None]
     _: KW_ONLY
-    duration: float
+    duration: float | tuple[float, float]
     mass: float = 1.0
     parameters: Mapping[str, float] = field(default_factory=dict)
+    departure_conditions: Sequence[sympy.Basic] = ()
+    arrival_conditions: Sequence[sympy.Basic] = ()
+    terminal_cost: sympy.Expr = sympy.S.Zero
+    time: sympy.Symbol | None = None
+    target_time: float | None = None
 
     def __post_init__(self) -> None:
         values = {str(symbol): value for symbol, value in self.model.parameters.items()}
         for name, value in self.parameters.items():
             values[check_name(str(name), values, "parameter")] = float(as_number(value, str(name)))
-        object.__setattr__(self, "parameters", values)
+        checked: dict[str, Any] = {
+            "parameters": values,
+            "duration": _checked_duration(self.duration),
+        }
         for end in ("departure", "arrival"):
-            given = getattr(self, end)
-            state = tuple(None if x is None else float(as_number(x, end)) for x in given)
-            is_valid = all(end == "arrival" if x is None else math.isfinite(x) for x in state)
-            if len(state) != len(self.model.states) or not is_valid:
-                names = ", ".join(map(str, self.model.states))
-                remedy = f"give a finite number for each of {names}"
-                raise InputError(f"the {end} is {state}", remedy)
-            object.__setattr__(self, end, state)
-        for name in ("duration", "mass"):
-            if not 0.0 < (value := as_number(getattr(self, name), name)) < math.inf:
-                raise InputError(f"{name} is {value}", "give a positive number")
+            checked[end] = state = self._checked_state(end)
+            checked[f"{end}_conditions"] = self._checked_conditions(end, state.count(None))
+        (checked["terminal_cost"],) = self._expressions("terminal_cost", [self.terminal_cost])
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if not 0.0 < (value := as_number(self.mass, "mass")) < math.inf:
+            raise InputError(f"mass is {value}", "give a positive number")
+        if self.target_time is not None:
+            is_timed = math.isfinite(as_number(self.target_time, "target_time"))
+            if None in self.arrival or not is_timed:
+                raise InputError("a coasting target needs a time and a whole state", "give both")
+            at_arrival = sympy.Tuple(self.terminal_cost, *self.arrival_conditions)
+            if at_arrival.has(*self.model.states):
+                cause = "the arrival's states are in an expression, but target_time settles them"
+                raise InputError(cause, "state the target's motion in arrival_conditions instead")
+        self._check_running_cost()
+
+    def _checked_state(self, end: str) -> tuple[float | None, ...]:
+        state = tuple(None if x is None else float(as_number(x, end)) for x in getattr(self, end))
+        if len(state) != len(self.model.states) or not all(math.isfinite(x or 0) for x in state):
+            names = ", ".join(map(str, self.model.states))
+            raise InputError(f"the {end} is {state}", f"give a finite number for each of {names}")
+        return state
+
+    def _checked_conditions(self, end: str, free: int) -> tuple[sympy.Expr, ...]:
+        given = getattr(self, name := f"{end}_conditions")
+        listed = given if isinstance(given, Sequence) else [given]
+        zeros = [x.lhs - x.rhs if isinstance(x, sympy.Eq) else x for x in listed]
+        if len(zeros) > free + (end == "arrival"):  # the final mass is free too
+            cause = f"the {end} has {len(zeros)} conditions, but {free} free states"
+            raise InputError(cause, "put None for each state that the conditions settle")
+        expressions = self._expressions(name, zeros)
+        if end == "departure" and any(self.time in each.free_symbols for each in expressions):
+            raise InputError(f"{name} hold the duration", "state that in arrival_conditions")
+        return expressions
+
+    def _expressions(self, name: str, given: Sequence[Any]) -> tuple[sympy.Expr, ...]:
+        if not all(isinstance(each, sympy.Expr | int | float) for each in given):
+            raise InputError(f"{name} holds {given}", "give sympy expressions, or sympy.Eq(a, b)")
+        model = self.model
+        expressions = tuple(sympy.S.Zero if x.is_zero else x for x in map(sympy.sympify, given))
+        check_terms(name, expressions, {*model.states, model.mass, *model.parameters, self.time})
+        return expressions
+
+    def _check_running_cost(self) -> None:
+        model = self.model
+        if not model.running_cost.free_symbols:
+            return
+        known = {symbol: self.parameters[str(symbol)] for symbol in model.parameters}
+        known |= {a: b for a, b in zip(model.states, self.departure, strict=True) if b is not None}
+        cost = sympy.sympify(model.running_cost.xreplace(known | {model.mass: self.mass}))
+        if cost.is_number and cost.is_negative:
+            cause = f"thrust costs {float(cost):g} at the departure, so more is always better"
+            raise InputError(cause, "give parameters that keep running_cost positive")
 
 
-@dataclass(frozen=True)
-class TransferSamples:
-    """A transfer at some times, one row each. `costates` ends with that of the mass."""
-
-    times: Floats
-    states: Floats
-    mass: Floats
-    costates: Floats
-    throttle: Floats
-    direction: Floats
-    switching: Floats
+def _checked_duration(duration: Any) -> float | tuple[float, float]:
+    if not isinstance(duration, tuple | list):
+        if not 0.0 < (value := as_number(duration, "duration")) < math.inf:
+            raise InputError(f"duration is {value}", "give a positive number")
+        return value
+    bounds = [math.inf if each is None else float(as_number(each, "duration")) for each in duration]
+    if not (len(bounds) == 2 and 0.0 <= bounds[0] <= bounds[1] > 0.0 and bounds[0] < math.inf):
+        raise InputError(f"duration is {duration}", "give a number, or its least and its greatest")
+    return bounds[0], bounds[1]
 
 
-@dataclass(frozen=True)
-class TransferResult:
-    """A transfer's verdict, in its model's units. Figures that it does not have are None."""
-
-    status: Status
-    reason: str = ""
-    cost: float | None = None
-    final_mass: float | None = None
-    switch_times: tuple[float, ...] = ()
-    solve_seconds: float = 0.0
-    _extremal: Extremal | None = field(default=None, repr=False, compare=False)
-
-    @property
-    def evidence(self) -> Evidence | None:
-        """How well the conditions of optimality hold."""
-        return self._extremal.evidence if self._extremal else None
-
-    def sample(self, times: ArrayLike) -> TransferSamples:
-        """The solution at one or more times since departure."""
-        if self._extremal is None:
-            raise InputError(f"the transfer is {self.status}", "sample only one that is ok")
-        times = as_numbers(times, "the time in the model's units").ravel()
-        shot = self._extremal.shot
-        if not np.all((times >= 0) & (times <= shot.duration * (1 + 1e-12))):
-            raise InputError("a time is outside the transfer", f"give 0 to {shot.duration:g}")
-        controls = self._extremal.controls(np.minimum(times, shot.duration))
-        size, axes = shot.model.thrust_matrix.shape
-        points, primer = controls.points, controls.primer[:, :axes]
-        length = np.linalg.norm(primer, axis=1, keepdims=True)
-        return TransferSamples(
-            times=times,
-            states=points[:, :size],
-            mass=points[:, MASS],
-            costates=points[:, [*range(COSTATE, COSTATE + size), MASS_COSTATE]],
-            throttle=controls.throttle,
-            direction=-primer / np.where(length > 0, length, 1.0),
-            switching=controls.switching,
-        )
-
-
-def pose_transfer(transfer: Transfer) -> Problem:
-    """The boundary-value problem of a transfer."""
-    arrival, numbers = [x or 0.0 for x in transfer.arrival], (transfer.duration, transfer.mass)
-    problem = pose(transfer.model, transfer.departure, arrival, *numbers, transfer.parameters)
-    problem["arrival"]["is_free"][: len(arrival)] = [x is None for x in transfer.arrival]
-    return problem
-
-
-def solved_transfer(shot: Shot, seconds: float = 0.0) -> TransferResult:
-    """The result that an exact solution stands for."""
-    if not (found := Extremal(shot)).is_confirmed:
-        return TransferResult(Status.NOT_CONVERGED, Cause.UNCONFIRMED.value, solve_seconds=seconds)
-    cost, switches = found.cost, shot.switch_times
-    return TransferResult(Status.OK, "", cost, shot.final_mass, switches, seconds, found)
-
-
-def extremal_of(result: TransferResult) -> Extremal | None:
-    """The solution behind a result that is ok."""
-    return result._extremal
-
-
-def solve_transfer(transfer: Transfer) -> TransferResult:
-    """Find an exact bang-bang extremal by homotopy from a coast. It needs no guess."""
-    stopwatch, model, problem = Stopwatch(), transfer.model, pose_transfer(transfer)
-    if coast := coasting(model, problem):
-        return solved_transfer(coast, stopwatch.seconds)
-    for segments in _SEGMENTS:
-        for relaxation in _RELAXATIONS:
-            incumbent = Incumbent(Budget(_STEPS, _STEPS_PER_FLIGHT), segments=segments)
-            incumbent.offer(from_coast(model, problem, relaxation, incumbent), Strategy.HOMOTOPY)
-            if incumbent.best:
-                return solved_transfer(incumbent.best, stopwatch.seconds)
-    budget = Budget(_STEPS, _STEPS_PER_FLIGHT)
-    reason = f"no homotopy converged{incumbent.stall_words}; solve an easier case and sweep"
-    least = unsmoothed(quickest(model, problem, budget), budget)
-    if least and least.duration > transfer.duration:
-        reason = f"it may be too short: the least duration that was found is {least.duration:.6g}"
-    return TransferResult(Status.NOT_CONVERGED, reason, solve_seconds=stopwatch.seconds)
+def bounds_of(transfer: Transfer) -> tuple[float, float]:
+    """The least and the greatest duration."""
+    duration = transfer.duration
+    return duration if isinstance(duration, tuple) else (duration, duration)

@@ -13,16 +13,19 @@ import campaigns
 import corpus
 import gtoc11
 import legs
+import published
 import ships
 import studies
 import wild
 
-PARTS = ("legs", "wild", "ships", "studies", "campaigns", "dyson")
+PARTS = ("legs", "wild", "published", "ships", "studies", "campaigns", "dyson")
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
 parser.add_argument("--table", type=Path, action="append", help="legs to use, with a hop kind")
 parser.add_argument("--wild", type=Path, help="legs as users pose them; that part needs it")
+parser.add_argument("--published", type=Path, help="problems from papers; that part needs it")
+parser.add_argument("--only", nargs="*", default=[], help="the starts of those problems' names")
 parser.add_argument("--seed", type=int, default=0, help="for random legs, if no table is given")
 parser.add_argument("--count", type=int, default=50, help="random legs of each kind")
 parser.add_argument("--peer-legs", type=int, default=20, help="legs of each kind for pykep")
@@ -30,8 +33,9 @@ parser.add_argument("--gtoc11", type=Path, help="that contest's whole list of as
 options = parser.parse_args()
 if unknown := set(options.parts) - set(PARTS):
     parser.error(f"unknown part {unknown.pop()}")
-if "wild" in options.parts and not options.wild:
-    parser.error("the part wild needs --wild TABLE")
+for part in {"wild", "published"} & set(options.parts):
+    if not getattr(options, part):
+        parser.error(f"the part {part} needs --{part} FILE")
 
 with tempfile.TemporaryDirectory() as scratch:
     if not options.table:
@@ -50,6 +54,8 @@ if "legs" in (options.parts or PARTS):
     legs.report(kinds, unit, options.peer_legs)
 if "wild" in (options.parts or PARTS) and options.wild:
     wild.report(options.wild, unit)
+if "published" in (options.parts or PARTS) and options.published:
+    published.report(options.published, unit, options.only)
 if "ships" in (options.parts or PARTS):
     ships.report(unit)
 if "studies" in (options.parts or PARTS):

@@ -17,7 +17,7 @@ from indirect.legs.trajectory import Samples, Trajectory
 from indirect.missions.flight import Price
 from indirect.studies.points import Point
 from indirect.transfers.extremal import Evidence
-from indirect.transfers.transfer import TransferSamples
+from indirect.transfers.result import TransferSamples
 
 RELEASED = Path(__file__).with_name("names.txt")
 RESULTS = (

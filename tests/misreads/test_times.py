@@ -17,7 +17,7 @@ from indirect.errors import InputWarning
 from indirect.files.units import find_unit
 from indirect.status import Status
 from indirect.studies.study_file import read_study
-from indirect.transfers.transfer import TransferResult
+from indirect.transfers.result import TransferResult
 
 pytestmark = pytest.mark.filterwarnings("error::indirect.errors.InputWarning")
 

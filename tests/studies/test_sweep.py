@@ -130,6 +130,9 @@ def test_a_fold_is_rounded():
     back = turn + int(np.argmax(offsets[turn:] > 0.5))
     assert costs[back] > np.interp(offsets[back], offsets[turn::-1], costs[turn::-1]) + 0.1
     assert study.solution(back).evidence.switching_violation < 1e-6
+    assert study.solution(1).evidence.is_local_minimum
+    assert study.solution(back).evidence.is_local_minimum is False
+    assert any("stops being a local minimum" in point.event for point in study.points[: back + 1])
 
 
 def test_a_ship_study_ends_where_the_propellant_does(runs):

@@ -8,10 +8,10 @@ import pytest
 from costates import equinoctial
 from indirect import solve_leg
 from indirect.astro.central_body import SUN
-from indirect.legs.revolutions import LONGITUDE, equinoctial_problems
 from indirect.legs.scaling import in_own_plane, pose_leg
 from indirect.shooting.shot import Budget
 from indirect.transfers.collocation.mesh import Mesh
+from indirect.transfers.revolutions import LONGITUDE, equinoctial_problems
 
 
 def relaxed(leg, refinements):

@@ -9,7 +9,7 @@ import costates
 from costates import Model
 from indirect import Axis, InputError, Transfer, solve_transfer, sweep
 from indirect.shooting.problem import changed
-from indirect.transfers.transfer import extremal_of
+from indirect.transfers.result import extremal_of
 
 x, v, m, push = sympy.symbols("x v m push")
 CART = Model(

@@ -15,11 +15,11 @@ from indirect.contests import units
 from indirect.contests.gtoc11 import constants
 from indirect.contests.gtoc11.ring import ACCELERATION, Ring, arrival_kg
 from indirect.legs.least_time import quickest_to_orbit, with_phase
-from indirect.legs.revolutions import LONGITUDE
 from indirect.shooting.problem import Problem, changed
 from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.shot import TOLERANCE, Budget, Shot
 from indirect.transfers.posing import in_coordinates, pose
+from indirect.transfers.revolutions import LONGITUDE
 from indirect.transfers.sharpening import unsmoothed
 
 # Integration steps allowed, by trial: for a solve, for one from a near solution, and for a flight.

@@ -50,10 +50,11 @@ def sweep(
         raise error.at(source) if source and not error.path else error from None
 
 
-def load_study(directory: str | Path, model: Model | None = None) -> Study:
+def load_study(directory: str | Path, model: Model | Transfer | None = None) -> Study:
     """Open the folder of a sweep, finished or not.
 
-    Only `Study.solution` and continuing need the `model` of a `Transfer`.
+    Only `Study.solution` and continuing need the `model` of a `Transfer`. If that has end
+    conditions or a terminal cost, they need the `Transfer` itself.
     """
     return read_folder(directory, model, CONTESTS)
 

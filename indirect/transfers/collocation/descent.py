@@ -13,8 +13,10 @@ from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import dot
 from indirect.shooting.problem import LEAST_COST, Problem
 from indirect.transfers.collocation.blocks import NODE, Nodes, clear, factorise, solve
+from indirect.transfers.collocation.conditions import add_conditions, conditions_action
 from indirect.transfers.collocation.excess import add_excess, excess_action
 from indirect.transfers.collocation.links import WORK_BLOCKS, Links, add_link, link_action
+from indirect.transfers.collocation.spacing import add_spacing, spacing_action
 
 _MAX_ITERATIONS = 80
 _FAR_OFF, _ROUGHLY = 2.0, 3e-3  # an action this many times the typical one need not be precise
@@ -26,22 +28,36 @@ _DAMPING_RATIO, _HEAVY_RATIO, _POOR_SHARE = 4.0, 30.0, 0.01
 
 
 @internal
-def _action(flow: Flow, problem: Problem, states: Floats, links: Links) -> float:
+def _action(flow: Flow, problem: Problem, states: Floats, links: Links, masses: Floats) -> float:
     total = 0.0
     for index in range(1, len(states)):
-        total += link_action(flow, states[index - 1], states[index], links[index])
+        total += link_action(flow, states[index - 1], states[index], links[index], len(masses) > 0)
         if math.isnan(total):
             break
+        if len(masses):
+            total += spacing_action(
+                states[index - 1], states[index], masses, links[index], flow.trial
+            )
     if problem.departure.excess_speed > 0.0:
         total += excess_action(flow, problem.departure, states[0], links[0])
     if problem.arrival.excess_speed > 0.0:
         total += excess_action(flow, problem.arrival, states[-1], links[-1])
+    if flow.departure:
+        total += conditions_action(flow, flow.departure, states[0], links[0])
+    if flow.arrival:
+        total += conditions_action(flow, flow.arrival, states[-1], links[-1])
     return total
 
 
 @internal
 def _linearise(
-    flow: Flow, problem: Problem, states: Floats, links: Links, nodes: Nodes, work: Floats
+    flow: Flow,
+    problem: Problem,
+    states: Floats,
+    links: Links,
+    masses: Floats,
+    nodes: Nodes,
+    work: Floats,
 ) -> bool:
     for index in range(len(nodes)):
         clear(nodes[index].own)
@@ -49,12 +65,18 @@ def _linearise(
         store(nodes[index].gradient, 0, splat(0.0))
     for index in range(1, len(states)):
         left, right = states[index - 1], states[index]
-        if not add_link(flow, left, right, links[index], nodes[index - 1 :], work):
+        if not add_link(flow, left, right, links[index], nodes[index - 1 :], work, len(masses) > 0):
             return False
+        if len(masses):
+            add_spacing(left, right, masses, links[index], nodes[index - 1 :], work[0])
     if problem.departure.excess_speed > 0.0:
         add_excess(flow, states[0], links[0], nodes[0])
     if problem.arrival.excess_speed > 0.0:
         add_excess(flow, states[-1], links[-1], nodes[-1])
+    if flow.departure:
+        add_conditions(flow, flow.departure, states[0], links[0], nodes[0])
+    if flow.arrival:
+        add_conditions(flow, flow.arrival, states[-1], links[-1], nodes[-1])
     return True
 
 
@@ -104,6 +126,7 @@ def descend(
     problem: Problem,
     states: Floats,
     links: Links,
+    masses: Floats,
     metric: Floats,
     typical: float,
     enough: float,
@@ -116,10 +139,10 @@ def descend(
     load_problem(flow, problem, LEAST_COST, states[0])
     nodes, factors = np.empty(len(states), NODE), np.empty(len(states), NODE)
     step, work = np.empty_like(states), np.empty((WORK_BLOCKS, SLOTS, SLOTS))
-    action, damping = _action(flow, problem, states, links), _LIGHT_DAMPING / _DAMPING_RATIO
+    action, damping = _action(flow, problem, states, links, masses), _LIGHT_DAMPING / _DAMPING_RATIO
     for _ in range(_MAX_ITERATIONS):
         flow.steps_left -= len(states)  # a node is about as much work as a step of the integrator
-        if math.isnan(action) or not _linearise(flow, problem, states, links, nodes, work):
+        if math.isnan(action) or not _linearise(flow, problem, states, links, masses, nodes, work):
             return math.nan, False
         _hold_fixed(nodes, metric)
         while not factorise(nodes, metric, damping, factors, work[0]):
@@ -128,12 +151,12 @@ def descend(
                 return math.nan, False
         promise, share = _newton_step(nodes, factors, step), 1.0
         _move(states, share, step)
-        reached = _action(flow, problem, states, links)
+        reached = _action(flow, problem, states, links, masses)
         while not reached <= action - _ARMIJO * share * promise and share > _SHORTEST_SHARE:
             vertex = share**2 * promise / (reached - action + 2.0 * share * promise)
             shorter = vertex if vertex > _BACKTRACKING * share else _BACKTRACKING * share
             _move(states, shorter - share, step)
-            share, reached = shorter, _action(flow, problem, states, links)
+            share, reached = shorter, _action(flow, problem, states, links, masses)
         action, size = reached, max(reached / typical, 1.0)
         allowed = enough * typical if size < _FAR_OFF else _ROUGHLY * action
         if promise < allowed and damping < _LIGHT_DAMPING * size:

@@ -6,18 +6,12 @@ flight time or its thrust, and the gap closes as that grows.
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 import numpy as np
 
-from costates.layout import COSTATE
-from indirect.shooting.follow import PATH_TOLERANCE
 from indirect.shooting.shot import Budget, Shot
-from indirect.status import Cause
-from indirect.transfers.collocation.handover import shooting_guess
+from indirect.transfers.collocation.handover import at_the_edge
 from indirect.transfers.collocation.mesh import Mesh
-from indirect.transfers.reachable_set import seeking
-from indirect.transfers.sharpening import unsmoothed
 
 # All by trial.
 _SMOOTHING, _MESH_ERROR, _STIFFENING, _ENOUGH = 0.05, 3e-3, 4.0, 2e-3
@@ -26,7 +20,7 @@ _CLOSED, _WITHIN_REACH, _AIM = 2e-3, 0.1, 0.25  # gaps; and the share of one tha
 _FIRST_SLOPE, _FLATTEST, _GROWTH = 1.5, 0.3, math.log(1.5)  # by the logarithm of the size
 _STEPS, _JUST_BELOW, _NARROWEST = 30, 0.01, 1e-3
 _RISES = 2  # families beyond so many that are worse than the best are not looked at
-_JACOBIANS, _SHARE_PER_HANDOVER = 30, 0.1  # the latter is a share of the budget
+_SHARE_PER_HANDOVER = 0.1  # of the budget
 
 
 def _gap_of(mesh: Mesh, budget: Budget, to_beat: float) -> float:
@@ -59,15 +53,6 @@ def _nearest(meshes: Iterable[Mesh], budget: Budget) -> tuple[float, Mesh | None
     return least, best
 
 
-def _touching(mesh: Mesh, goal: int, budget: Budget) -> Shot | Cause:
-    """The exact solution near a mesh whose gap is small, with costates of unit length."""
-    size = float(np.linalg.norm(mesh.points()[-1, COSTATE:]))
-    unit = replace(mesh, links=mesh.links.copy(), smoothing=mesh.smoothing / size)
-    unit.links["costates"] /= size
-    guess = seeking(shooting_guess(unit), goal)
-    return unsmoothed(guess.solved(budget, tolerance=PATH_TOLERANCE, jacobians=_JACOBIANS), budget)
-
-
 def close_in(
     starts: Callable[[float], Iterable[Mesh]],
     size: float,
@@ -91,7 +76,7 @@ def close_in(
         else:
             lows.append((place, gap))
             if gap < _WITHIN_REACH:
-                shot = _touching(mesh, goal, budget.share(_SHARE_PER_HANDOVER))
+                shot = at_the_edge(mesh, goal, budget.share(_SHARE_PER_HANDOVER))
                 if shot and math.log(size_of(shot)) < high + _JUST_BELOW:
                     found.append(shot)
                     high = math.log(size_of(shot))

@@ -9,6 +9,7 @@ from costates.layout import MASS
 from indirect.shooting.shot import Budget, Shot
 from indirect.status import Cause
 from indirect.transfers.collocation.handover import by_burns, by_smoothing, resembles
+from indirect.transfers.collocation.links import TIME
 from indirect.transfers.collocation.mesh import Mesh
 from indirect.transfers.incumbent import Incumbent, Strategy
 
@@ -39,7 +40,7 @@ _STAGES = (
     _Stage(4e-4, 0.06, math.inf, 0.002, (by_burns,)),
     _Stage(1e-4, 0.06, math.inf, 0.002, (by_burns,)),
 )
-_RANKING_STAGES, _RESUMPTIONS, _SOFTEST = 2, 3, 2.0
+_RANKING_STAGES, _SOFTEST = 2, 2.0
 _ENOUGH = 2e-3  # of the cost that a relaxation may leave to gain, for each unit of smoothing
 _MESH_ERROR = 0.03  # of the cost, at the most
 _RUNNERS_UP = 0.01  # families this close to the best are solved too
@@ -47,7 +48,7 @@ _FEW_TURNS = 4  # with more, the costs of two families differ by less and more p
 _SAME, _NEGLIGIBLE = 1e-7, 1e-3  # shares of the cost: within a solution's error, and a mesh's
 _MOST_SHRINKING = 10.0  # of the typical cost, from one stage to the next
 _SURELY_SPENT = 0.8  # of the mass, by a family whose mesh has run out of it
-_SHARE_PER_HANDOVER = 0.1  # share of the budget
+_SHARE_PER_HANDOVER, _SHARE_PER_FAMILY = 0.1, 0.12  # shares of the budget
 
 
 @dataclass(eq=False)
@@ -60,19 +61,29 @@ class Family:
     has_stalled: bool = False
     original: "Family | None" = None
 
+    @property
+    def rank(self) -> tuple[bool, int, float]:
+        """The least is the most promising. A timed mesh that has not settled may be far off."""
+        is_doubtful = self.mesh.clock == TIME and not self.mesh.is_minimum
+        return is_doubtful, -len(self.actions), self.actions[-1]
+
     def is_out_of_reach(self, incumbent: Incumbent) -> bool:
         """Whether the least that it costs to fly, or to miss, is more than the craft can spend."""
         return self.mesh.is_minimum and self.mesh.action > (1 + _MESH_ERROR) * incumbent.ceiling
 
     def is_unsettled(self, incumbent: Incumbent) -> bool:
         """Whether it gave no extremal of its own, and yet may beat the best."""
-        is_dearer = incumbent.best and self.actions[-1] > (1 - _NEGLIGIBLE) * incumbent.cutoff
+        is_dearer = incumbent.best and self.actions[-1] > incumbent.cutoff - _NEGLIGIBLE * abs(
+            incumbent.cutoff
+        )
         return self.has_stalled and not is_dearer
 
     def trails(self, leader: "Family", effort: float) -> bool:
         """Whether it is too far behind another, at the last stage that both have passed."""
         stage = min(len(self.actions), len(leader.actions)) - 1
-        closeness = min(1.0, _FEW_TURNS / leader.mesh.turns) ** 2
+        closeness = (
+            1.0 if leader.mesh.clock == TIME else min(1.0, _FEW_TURNS / leader.mesh.turns) ** 2
+        )
         margin = closeness * effort * (_STAGES[stage].catching_up + effort * _RUNNERS_UP)
         return self.actions[stage] > leader.actions[stage] + margin * leader.mesh.typical_cost
 
@@ -80,7 +91,11 @@ class Family:
 class Rivals:
     """Families for one problem. All are relaxed alike, so that their actions can be compared."""
 
-    def __init__(self, incumbent: Incumbent) -> None:
+    def __init__(
+        self, incumbent: Incumbent, settle: Callable[[Shot], Shot | Cause] = lambda shot: shot
+    ) -> None:
+        """`settle` turns each extremal into one that may be offered."""
+        self._settle = settle
         self._incumbent, self._typical_costs = incumbent, list[float]()
         self._waiting: list[Family] = []
         self.winner: Family | None = None
@@ -88,7 +103,7 @@ class Rivals:
     @property
     def favourite(self) -> Family | None:
         """The most promising of those that have not been pursued."""
-        ranked = sorted(self._waiting, key=lambda each: (-len(each.actions), each.actions[-1]))
+        ranked = sorted(self._waiting, key=lambda each: each.rank)
         return ranked[0] if ranked else None
 
     def add(self, mesh: Mesh) -> Family:
@@ -125,22 +140,31 @@ class Rivals:
 
     def _finish(self, family: Family) -> Cause | None:
         incumbent, mesh = self._incumbent, family.mesh
+        # Among many rivals that go by the time, one may be hopeless and must not spend it all.
+        reserve = (1 - _SHARE_PER_FAMILY) * incumbent.budget.steps if mesh.clock == TIME else 0
         while not self._is_beaten(family):
             if mesh.is_light and (len(family.actions) > _RANKING_STAGES or not mesh.is_minimum):
                 return Cause.MASS_RUNS_OUT
-            if incumbent.budget.steps <= 0:
+            if incumbent.budget.steps <= max(reserve, 0):
                 return Cause.OUT_OF_STEPS
+            if (
+                mesh.clock == TIME
+                and not mesh.is_minimum
+                and len(family.actions) > _RANKING_STAGES + 1
+            ):
+                return Cause.DIVERGED
             if math.isnan(mesh.action) or len(family.actions) == len(_STAGES):
                 return Cause.DIVERGED
             for handover in self._advance(family).handovers:
-                if shot := handover(mesh, incumbent.budget.share(_SHARE_PER_HANDOVER)):
+                first = handover(mesh, incumbent.budget.share(_SHARE_PER_HANDOVER))
+                if first and (shot := self._settle(first)):
                     if incumbent.offer(shot, Strategy.COLLOCATION):
                         self.winner = family
                     is_repeat = family.solution and math.isclose(
                         shot.cost, family.solution.cost, rel_tol=_SAME
                     )
                     family.solution = shot
-                    if incumbent.knows(shot) and (is_repeat or resembles(mesh, shot)):
+                    if incumbent.knows(shot) and (is_repeat or resembles(mesh, first)):
                         return None
                     break
         return None
@@ -153,7 +177,7 @@ class Rivals:
                 return True
         if self.winner and self.winner is not family and family.trails(self.winner, effort):
             return True
-        too_dear = (1 + _MESH_ERROR * max(effort, 1.0) ** 2) * incumbent.cutoff
+        too_dear = incumbent.cutoff + _MESH_ERROR * max(effort, 1.0) ** 2 * abs(incumbent.cutoff)
         is_outscored = incumbent.best is not None and family.actions[-1] > too_dear
         return is_outscored or family.is_out_of_reach(incumbent)
 
@@ -169,11 +193,11 @@ class Rivals:
         mesh.relax(
             stage.smoothing, stage.softness, _ENOUGH * stage.smoothing, self._incumbent.budget
         )
-        for _ in range(_RESUMPTIONS):  # only a minimum can rank a family, or rule it out
+        for _ in range(mesh.patience):  # only a minimum can rank a family, or rule it out
             is_deciding = number == _RANKING_STAGES - 1 or mesh.action > self._incumbent.ceiling
             if is_deciding and not mesh.is_minimum:
                 mesh.resume(_ENOUGH * stage.smoothing, self._incumbent.budget)
-        action = math.inf if math.isnan(mesh.action) else mesh.action
+        action = math.inf if math.isnan(mesh.action) else mesh.estimate
         family.actions.append(
             min(action, _SURELY_SPENT * mesh.states[0, MASS]) if mesh.is_light else action
         )

@@ -16,6 +16,7 @@ from costates.layout import (
     COSTATE,
     MASS,
     MASS_FLOW,
+    OTHER_COST,
     POINT_ROWS,
     SLOTS,
     SMOOTHING,
@@ -25,6 +26,7 @@ from indirect.astro.vectors import Vector, cross, inner, mix
 from indirect.shooting.ends import clear_bundle, entry
 from indirect.shooting.flow_state import Flow
 from indirect.transfers.collocation.blocks import add_product, eliminate
+from indirect.transfers.collocation.coasts import coast_from
 
 TIME = MASS - 1
 
@@ -33,8 +35,11 @@ LINK = np.dtype(
         ("costates", float, SLOTS),
         ("estimate", float, SLOTS),  # of the costates: where the penalty on them is zero
         ("softness", float, SLOTS),  # the link misses by this times their distance from there
+        ("tension", float),  # for `spacing`: how dearly it keeps the logarithm of its length
+        ("length", float),
         ("burn", float),  # the running cost, over the length of the primer vector
         ("cost", float),
+        ("credit", float),  # what smoothing takes off that
         ("switching", float),
         ("hamiltonian", float),
     ]
@@ -44,16 +49,19 @@ Links = np.ndarray
 Matrix = tuple[Vector, Vector, Vector]
 
 _MAX_ITERATIONS, _CONVERGED = 40, 1e-7  # Newton's method leaves the square of the latter
+_NO_FLOOR = 1e-30
 _LEFT, _RIGHT, _CONCAVITY = range(3)
 WORK_BLOCKS = 3
 
 
 @internal
-def _balanced_throttle(idle: float, rise: float, smoothing: float) -> float:
+def _balanced_throttle(idle: float, rise: float, smoothing: float, is_quadratic: bool) -> float:
     """The best throttle u where the switching function is `idle + rise * u`.
 
     With u = y^2 / (1 + y^2) this is a quartic in y, which is convex up to half throttle.
     """
+    if is_quadratic:
+        return min(max((1.0 - idle) / (2.0 + rise), 0.0), 1.0)
     is_high = idle + 0.5 * rise < 0.0
     low = -idle - rise if is_high else idle
     high, half = low + rise, 0.5 * smoothing
@@ -92,12 +100,12 @@ def _shrinking(matrix: Matrix, burn: float) -> Matrix:
 
 @internal
 def _best_burn(
+    flow: Flow,
     idle_primer: Vector,
     response: Matrix,
     threshold: float,
     relief: float,
     full: float,
-    smoothing: float,
     burn: float,
 ) -> tuple[float, Vector, float]:
     """The link's `burn`, from a guess of it; and its primer vector and smoothed length then.
@@ -105,6 +113,13 @@ def _best_burn(
     Thrust shortens the primer by `response`, and raises the `threshold` by `relief`, for each unit
     of cost. `full` is the cost of full throttle.
     """
+    smoothing = _NO_FLOOR if flow.is_quadratic else flow.parameters[SMOOTHING]
+    if flow.is_one_way:
+        idle, fall = threshold + idle_primer[0], response[0][0]
+        cost = full * _balanced_throttle(
+            idle, (fall + relief) * full, smoothing, flow.is_quadratic > 0
+        )
+        return cost, (-1.0, 0.0, 0.0), -idle_primer[0] - fall * cost
     low, high, primer, length = 0.0, math.inf, idle_primer, 0.0
     for _ in range(_MAX_ITERATIONS):
         shrinking = _shrinking(response, burn)
@@ -113,7 +128,9 @@ def _best_burn(
         twice, cost = _times(shrinking, primer), burn * length
         fall = inner(twice, _times(response, primer)) / (smoothing**2 + inner(primer, twice))
         idle = threshold - length - fall * cost
-        better = full * _balanced_throttle(idle, (fall + relief) * full, smoothing)
+        better = full * _balanced_throttle(
+            idle, (fall + relief) * full, smoothing, flow.is_quadratic > 0
+        )
         low, high = (burn, high) if better > cost else (low, burn)
         following = better / max(length - fall * (better - cost), smoothing)
         if not low <= following <= high:
@@ -127,10 +144,22 @@ def _best_burn(
 
 
 @internal
-def _seed_midpoint(flow: Flow, left: Floats, right: Floats, first_lane: int) -> None:
+def _coast_inward(flow: Flow, left: Floats, right: Floats, tangent: bool) -> None:
+    half = 0.5 * (right[TIME] - left[TIME])
+    coast_from(flow, left, half, flow.dense[_LEFT], tangent)
+    coast_from(flow, right, -half, flow.dense[_RIGHT], tangent)
+
+
+@internal
+def _seed_midpoint(
+    flow: Flow, left: Floats, right: Floats, first_lane: int, is_split: bool
+) -> None:
     """Put the middle of a link in `flow.bundle`, varied along its states or its costates."""
     clear_bundle(flow.bundle)
-    store(flow.bundle, 0, 0.5 * (load(left, 0) + load(right, 0)))
+    if is_split:
+        store(flow.bundle, 0, 0.5 * (load(flow.dense[_LEFT], 0) + load(flow.dense[_RIGHT], 0)))
+    else:
+        store(flow.bundle, 0, 0.5 * (load(left, 0) + load(right, 0)))
     for slot in range(SLOTS):
         flow.bundle[entry(first_lane + slot, slot)] = 1.0
 
@@ -143,21 +172,30 @@ def _gain(flow: Flow, slot: int) -> Vector:
 
 
 @internal
-def link_action(flow: Flow, left: Floats, right: Floats, link: Link) -> float:
-    """The action of a link, whose costates become the best ones. NaN if it cannot be flown."""
+def link_action(flow: Flow, left: Floats, right: Floats, link: Link, is_split: bool) -> float:
+    """The action of a link, whose costates become the best ones. NaN if it cannot be flown.
+
+    If `is_split`, the drift is flown as in `coasts`.
+    """
     duration, smoothing = right[TIME] - left[TIME], flow.parameters[SMOOTHING]
     if not (duration > 0.0 and right[MASS] > 0.0):
         return math.nan
-    _seed_midpoint(flow, left, right, COSTATE)
+    if is_split:
+        _coast_inward(flow, left, right, False)
+    _seed_midpoint(flow, left, right, COSTATE, is_split)
     call(flow.primer, flow.bundle, flow.parameters, flow.reading, True)
     call(flow.coast, flow.bundle, flow.parameters, flow.probe, False)
     full = duration * flow.reading[COST_RATE]
     spend = flow.reading[MASS_FLOW] / flow.reading[COST_RATE]
 
-    costates, lacking = link.costates, flow.probe
+    costates, drift_rates, lacking = link.costates, flow.probe, flow.trial
     primer = first = second = third = (0.0, 0.0, 0.0)
     for slot in range(SLOTS):
-        lacking[slot] = 0.0 if slot == TIME else right[slot] - left[slot] - duration * lacking[slot]
+        if is_split:
+            lacking[slot] = flow.dense[_RIGHT, slot] - flow.dense[_LEFT, slot]
+        else:
+            lacking[slot] = right[slot] - left[slot] - duration * drift_rates[slot]
+        lacking[slot] *= slot != TIME
         weight, gain = 1.0 / link.softness[slot], _gain(flow, slot)
         costates[slot] = link.estimate[slot] - weight * lacking[slot]
         primer = mix(1.0, primer, costates[slot], gain)
@@ -167,42 +205,80 @@ def link_action(flow: Flow, left: Floats, right: Floats, link: Link) -> float:
     threshold = flow.parameters[COST_WEIGHT] - spend * costates[MASS]
     relief = spend**2 / link.softness[MASS]
     burn, primer, length = _best_burn(
-        primer, (first, second, third), threshold, relief, full, smoothing, link.burn
+        flow, primer, (first, second, third), threshold, relief, full, link.burn
     )
     if not burn >= 0.0:
         return math.nan
 
-    link.burn, link.cost, action, drift = burn, burn * length, 0.0, 0.0
+    link.burn, link.cost, action, drift = burn, burn if flow.is_one_way else burn * length, 0.0, 0.0
     costates[MASS] -= link.cost * spend / link.softness[MASS]
     for slot in range(SLOTS):
         costates[slot] -= burn * inner(_gain(flow, slot), primer) / link.softness[slot]
         action -= costates[slot] * lacking[slot]
         action -= 0.5 * link.softness[slot] * (costates[slot] - link.estimate[slot]) ** 2
-        drift += (
-            0.0 if slot == TIME else costates[slot] * (right[slot] - left[slot] - lacking[slot])
-        )
+        drift += duration * costates[slot] * drift_rates[slot]
     switching = link.switching = flow.parameters[COST_WEIGHT] - spend * costates[MASS] - length
-    rounded = math.sqrt(switching**2 + smoothing**2)
-    gain = -(smoothing**2) / (switching + rounded) if switching > 0.0 else switching - rounded
-    link.hamiltonian = (drift + 0.5 * full * gain) / duration
-    return action + 0.5 * full * gain
+    if flow.is_quadratic:
+        throttle = link.cost / full
+        gain, link.credit = link.cost * (throttle - 1.0 + switching), 0.0
+        link.cost *= throttle
+    else:
+        rounded = math.sqrt(switching**2 + smoothing**2)
+        twice = -(smoothing**2) / (switching + rounded) if switching > 0.0 else switching - rounded
+        gain = 0.5 * full * twice
+        link.credit = link.cost * switching - gain
+    gain += duration * flow.reading[OTHER_COST]
+    link.hamiltonian = (drift + gain) / duration
+    return action + gain
+
+
+@internal
+def _swap_in_coasts(
+    flow: Flow, duration: float, link: Link, nodes: np.ndarray, work: Floats
+) -> None:
+    """Replace the midpoint rule's drift in the first derivatives. The second need not be exact."""
+    whole, drift = flow.reading, flow.probe
+    call(flow.coast, flow.bundle, flow.parameters, drift, True)
+    for side, sign in ((_LEFT, 1.0), (_RIGHT, -1.0)):
+        block, gradient, coasted = work[side], nodes[side].gradient, flow.dense[side]
+        pulled = load(gradient, 0)
+        for row in range(SLOTS):
+            if row == TIME:
+                continue
+            carried = load(coasted, POINT_ROWS + row)
+            through_drift = (-0.5 * duration) * load(drift, POINT_ROWS + row)
+            store(block, row, load(block, row) + through_drift + sign * carried)
+            block[row, row] -= sign
+            by_thrust = 0.5 * duration * (drift[COSTATE + row] - whole[COSTATE + row])
+            pulled = pulled + (sign * link.costates[row] + by_thrust) * carried
+        store(gradient, 0, pulled)
+        for row in range(SLOTS):
+            gradient[row] += 0.5 * duration * whole[COSTATE + row] - sign * link.costates[row]
 
 
 @internal
 def add_link(
-    flow: Flow, left: Floats, right: Floats, link: Link, nodes: np.ndarray, work: Floats
+    flow: Flow,
+    left: Floats,
+    right: Floats,
+    link: Link,
+    nodes: np.ndarray,
+    work: Floats,
+    is_split: bool,
 ) -> bool:
     """Add the gradient and Hessian of a link's action to its two `nodes`."""
     duration, rates = right[TIME] - left[TIME], flow.reading
     before, after, concavity = work[_LEFT], work[_RIGHT], work[_CONCAVITY]
-    _seed_midpoint(flow, left, right, COSTATE)
+    if is_split:
+        _coast_inward(flow, left, right, True)
+    _seed_midpoint(flow, left, right, COSTATE, is_split)
     store(flow.bundle, 1, load(link.costates, 0))
     call(flow.smoothed, flow.bundle, flow.parameters, rates, True)
     for row in range(SLOTS):
         store(concavity, row, (-duration) * load(rates, POINT_ROWS + row))
         concavity[row, row] += link.softness[row]
 
-    _seed_midpoint(flow, left, right, 0)
+    _seed_midpoint(flow, left, right, 0, is_split)
     store(flow.bundle, 1, load(link.costates, 0))
     call(flow.smoothed, flow.bundle, flow.parameters, rates, True)
     first, second = nodes[0], nodes[1]
@@ -230,6 +306,9 @@ def add_link(
         first.onward[TIME, slot] -= pull
     first.gradient[TIME] -= link.hamiltonian
     second.gradient[TIME] += link.hamiltonian
+
+    if is_split:
+        _swap_in_coasts(flow, duration, link, nodes, work)
 
     if not eliminate(concavity, before, after):
         return False

@@ -1,7 +1,7 @@
 """A path as states at nodes: how to start one, lower its action, and add nodes to it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -9,10 +9,11 @@ import numpy as np
 from costates.layout import COST_RATE, COSTATE, MASS, SLOTS, SPACE
 from costates.model import Model
 from indirect.arrays import Floats
-from indirect.shooting.problem import Problem, changed
+from indirect.shooting.problem import LEAST_COST, Problem, changed
 from indirect.shooting.shot import Budget, Shot, flow_for
 from indirect.transfers.collocation.descent import descend
 from indirect.transfers.collocation.links import LINK, TIME, Links
+from indirect.transfers.collocation.spacing import NO_MASSES
 from indirect.transfers.posing import ENDS, at_rest
 
 # All by trial.
@@ -21,6 +22,7 @@ _FIRST_FINAL_MASS, _LEAST_MASS = 0.8, 0.03  # of the initial mass
 _PHASE_SHARE = 1 / 3  # of the sweep: an error in phase this large is like one in any other state
 _END_SOFTNESS = 0.3  # beside that of all the links together
 _MASS_SOFTNESS = 0.01  # or a path that is far from its target would shed mass to get there
+_SHARP, _FLAT_SMOOTHINGS, _LONG_ARC = 5e-4, 4.0, 0.03  # what counts as a singular arc
 _EASY_DUTY = 0.5  # an engine that burns for less of the flight needs less smoothing
 
 
@@ -35,6 +37,9 @@ class Mesh:
         efficiency: How far a unit of cost moves the states.
         typical_cost: Sets the scale of every tolerance, with `efficiency`.
         is_minimum: Whether the last relaxation converged.
+        masses: As in `spacing`. With any, the clock is not fixed at the nodes.
+        is_end_free: Whether the last node's time may move.
+        patience: How often a relaxation that must decide something may be resumed.
     """
 
     blank: Shot
@@ -47,6 +52,9 @@ class Mesh:
     smoothing: float = 0.0
     action: float = -math.inf
     is_minimum: bool = False
+    masses: Floats = field(default_factory=lambda: NO_MASSES)
+    patience: int = 3
+    is_end_free: bool = False
 
     @classmethod
     def straight(cls, model: Model, problem: Problem, clock: int, bias: float = 1.0) -> Self:
@@ -66,12 +74,13 @@ class Mesh:
         change = last - first
         change[clock], change[MASS] = sweep * math.log(durations.sum() / blank.duration), 0.0
         mesh.full_burn = float(mesh.cost_rates().max()) * blank.duration
-        mesh.efficiency = min(mesh._efficiency(state) for state in (first, last))
+        mesh.efficiency = min(mesh.efficiency_at(state) for state in (first, last))
         distance = float(np.linalg.norm(change / mesh.scales()))
         mesh.typical_cost = min(distance / mesh.efficiency, mesh.full_burn, first[MASS])
         return mesh
 
-    def _efficiency(self, state: Floats) -> float:
+    def efficiency_at(self, state: Floats) -> float:
+        """How far a unit of cost moves the states from here."""
         points = np.hstack([np.tile(state, (MASS, 1)), np.eye(MASS, SLOTS) / self.scales()])
         return float(np.linalg.norm(self.blank.evaluate("primer", points)[:, :SPACE])) / SPACE
 
@@ -82,8 +91,36 @@ class Mesh:
 
     @property
     def turns(self) -> float:
-        """How often the clock goes round."""
-        return float(self.states[-1, self.clock] - self.states[0, self.clock]) / math.tau
+        """How often the phase goes round."""
+        return float(np.ptp(self.phases())) / math.tau
+
+    @property
+    def goals(self) -> tuple[int, ...]:
+        """What shooting may be asked to find from here, in order."""
+        return (LEAST_COST,)
+
+    @property
+    def estimate(self) -> float:
+        """What ranks it among its rivals."""
+        return self.action
+
+    def phases(self) -> Floats:
+        """An angle (rad) for each node, which grows as the path turns."""
+        return self.states[:, self.clock]
+
+    @staticmethod
+    def phase_scale(sweep: float) -> float:
+        """The error in an angle that is as hard to mend as a unit in any other state."""
+        return max(1.0, _PHASE_SHARE * sweep)
+
+    def singular_arc(self) -> tuple[float, float] | None:
+        """The longest stretch, if it is long, over which the switching function stays at zero."""
+        times, switching = self.states[:, TIME], self.links["switching"][1:-1]
+        is_flat = np.abs(switching) < _FLAT_SMOOTHINGS * self.smoothing
+        edges = np.flatnonzero(np.diff(np.concatenate([[0], is_flat, [0]])))
+        start, end = max(times[edges].reshape(-1, 2).tolist(), key=np.ptp, default=(0.0, 0.0))
+        is_sharp = self.smoothing < _SHARP and not self.blank.model.quadratic
+        return (start, end) if is_sharp and end - start > _LONG_ARC * times[-1] else None
 
     @property
     def is_light(self) -> bool:
@@ -97,9 +134,13 @@ class Mesh:
     def scales(self) -> Floats:
         """The changes in each state that are equally hard to make."""
         scales = np.maximum(1.0, np.abs(self.states[[0, -1]]).max(axis=0))
-        scales[self.clock] = max(1.0, _PHASE_SHARE * math.tau * self.turns)
+        scales[self.clock] = self.phase_scale(math.tau * self.turns)
         scales[TIME] = _PHASE_SHARE * self.blank.duration
         return scales
+
+    def link_scales(self) -> Floats:
+        """The same, as a row for each link or one for all."""
+        return self.scales()
 
     def midpoints(self) -> Floats:
         """The states and costates in the middle of each link."""
@@ -120,12 +161,12 @@ class Mesh:
 
     def relax(self, smoothing: float, softness: float, enough: float, budget: Budget) -> None:
         """Minimise the action, about the present costates. All settings are relative."""
-        links, scales = self.links, self.scales()
+        links = self.links
         duty = self.typical_cost / self.full_burn
         self.smoothing = smoothing * min(1.0, math.sqrt(duty / _EASY_DUTY))
         softness *= self.typical_cost * self.efficiency**2
         links["estimate"] = links["costates"]
-        links["softness"][1:-1] = softness * self._shares()[:, None] * scales**2
+        links["softness"][1:-1] = softness * self._shares()[:, None] * self.link_scales() ** 2
         links["softness"][[0, -1]] = softness * _END_SOFTNESS
         links["softness"][1:-1, MASS] *= _MASS_SOFTNESS
         self.resume(enough, budget)
@@ -135,26 +176,34 @@ class Mesh:
         problem, links = self.smoothed().problem, self.links
         weights = np.convolve(self._shares(), [0.5, 0.5])[:, None] / self.scales() ** 2
         metric = weights / (self.typical_cost * self.efficiency**2)
-        metric[1:-1, self.clock] = metric[[0, -1], TIME] = metric[0, MASS] = 0.0
+        last_time = metric[-1, TIME] * self.is_end_free
+        metric[0, TIME] = metric[0, MASS] = 0.0
+        metric[1:-1, self.clock] *= len(self.masses) > 0
         for node, end in zip((0, -1), ENDS, strict=True):
             if not problem[end]["excess_speed"]:
                 metric[node] *= problem[end]["is_free"]
+        metric[-1, TIME] = last_time
         flow, goal = flow_for(self.blank.model, budget), (self.typical_cost, enough)
-        self.action, self.is_minimum = descend(flow, problem, self.states, links, metric, *goal)
+        self.action, self.is_minimum = descend(
+            flow, problem, self.states, links, self.masses, metric, *goal
+        )
         budget.settle(flow)
 
     def _shares(self) -> Floats:
-        steps = np.abs(np.diff(self.states[:, self.clock]))
+        steps = np.abs(np.diff(self.phases()))
         return steps / steps.sum()
 
-    def refine(self, tolerance: float) -> None:
-        """Split each link whose error, relative to the whole transfer, is above `tolerance`."""
-        smoothed, points = self.smoothed(), self.points()
-        at_nodes = smoothed.evaluate("smoothed", points)
-        bends = smoothed.evaluate("smoothed", self.midpoints()) - (at_nodes[1:] + at_nodes[:-1]) / 2
-        errors = np.abs(bends[:, :SLOTS] / self.scales()).max(axis=1) * np.diff(
-            self.states[:, TIME]
+    def roughness(self) -> Floats:
+        """How far the states' rates in the middle of each link are from their mean at its ends."""
+        at_nodes, middle = (
+            self.smoothed().evaluate("smoothed", x) for x in (self.points(), self.midpoints())
         )
+        return (middle - (at_nodes[1:] + at_nodes[:-1]) / 2)[:, :SLOTS]
+
+    def refine(self, tolerance: float, /) -> None:
+        """Split each link whose error, relative to the whole transfer, is above `tolerance`."""
+        points, durations = self.points(), np.diff(self.states[:, TIME])
+        errors = np.abs(self.roughness() / self.scales()).max(axis=1) * durations
         wanted = np.cbrt(np.nan_to_num(errors) / (tolerance * self.typical_cost * self.efficiency))
         pieces = np.clip(np.ceil(wanted), 1, _MOST_PIECES).astype(int)
         owners = np.repeat(np.arange(len(pieces)), pieces)

@@ -1,11 +1,12 @@
-"""How far round its central body a leg should go."""
+"""How far round its central body a Kepler transfer should go."""
 
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from costates.jit import compiled
-from costates.layout import CARTESIAN
+from costates.layout import CARTESIAN, SPACE
 from costates.two_body import equinoctial
 from indirect.arrays import Floats
 from indirect.astro.vectors import length, position, velocity
@@ -17,6 +18,7 @@ LONGITUDE = CARTESIAN - 1  # among the equinoctial elements
 
 SHORT_SWEEP = 1.5 * math.pi  # by trial: within it, a leg has one extremal for each count
 
+_OPPOSITE = 0.05  # two poles whose sum is shorter have no useful mean
 _NO_SWEEP = 1e-4  # rad: the longitude cannot then order a path
 _WIDEST = 0.2  # distance over the semi-major axis that an open orbit counts as having
 # By trial: a plausible sweep lies between the two orbits' own, give or take about half a turn.
@@ -94,3 +96,18 @@ def equinoctial_problems(problem: Problem, revolutions: int | None) -> dict[int,
     for count, wound in problems.items():
         wound["arrival"]["state"][LONGITUDE] = first + part_turn + math.tau * count
     return problems
+
+
+def own_axes(departure: ArrayLike, arrival: ArrayLike) -> Floats | None:
+    """As rows, those of the plane midway between two orbits; None if one of them is radial."""
+    ends = np.reshape([departure, arrival], (2, 2, SPACE))
+    start, momenta = ends[0, 0], np.cross(ends[:, 0], ends[:, 1])
+    if not (sizes := np.linalg.norm(momenta, axis=1, keepdims=True)).all():
+        return None
+    first, last = momenta / sizes
+    pole = first + last
+    if np.linalg.norm(pole) < _OPPOSITE:
+        pole = np.cross(first, start)  # so that both orbits are polar
+    ahead = np.cross(pole, start)
+    axes = np.array([np.cross(ahead, pole), ahead, pole])
+    return axes / np.linalg.norm(axes, axis=1, keepdims=True)

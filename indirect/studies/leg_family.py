@@ -1,4 +1,4 @@
-"""The families of a heliocentric leg and of a transfer in a user's model."""
+"""The family of a heliocentric leg."""
 
 import math
 from collections.abc import Mapping
@@ -13,7 +13,6 @@ from indirect.errors import InputError
 from indirect.legs.closest_approach import keeps_clear
 from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult, solved_leg
-from indirect.legs.revolutions import LONGITUDE
 from indirect.legs.scaling import in_own_plane, pose_leg, scale_of
 from indirect.legs.search import LegSearch
 from indirect.legs.solve import solve_leg
@@ -26,14 +25,7 @@ from indirect.studies.points import Point
 from indirect.studies.shot_family import ShotFamily
 from indirect.transfers.incumbent import Strategy
 from indirect.transfers.posing import ENDS, in_coordinates
-from indirect.transfers.transfer import (
-    Transfer,
-    TransferResult,
-    extremal_of,
-    pose_transfer,
-    solve_transfer,
-    solved_transfer,
-)
+from indirect.transfers.revolutions import LONGITUDE
 
 _EXCESS = ("vinf_depart_km_s", "vinf_arrive_km_s")
 _PLAIN = ("thrust_n", "isp_s", "mass_kg", *_EXCESS)
@@ -138,51 +130,3 @@ class LegFamily(ShotFamily):
 
 def _posed(leg: Leg) -> Problem:
     return pose_leg(leg, scale_of(leg, SUN))
-
-
-class TransferFamily(ShotFamily):
-    """Both ends stay where they are."""
-
-    kind, cost_name, time_name = "transfer", "cost", "time_since_departure"
-
-    def __init__(self, transfer: Transfer) -> None:
-        self.transfer = transfer
-        self.defaults = {
-            "duration": transfer.duration,
-            "mass": transfer.mass,
-            **transfer.parameters,
-        }
-
-    def description(self) -> PlainData:
-        """The transfer's numbers. Its equations are code, and are not stored."""
-        fields = {name: value for name, value in vars(self.transfer).items() if name != "model"}
-        return fields | {"states": [str(state) for state in self.transfer.model.states]}
-
-    def check(self, values: Values) -> None:
-        """Make the transfer."""
-        self.at(values)
-
-    def at(self, values: Values) -> Transfer:
-        """The transfer at these values."""
-        own, others = dict(self.transfer.parameters), dict[str, Any]()
-        for name, value in values.items():
-            (own if name in own else others)[name] = value
-        return replace(self.transfer, parameters=own, **others)
-
-    def pose(self, values: Values, like: Shot) -> Problem:
-        """The problem."""
-        return pose_transfer(self.at(values))
-
-    def template(self, record: Mapping[str, Any]) -> tuple[Model, Problem]:
-        """The transfer's own model."""
-        return self.transfer.model, pose_transfer(self.transfer)
-
-    def cold(self, values: Values) -> Member | Point:
-        """Follow a homotopy from a coast."""
-        result = solve_transfer(self.at(values))
-        found = (extremal := extremal_of(result)) and self.member(values, extremal.shot)
-        return found or Point(tuple(values.values()), result.status, event=result.reason)
-
-    def result(self, member: Member) -> TransferResult:
-        """A transfer's result."""
-        return solved_transfer(member.solution.shot)

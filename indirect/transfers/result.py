@@ -1,0 +1,104 @@
+"""What solving a transfer gives, in its model's own units."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from costates.layout import COSTATE, MASS, MASS_COSTATE
+from indirect.arrays import Floats
+from indirect.astro.arguments import as_numbers
+from indirect.errors import InputError
+from indirect.shooting.shot import Shot
+from indirect.status import Cause, Status
+from indirect.transfers.extremal import Evidence, Extremal
+from indirect.transfers.units import Units
+
+_ROUNDING = 1e-12  # by which a sample may lie past the end
+
+
+@dataclass(frozen=True)
+class TransferSamples:
+    """A transfer at some times, one row each. `costates` ends with that of the mass."""
+
+    times: Floats
+    states: Floats
+    mass: Floats
+    costates: Floats
+    throttle: Floats
+    direction: Floats
+    switching: Floats
+
+
+@dataclass(frozen=True)
+class TransferResult:
+    """A transfer's verdict, in its model's units. Figures that it does not have are None.
+
+    Attributes:
+        cost: What was minimised: for a least time, the duration.
+        notes: What a user should know, such as a cheaper path that did not converge.
+    """
+
+    status: Status
+    reason: str = ""
+    cost: float | None = None
+    final_mass: float | None = None
+    switch_times: tuple[float, ...] = ()
+    solve_seconds: float = 0.0
+    _extremal: Extremal | None = field(default=None, repr=False, compare=False)
+    _units: Units = field(default=Units(()), repr=False, compare=False)
+    duration: float | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def evidence(self) -> Evidence | None:
+        """How well the conditions of optimality hold."""
+        return self._extremal.evidence if self._extremal else None
+
+    def sample(self, times: ArrayLike) -> TransferSamples:
+        """The solution at one or more times since departure."""
+        if self._extremal is None:
+            raise InputError(f"the transfer is {self.status}", "sample only one that is ok")
+        times = as_numbers(times, "the time in the model's units").ravel()
+        shot, scaled = self._extremal.shot, times / self._units.time
+        if not np.all((scaled >= 0) & (scaled <= shot.duration * (1 + _ROUNDING))):
+            raise InputError("a time is outside the transfer", f"give 0 to {self.duration:g}")
+        controls = self._extremal.controls(np.minimum(scaled, shot.duration))
+        size, axes = shot.model.thrust_matrix.shape
+        points, primer = controls.points * self._units.point, controls.primer[:, :axes]
+        length = np.linalg.norm(primer, axis=1, keepdims=True)
+        direction = -primer / np.where(length > 0, length, 1.0)
+        return TransferSamples(
+            times=times,
+            states=points[:, :size],
+            mass=points[:, MASS],
+            costates=points[:, [*range(COSTATE, COSTATE + size), MASS_COSTATE]],
+            throttle=controls.throttle,
+            direction=np.ones_like(primer) if shot.model.one_way else direction,
+            switching=controls.switching,
+        )
+
+
+def solved_transfer(shot: Shot, units: Units, is_timed: bool = False) -> TransferResult:
+    """The result that an exact solution stands for: ok if its evidence confirms it."""
+    if not (found := Extremal(shot)).is_confirmed:
+        return TransferResult(Status.NOT_CONVERGED, Cause.UNCONFIRMED.value)
+    return TransferResult(
+        Status.OK,
+        cost=shot.duration * units.time if is_timed else found.cost * units.cost,
+        final_mass=shot.final_mass * units.mass,
+        switch_times=tuple(time * units.time for time in shot.switch_times),
+        duration=shot.duration * units.time,
+        _extremal=found,
+        _units=units,
+    )
+
+
+def extremal_of(result: TransferResult) -> Extremal | None:
+    """The solution behind a result that is ok."""
+    return result._extremal
+
+
+def units_behind(result: TransferResult) -> Units:
+    """The units of that solution."""
+    return result._units

@@ -1,0 +1,286 @@
+"""Solve a transfer in a user's own model, from several starts."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from costates.ends import ModelWithEnds
+from costates.layout import COST_RATE, MASS
+from costates.model import Model, boundaries_of
+from costates.stopwatch import Stopwatch
+from indirect.errors import InputError, check_name
+from indirect.shooting.problem import FIND_DURATION, Problem
+from indirect.shooting.sampling import ARRIVAL_POINT
+from indirect.shooting.shot import Budget, Shot
+from indirect.status import Cause, Status
+from indirect.transfers.collocation.families import Family, Rivals
+from indirect.transfers.collocation.links import TIME
+from indirect.transfers.collocation.mesh import Mesh
+from indirect.transfers.collocation.spacing import NO_MASSES
+from indirect.transfers.collocation.timed import TimedMesh
+from indirect.transfers.free_time import at_best_duration, at_fixed_duration, slope_by_duration
+from indirect.transfers.homotopies import RELAXATIONS, Relaxation, coasting, from_coast
+from indirect.transfers.incumbent import Incumbent, Strategy, checked_effort
+from indirect.transfers.posing import (
+    ENDS,
+    at_rest,
+    given_points,
+    through_nodes,
+    thrust_acceleration,
+)
+from indirect.transfers.reachable_set import quickest, seeking
+from indirect.transfers.result import TransferResult, extremal_of, solved_transfer, units_behind
+from indirect.transfers.sharpening import unsmoothed
+from indirect.transfers.spirals import point_masses, spiral_paths
+from indirect.transfers.starts import first_paths
+from indirect.transfers.transfer import Transfer
+from indirect.transfers.units import Posed, units_of
+from indirect.transfers.warm_start import moved
+
+# Budgets of integration steps: for the meshes, for each homotopy, and for one flight.
+_STEPS, _STEPS_PER_HOMOTOPY, _STEPS_PER_FLIGHT = 3_000_000, 300_000, 5000
+# The rest are by trial.
+_RELAXATIONS = (*RELAXATIONS, Relaxation(0.6, 1000.0))
+_SEGMENTS = (2, 8)  # more are slower, but less sensitive
+_DURATIONS, _SHORTEST = 6, 0.02  # that a free one starts from; the least, as a share of the bound
+_UNBOUNDED = (
+    0.3,
+    0.5,
+    1.0,
+    2.5,
+)  # durations, beside the time that thrust needs to cover the distance
+_SAMPLES = 200  # of the running cost
+
+
+def solve_transfer(
+    transfer: Transfer,
+    objective: Literal["cost", "time"] = "cost",
+    *,
+    guess: TransferResult | None = None,
+    effort: float = 1.0,
+) -> TransferResult:
+    """Find the best extremal that several starts lead to. It needs no guess.
+
+    Args:
+        transfer: The problem.
+        objective: `cost` is the model's own plus the terminal cost. `time` is the least duration.
+        guess: An earlier result in the same model. Its extremal is continued to this transfer, and
+            no other is looked for unless that fails or `effort` is above 1.
+        effort: From 0.1 to 100. More tries more starts, and keeps them longer.
+    """
+    stopwatch, effort = Stopwatch(), checked_effort(effort)
+    is_timed = check_name(objective, ("cost", "time"), "objective") == "time"
+    if guess is not None and not (isinstance(guess, TransferResult) and extremal_of(guess)):
+        raise InputError("the guess has no solution", "give a TransferResult that is ok, or None")
+    is_alike = guess and len(units_behind(guess).states) == len(transfer.model.states)
+    with Stopwatch.paused():
+        posed = Posed(
+            transfer, units_behind(guess) if guess and is_alike else units_of(transfer), is_timed
+        )
+        posed = replace(posed, like=posed.model)
+    old = guess and extremal_of(guess)
+    result = solve_posed(posed, old.shot if old else None, effort)
+    return replace(result, solve_seconds=stopwatch.seconds)
+
+
+def solve_posed(
+    posed: Posed, old: Shot | None = None, effort: float = 1.0, *, may_search: bool = True
+) -> TransferResult:
+    """`solve_transfer` in chosen units, from an `old` solution in those if there is one."""
+    model = posed.transfer.model
+    if (
+        not posed.is_timed
+        and model.running_cost == model.state_cost == posed.transfer.terminal_cost == 0
+    ):
+        raise InputError("nothing has a cost", "give one, or use the objective time")
+    search, notes = _Search(posed, effort), []
+    if old and not search.continue_from(old):
+        notes.append("the guess could not be continued, so the transfer was solved without it")
+    if may_search and (not search.incumbent.best or effort > 1):
+        search.run()
+    result = search.result()
+    return replace(result, notes=(*notes, *result.notes))
+
+
+class _Search:
+    """The starts for one transfer, and what they have found."""
+
+    def __init__(self, posed: Posed, effort: float) -> None:
+        self.posed, self.model, (self.low, self.high) = posed, posed.model, posed.bounds
+        budget = Budget(int(_STEPS * effort * max(effort, 1.0)), _STEPS_PER_FLIGHT)
+        self.incumbent = Incumbent(budget, has_positive_cost, effort=effort)
+        self.families: list[Family] = []
+        self.time_price, self.least_duration = 0.0, math.inf
+        if posed.is_timed:  # time is priced as thrust would be, so that the primer is near one
+            blank = at_rest(self.model, problem := posed.problem(1.0))
+            points = given_points(problem)
+            points[:, MASS] = blank.initial_mass
+            self.time_price = float(np.nanmax(blank.evaluate("primer", points)[:, COST_RATE]))
+            self.incumbent.measure = lambda shot: self.time_price * shot.duration
+
+    def continue_from(self, old: Shot) -> bool:
+        """Offer the extremal that continues an old one, and say whether there is one."""
+        if (
+            old.model.fingerprint != self.model.fingerprint
+            or (old.goal == FIND_DURATION) != self.posed.is_timed
+        ):
+            return False
+        problem, budget = (
+            self.posed.problem(min(max(old.duration, self.low), self.high)),
+            self.incumbent.budget.share(0.1),
+        )
+        guess = through_nodes(self.model, problem, old.grid, old.nodes(), old.schedule)
+        if self.posed.is_timed:
+            shot = seeking(guess, old.goal).solved(budget) or old.continued(problem, budget)
+            shot = shot and shot.solved(budget)
+        else:
+            shot = guess.solved(budget) or moved(at_fixed_duration(old), problem, budget)
+        is_exact = shot and not shot.smoothing
+        return bool(is_exact) and self.incumbent.offer(shot and self._settled(shot), Strategy.GUESS)
+
+    def run(self) -> None:
+        """Race meshes from every start. Homotopies follow for the problems that suit them."""
+        is_plain = not isinstance(self.model, ModelWithEnds) and self.model.running_cost != 0
+        is_fixed = self.low == self.high and not self.posed.is_timed
+        if is_plain and is_fixed and self.model.state_cost == 0:
+            coast = coasting(self.model, self.posed.problem(self.low))
+            if self.incumbent.offer(coast, Strategy.COAST):
+                return
+        if len(self.model.states) <= TIME:
+            rivals = Rivals(self.incumbent, self._settled)
+            self.families = [rivals.add(mesh) for mesh in self._meshes()]
+            rivals.pursue()
+        elif not is_plain:
+            cause = f"end conditions, a terminal cost and free thrust need at most {TIME} states"
+            raise InputError(cause, "remove a state, or pose the transfer without them")
+        if is_plain and self.posed.is_timed and not self.incumbent.best:
+            least = self._quickest(self.high)
+            self.incumbent.offer(least and self._settled(least), Strategy.GROWING_TIME)
+        elif is_plain and not self.posed.is_timed:
+            self._follow_homotopies()
+            if not self.incumbent.best and (least := self._quickest(math.inf)):
+                self.least_duration = least.duration
+
+    def _quickest(self, limit: float) -> Shot | Cause:
+        budget = Budget(_STEPS_PER_HOMOTOPY, _STEPS_PER_FLIGHT)
+        return unsmoothed(quickest(self.model, self.posed.problem(1.0), budget, limit), budget)
+
+    def _follow_homotopies(self) -> None:
+        problem = self._problem(self._durations()[-1])
+        for segments in _SEGMENTS:
+            for relaxation in _RELAXATIONS:
+                if self.incumbent.best:
+                    return
+                own = Incumbent(Budget(_STEPS_PER_HOMOTOPY, _STEPS_PER_FLIGHT), segments=segments)
+                shot = from_coast(self.model, problem, relaxation, own)
+                self.incumbent.offer(shot and self._settled(shot), Strategy.HOMOTOPY)
+
+    def _settled(self, shot: Shot) -> Shot | Cause:
+        """An extremal at a duration that is allowed and, if that is free, best."""
+        if self.posed.is_timed:
+            if slope_by_duration(shot) > 0:  # the target leaves the reachable set there
+                return Cause.INADMISSIBLE
+            self.least_duration = min(self.least_duration, shot.duration)
+            return shot if self.low <= shot.duration <= self.high else Cause.INADMISSIBLE
+        if self.low == self.high:
+            return shot
+        return at_best_duration(shot, (self.low, self.high), self.incumbent.budget.share(0.2))
+
+    def _problem(self, duration: float) -> Problem:
+        """With a coasting target where it is after this duration."""
+        problem = self.posed.problem(duration)
+        if not math.isnan(problem["target_time"]):
+            problem["arrival"]["state"][:MASS] = at_rest(self.model, problem).end_points()[
+                ARRIVAL_POINT, :MASS
+            ]
+            problem["target_time"] = duration
+        return problem
+
+    def _durations(self) -> list[float]:
+        if self.low == self.high:
+            return [self.low]
+        if self.high < math.inf and not self.posed.is_timed:
+            count = max(2, round(_DURATIONS * self.incumbent.effort))
+            return np.linspace(max(self.low, _SHORTEST * self.high), self.high, count).tolist()
+        problem = self.posed.problem(1.0)
+        problem["target_time"] = math.nan
+        change = problem["arrival"]["state"] - problem["departure"]["state"]
+        is_counted = [each not in self.model.angles for each in self.model.states]
+        distance = float(np.linalg.norm(change[: len(is_counted)] * is_counted)) or 1.0
+        acceleration = thrust_acceleration(self.model, problem)  # none, if it starts in shadow
+        needed = distance / acceleration if acceleration > 0 else 1.0
+        return sorted({min(max(x * needed, self.low), self.high) for x in _UNBOUNDED})
+
+    def _meshes(self) -> Iterator[Mesh]:
+        model, effort, bounds = self.model, self.incumbent.effort, (self.low, self.high)
+        for duration in reversed(self._durations()):
+            problem = self._problem(duration)
+            if (
+                (clock := _clock_of(model, problem)) is not None
+                and self.low == self.high
+                and not self.posed.is_timed
+            ):
+                yield Mesh.straight(model, problem, clock)
+                yield Mesh.straight(model, problem, clock, 4.0)
+                return
+            rows = [
+                [*each.centre, each.mu, len(model.states) // 2]
+                for each in point_masses(model, problem)
+            ]
+            is_simple = not (model.quadratic or boundaries_of(model)) and model.state_cost == 0
+            masses = np.array(rows) if rows and is_simple else NO_MASSES
+            spirals = spiral_paths(model, problem, effort, self.incumbent.budget)
+            for path in (*spirals, *first_paths(model, problem, effort)):
+                yield TimedMesh.along(model, self._problem, path, bounds, self.time_price, masses)
+
+    def result(self) -> TransferResult:
+        """The best that was found, or why there is none."""
+        incumbent, units = self.incumbent, self.posed.units
+        stalled = [each for each in self.families if each.is_unsettled(incumbent)]
+        best_stalled = min(stalled, key=lambda each: each.actions[-1], default=None)
+        singular = best_stalled and best_stalled.mesh.singular_arc()
+        if singular:
+            start, end = (time * units.time for time in singular)
+            words = (
+                f"has a singular arc from about {start:.4g} to {end:.4g}, and those are not solved"
+            )
+        if incumbent.best:
+            result = solved_transfer(incumbent.best, units, self.posed.is_timed)
+            notes = (f"a cheaper path {words if singular else 'was seen, but did not converge'}",)
+            return (
+                replace(result, notes=notes)
+                if best_stalled and best_stalled.mesh.is_minimum
+                else result
+            )
+        reason = f"no start converged{incumbent.stall_words}; try more effort, or a guess"
+        least = f"the least duration that was found is {self.least_duration * units.time:.6g}"
+        if self.high < self.least_duration < math.inf:
+            reason = f"it may be too short: {least}"
+        elif self.posed.is_timed and self.least_duration < self.low:
+            reason = f"{least}, which is below the bound; ask for the least cost at that bound"
+        elif singular:
+            reason = f"the optimum {words}"
+        elif incumbent.refused:
+            reason = "running_cost is negative along the extremal, which is then no minimum"
+        return TransferResult(Status.NOT_CONVERGED, reason)
+
+
+def _clock_of(model: Model, problem: Problem) -> int | None:
+    """The slot of an angle that is given at both ends and that always advances, if there is one."""
+    rates = at_rest(model, problem).evaluate("coast", given_points(problem))
+    for slot in map(model.states.index, model.angles):
+        first, last = (problem[end]["state"][slot] for end in ENDS)
+        is_given = not any(problem[end]["is_free"][slot] for end in ENDS)
+        is_kinematic = model.states[slot] in model.drift[slot].free_symbols
+        if is_given and is_kinematic and last - first > 1 and (rates[:, slot] > 0).all():
+            return slot
+    return None
+
+
+def has_positive_cost(shot: Shot) -> bool:
+    """Whether thrust never pays for itself, which would make an extremal a maximum."""
+    points = shot.points(np.linspace(0, shot.duration, _SAMPLES))
+    return bool(shot.evaluate("primer", points)[:, COST_RATE].min() >= 0)

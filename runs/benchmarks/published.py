@@ -1,0 +1,136 @@
+"""Problems from papers and from ESA's TOPS set, each solved as posed and with no guess."""
+
+import json
+import math
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import sympy
+
+import costates
+import indirect
+
+SECONDS = {"h": 3600.0, "days": 86400.0}
+NO_BOUND = 1e-3  # km/s^2, where a source does not limit the thrust; no solution comes near it
+
+
+@cache
+def two_body(coordinates, *, loses_mass=True, quadratic=False):
+    """A built-in model, with the gravitational parameter as a parameter."""
+    base, mu = getattr(costates, coordinates)(), sympy.Symbol("mu")
+    thrust = next(iter(base.parameters))
+    if coordinates == "cartesian":
+        drift, matrix = [*base.drift[:3], *(mu * x for x in base.drift[3:])], base.thrust_matrix
+    else:
+        drift, matrix = (
+            [sympy.sqrt(mu) * x for x in base.drift],
+            base.thrust_matrix / sympy.sqrt(mu),
+        )
+    model = replace(
+        base, drift=drift, thrust_matrix=matrix, parameters={**base.parameters, mu: 1}, chart=None
+    )
+    if loses_mass:
+        return model
+    return replace(
+        model, mass_flow=0, running_cost=thrust**2 if quadratic else thrust, quadratic=quadratic
+    )
+
+
+@cache
+def lander():
+    height, speed, mass, thrust, exhaust, gravity = sympy.symbols("h v m thrust exhaust_speed g")
+    return costates.Model(
+        states=[height, speed],
+        mass=mass,
+        drift=[speed, -gravity],
+        thrust_matrix=[[0], [thrust / mass]],
+        mass_flow=thrust / exhaust,
+        running_cost=thrust,
+        one_way=True,
+        parameters={thrust: 1, exhaust: 1, gravity: 1},
+    )
+
+
+def transfer_of(problem):
+    """The `Transfer` that an entry states, or None if it needs more than one."""
+    craft, objective, dynamics = problem["craft"], problem["objective"], problem["dynamics"]
+    parameters = {
+        "thrust": craft["thrust"] or NO_BOUND,
+        "exhaust_speed": craft["exhaust_speed"] or 1,
+    }
+    if dynamics == "vertical-uniform-gravity":
+        model, parameters["g"] = lander(), problem["gravity"]
+    elif dynamics == "cr3bp":
+        model, parameters["mu"] = costates.three_body(), problem["mu"]
+    elif dynamics in ("two-body-cartesian", "two-body-mee"):
+        coordinates = "cartesian" if dynamics == "two-body-cartesian" else "equinoctial"
+        model = two_body(
+            coordinates,
+            loses_mass=craft.get("mass_loss", True),
+            quadratic=objective == "min-energy",
+        )
+        parameters["mu"] = problem["mu"]
+    else:
+        return None
+    (low, high), arrival, more = problem["time_bounds"], problem["arrival"], {}
+    if objective == "max-final-radius":
+        arrival, more = [None, 0, 0, 0, 0, None], {"terminal_cost": -model.states[0]}
+        model = replace(model, running_cost=0)
+    return indirect.Transfer(
+        model,
+        problem["departure"],
+        arrival,
+        duration=low if low == high else (low, high or math.inf),
+        mass=craft["mass"],
+        parameters=parameters,
+        target_time=problem.get("arrival_state_is_at_time"),
+        **more,
+    )
+
+
+def value_of(problem, result):
+    """The figure that the source gives, in its unit; and 1 if more is better, or else -1."""
+    craft, objective = problem["craft"], problem["objective"]
+    if objective.startswith("min-time"):
+        seconds = problem["units"].get("time_s", 1.0)
+        unit = SECONDS.get(problem.get("published", {}).get("unit"), seconds)
+        return result.duration * seconds / unit, -1
+    if objective == "max-final-radius":
+        return -result.cost, 1
+    if objective == "min-delta-v":
+        return craft["exhaust_speed"] * math.log(craft["mass"] / result.final_mass), -1
+    is_mass = objective == "max-final-mass" and craft.get("mass_loss", True)
+    return (result.final_mass, 1) if is_mass else (result.cost, -1)
+
+
+def report(path: Path, unit: float, only: list[str]) -> None:
+    """Print each problem whose name starts with one of `only`. `unit` is P in seconds."""
+    headings = "".join(f"{name:>14}" for name in ("ours", "published", "best seen", "duration"))
+    print(f"\n{'problem':22}{headings}{'time/P':>8}")
+    times = []
+    for problem in json.loads(path.read_text()):
+        if not problem["id"].startswith(tuple(only or [""])) or not (
+            transfer := transfer_of(problem)
+        ):
+            continue
+        result = indirect.solve_transfer(
+            transfer, "time" if "min-time" in problem["objective"] else "cost"
+        )
+        times.append(result.solve_seconds / unit)
+        published = problem.get("published", {}).get("value")
+        seen = (
+            problem.get("best_seen", {}).get("final_mass")
+            if problem["craft"].get("mass_loss", True)
+            else None
+        )
+        ours, sense = value_of(problem, result) if result.status == "ok" else (None, 0)
+        is_worse = ours and any(
+            x and sense * (x - ours) > margin * x for x, margin in ((published, 1e-3), (seen, 1e-7))
+        )
+        figures = (ours, published, seen, result.duration)
+        cells = "".join(f"{x:14.8g}" if x else f"{'':14}" for x in figures)
+        verdict = "worse" if is_worse else result.reason
+        print(f"{problem['id']:22}{cells}{times[-1]:8.0f}  {verdict}", flush=True)
+    print(f"median time/P: {np.median(times):.0f}")

@@ -1,0 +1,245 @@
+"""Free time, general ends and costs, and regions: against textbooks, differences and scipy."""
+
+import math
+import runpy
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import sympy
+from scipy.integrate import solve_ivp
+
+from costates import Model
+from indirect import Axis, InputError, Transfer, load_study, solve_transfer, sweep
+
+x, v, m, t, push, price, level = sympy.symbols("x v m t push price level")
+CART = Model(
+    states=[x, v],
+    mass=m,
+    drift=[v, 0],
+    thrust_matrix=[[0], [push]],
+    mass_flow=0,
+    running_cost=push,
+    parameters={push: 1.0, price: 0.5, level: 0.4},
+)
+HURRIED = replace(CART, state_cost=price)
+# A headwind that jumps past a place, and a drag that starts at a speed.
+WINDY = replace(CART, drift=[v, sympy.Piecewise((-0.1, x > level), (0, True))])
+DRAGGY = replace(CART, drift=[v, -sympy.Max(0, v - level) / 2])
+
+
+def solved(transfer, *objective, **options):
+    result = solve_transfer(transfer, *objective, **options)
+    assert result.status == "ok", result.reason
+    return result
+
+
+def replayed(transfer, result):
+    """The last state, mass and running cost, when scipy flies the answer's controls."""
+    model, (u, *direction) = (
+        transfer.model,
+        sympy.symbols(f"c:{1 + transfer.model.thrust_matrix.cols}"),
+    )
+    rates = [
+        *sympy.Matrix(model.drift) + u * model.thrust_matrix @ sympy.Matrix(direction),
+        -u * model.mass_flow,
+    ]
+    rates.append(model.running_cost * u ** (1 + model.quadratic) + model.state_cost)
+    values = {symbol: transfer.parameters[symbol.name] for symbol in model.parameters}
+    field = sympy.lambdify(
+        [*model.states, model.mass, u, *direction], [r.subs(values) for r in rates]
+    )
+    state = [*result.sample(0).states[0], transfer.mass, 0.0]
+    for start, end in pairwise([0, *result.switch_times, result.duration]):
+
+        def flown(time, state, start=start, end=end):
+            now = result.sample(np.clip(time, start + 1e-12 * end, end * (1 - 1e-12)))
+            return field(*state[:-1], now.throttle[0], *now.direction[0])
+
+        state = solve_ivp(flown, (start, end), state, "DOP853", rtol=1e-10, atol=1e-11).y[:, -1]
+    return state
+
+
+def assert_replays(transfer, result, tolerance=1e-7):
+    last, end = replayed(transfer, result), result.sample(result.duration)
+    np.testing.assert_allclose(
+        last[:-1], [*end.states[0], end.mass[0]], rtol=tolerance, atol=tolerance
+    )
+    return last[-1]
+
+
+def assert_costates_are_slopes(transfer, result):
+    for slot, step in enumerate(1e-4 * np.eye(len(transfer.departure))):
+        more, less = (
+            solved(replace(transfer, departure=transfer.departure + sign * step), guess=result).cost
+            for sign in (1, -1)
+        )
+        assert result.sample(0).costates[0, slot] == pytest.approx((more - less) / 2e-4, abs=1e-4)
+
+
+def test_least_time_is_the_textbooks():
+    lifted = replace(CART, drift=[v, -0.5], one_way=True)  # it accelerates by a half either way
+    result = solved(transfer := Transfer(lifted, [0, 0], [1, 0], duration=(0, math.inf)), "time")
+    assert result.duration == result.cost == pytest.approx(2 * math.sqrt(2))
+    assert_replays(transfer, result)
+
+
+def test_a_free_duration_balances_time_against_thrust():
+    result = solved(transfer := Transfer(HURRIED, [0, 0], [1, 0], duration=(0, 20)))
+    burn = 1 / math.sqrt(1 + 2 / 0.5)  # the least of 2 b + price (b + 1 / b)
+    assert result.duration == pytest.approx(burn + 1 / burn)
+    assert result.cost == pytest.approx(assert_replays(transfer, result))
+    assert result.evidence.is_local_minimum is True
+    for duration in result.duration + np.array([-0.05, 0.05]):
+        assert solved(replace(transfer, duration=duration)).cost > result.cost
+
+
+@pytest.mark.parametrize(("bounds", "duration"), [((3.5, 6), 3.5), ((2.05, 2.3), 2.3)])
+def test_a_free_duration_stops_at_its_bound(bounds, duration):
+    assert solved(Transfer(HURRIED, [0, 0], [1, 0], duration=bounds)).duration == duration
+
+
+def test_a_moving_target_and_a_terminal_cost_of_time():
+    transfer = Transfer(
+        CART,
+        [0, 0],
+        [None, None],
+        duration=(1, 12),
+        arrival_conditions=[sympy.Eq(x, 1 + t / 10), v - 0.1],
+        terminal_cost=t**2 / 20,
+        time=t,
+    )
+    result = solved(transfer)
+    assert result.sample(result.duration).states[0] == pytest.approx(
+        [1 + result.duration / 10, 0.1]
+    )
+    assert result.cost == pytest.approx(assert_replays(transfer, result) + result.duration**2 / 20)
+    more, less = (
+        solved(replace(transfer, duration=result.duration + h)).cost for h in (1e-3, -1e-3)
+    )
+    assert (more - less) / 2e-3 == pytest.approx(0, abs=1e-5)
+    assert_costates_are_slopes(transfer, result)
+
+
+def test_leaving_from_anywhere_on_a_curve():
+    curve = [x**2 + 4 * v**2 - 0.25]
+    result = solved(Transfer(CART, [None, None], [2, 0], duration=3, departure_conditions=curve))
+    first = result.sample(0).states[0]
+    phase = math.atan2(2 * first[1], first[0])
+    assert math.hypot(first[0], 2 * first[1]) == pytest.approx(0.5)
+    same, more, less = (
+        solved(Transfer(CART, [math.cos(a) / 2, math.sin(a) / 4], [2, 0], duration=3)).cost
+        for a in (phase, phase + 1e-2, phase - 1e-2)
+    )
+    assert same == pytest.approx(result.cost)
+    assert min(more, less) > same
+    assert (more - less) / 2e-2 == pytest.approx(0, abs=1e-4)
+
+
+@pytest.mark.parametrize("duration", [3.0, 2.2])
+def test_a_quadratic_cost(duration):
+    transfer = Transfer(replace(CART, quadratic=True), [0, 0], [1, 0], duration=duration)
+    result, unbounded = solved(transfer), 12 / duration**3
+    assert result.cost == pytest.approx(assert_replays(transfer, result))
+    if 6 / duration**2 < 1:
+        assert result.cost == pytest.approx(unbounded)
+    else:
+        assert result.cost > unbounded
+        assert result.sample(0).throttle == pytest.approx(1)
+    assert_costates_are_slopes(transfer, result)
+
+
+@pytest.mark.parametrize("model", [WINDY, DRAGGY], ids=["jump", "kink"])
+def test_regions_are_crossed_exactly(model):
+    result = solved(transfer := Transfer(model, [0, 0], [1, 0], duration=2.6))
+    assert result.cost == pytest.approx(assert_replays(transfer, result, 1e-6))
+    assert result.evidence.hamiltonian_drift < 1e-7
+    assert_costates_are_slopes(transfer, result)
+
+
+def test_an_engine_that_is_off_in_a_shadow():
+    lit = sympy.Piecewise((0, (x > 0.02) & (x < 0.05)), (push, True))
+    model = replace(CART, thrust_matrix=[[0], [lit]], running_cost=lit)
+    result = solved(transfer := Transfer(model, [0, 0], [1, 0], duration=2.6))
+    assert result.cost == pytest.approx(assert_replays(transfer, result, 1e-6), rel=1e-5)
+    assert result.cost > solved(replace(transfer, model=CART)).cost
+    assert_costates_are_slopes(transfer, result)
+
+
+def test_a_study_of_a_general_transfer_is_stored_and_has_slopes(tmp_path):
+    transfer = Transfer(
+        CART,
+        [0, 0],
+        [None, 0],
+        duration=(1, 12),
+        arrival_conditions=[x - 5 * level],
+        terminal_cost=price * t,
+        time=t,
+    )
+    study = sweep(transfer, Axis("price", stop=0.8, points=3), out=tmp_path)
+    last = study.points[-1]
+    assert last.values == (0.8,)
+    assert last.derivatives[0] == pytest.approx(study.solution(-1).duration, rel=1e-3)
+    assert load_study(tmp_path, transfer).solution(-1).cost == pytest.approx(last.cost)
+    with pytest.raises(InputError, match="Pass that Transfer"):
+        load_study(tmp_path, CART).solution(-1)
+
+
+def test_a_study_of_free_thrust_and_a_negative_cost_has_no_false_events():
+    free = replace(CART, running_cost=0.0)
+    transfer = Transfer(free, [0, 0], [None, None], duration=2, terminal_cost=-x)
+    study = sweep(transfer, Axis("duration", stop=3, points=10))
+    assert study.points[-1].cost == pytest.approx(-4.5)
+    assert not any(point.event for point in study.points)
+
+
+def test_a_least_time_below_its_bound_is_named():
+    lifted = replace(CART, drift=[v, -0.5], one_way=True)
+    result = solve_transfer(Transfer(lifted, [0, 0], [1, 0], duration=(2.9, 9)), "time")
+    assert result.status == "not-converged"
+    assert "2.828" in result.reason
+
+
+def test_a_transfer_with_no_cost_is_refused():
+    with pytest.raises(InputError, match="nothing has a cost"):
+        solve_transfer(Transfer(replace(CART, running_cost=0.0), [0, 0], [1, 0], duration=3))
+
+
+def test_a_cost_that_a_parameter_makes_negative_is_refused():
+    with pytest.raises(InputError, match="thrust costs -1"):
+        Transfer(CART, [0, 0], [1, 0], duration=3, parameters={"push": -1})
+
+
+def test_a_singular_arc_is_named():
+    # Against a drag that grows as the square of the speed, the optimum cruises at part throttle.
+    result = solve_transfer(Transfer(replace(CART, drift=[v, -(v**2)]), [0, 0], [3, 0], duration=7))
+    assert "singular arc from about" in " ".join([result.reason, *result.notes])
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"duration": (3, 2)}, "least and its greatest"),
+        ({"arrival_conditions": [x - 1, v]}, "2 conditions, but 0 free"),
+        ({"terminal_cost": "x"}, "sympy expressions"),
+        ({"departure": [None, 0], "departure_conditions": [x - t], "time": t}, "the duration"),
+        ({"terminal_cost": x, "target_time": 1.0}, "target_time settles"),
+        ({"arrival": [None, 0], "target_time": 1.0}, "whole state"),
+    ],
+)
+def test_a_bad_transfer_is_refused(change, cause):
+    with pytest.raises(InputError, match=cause):
+        replace(Transfer(CART, [0, 0], [1, 0], duration=3), **change)
+
+
+@pytest.mark.parametrize(
+    ("name", "cost"),
+    [("greatest_radius", -1.5252776), ("lunar_landing", None), ("halo_to_halo", None)],
+)
+def test_an_example_draws_its_figure_and_flies_in_scipy(runs, tmp_path, monkeypatch, name, cost):
+    monkeypatch.setattr("sys.argv", [name, str(tmp_path)])
+    names = runpy.run_path(runs / f"transfers/{name}.py", run_name="__main__")
+    assert (tmp_path / f"{name}.png").exists()
+    assert cost is None or names["result"].cost == pytest.approx(cost, abs=1e-6)
+    assert_replays(names["transfer"], names["result"], 1e-5)
