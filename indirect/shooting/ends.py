@@ -107,11 +107,8 @@ def seed_departure(flow: Flow, problem: Problem, unknowns: Floats) -> bool:
     clear_bundle(flow.bundle)
     store(flow.bundle, 0, load(problem.departure.state, 0))
     _seed_end(flow, problem.departure, unknowns, DEPARTURE)
-    flow.parameters[END_TIME], count, is_free = (
-        0.0,
-        flow.departure_conditions,
-        problem.departure.is_free,
-    )
+    flow.parameters[END_TIME] = 0.0
+    count, is_free = flow.departure_conditions, problem.departure.is_free
     return not flow.departure or meet_conditions(
         flow, flow.departure, count, is_free, unknowns, DEPARTURE
     )
@@ -128,11 +125,8 @@ def seed_arrival(flow: Flow, problem: Problem, unknowns: Floats) -> bool:
     ):
         return False
     _seed_end(flow, problem.arrival, unknowns, ARRIVAL)
-    flow.parameters[END_TIME], count, is_free = (
-        problem.duration,
-        flow.arrival_conditions,
-        problem.arrival.is_free,
-    )
+    flow.parameters[END_TIME] = problem.duration
+    count, is_free = flow.arrival_conditions, problem.arrival.is_free
     if flow.arrival and not meet_conditions(flow, flow.arrival, count, is_free, unknowns, ARRIVAL):
         return False
     for slot in range(MASS):

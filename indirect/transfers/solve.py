@@ -121,6 +121,10 @@ class _Search:
             self.time_price = float(np.nanmax(blank.evaluate("primer", points)[:, COST_RATE]))
             self.incumbent.measure = lambda shot: self.time_price * shot.duration
 
+    @property
+    def _is_fixed(self) -> bool:
+        return self.low == self.high and not self.posed.is_timed
+
     def continue_from(self, old: Shot) -> bool:
         """Offer the extremal that continues an old one, and say whether there is one."""
         if (
@@ -144,8 +148,7 @@ class _Search:
     def run(self) -> None:
         """Race meshes from every start. Homotopies follow for the problems that suit them."""
         is_plain = not isinstance(self.model, ModelWithEnds) and self.model.running_cost != 0
-        is_fixed = self.low == self.high and not self.posed.is_timed
-        if is_plain and is_fixed and self.model.state_cost == 0:
+        if is_plain and self._is_fixed and self.model.state_cost == 0:
             coast = coasting(self.model, self.posed.problem(self.low))
             if self.incumbent.offer(coast, Strategy.COAST):
                 return
@@ -216,23 +219,17 @@ class _Search:
 
     def _meshes(self) -> Iterator[Mesh]:
         model, effort, bounds = self.model, self.incumbent.effort, (self.low, self.high)
+        is_simple = not (model.quadratic or boundaries_of(model)) and model.state_cost == 0
         for duration in reversed(self._durations()):
             problem = self._problem(duration)
-            if (
-                (clock := _clock_of(model, problem)) is not None
-                and self.low == self.high
-                and not self.posed.is_timed
-            ):
+            if self._is_fixed and (clock := _clock_of(model, problem)) is not None:
                 yield Mesh.straight(model, problem, clock)
                 yield Mesh.straight(model, problem, clock, 4.0)
                 return
-            rows = [
-                [*each.centre, each.mu, len(model.states) // 2]
-                for each in point_masses(model, problem)
-            ]
-            is_simple = not (model.quadratic or boundaries_of(model)) and model.state_cost == 0
+            attractors = point_masses(model, problem)
+            rows = [[*each.centre, each.mu, len(model.states) // 2] for each in attractors]
             masses = np.array(rows) if rows and is_simple else NO_MASSES
-            spirals = spiral_paths(model, problem, effort, self.incumbent.budget)
+            spirals = spiral_paths(model, problem, attractors, effort, self.incumbent.budget)
             for path in (*spirals, *first_paths(model, problem, effort)):
                 yield TimedMesh.along(model, self._problem, path, bounds, self.time_price, masses)
 

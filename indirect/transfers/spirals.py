@@ -42,18 +42,18 @@ class PointMass(NamedTuple):
     spin: float
 
 
-def spiral_paths(model: Model, problem: Problem, effort: float, budget: Budget) -> Iterator[Floats]:
-    """Paths as in `starts`; none if the model has no point mass or an end is not wholly given."""
+def spiral_paths(
+    model: Model, problem: Problem, masses: list[PointMass], effort: float, budget: Budget
+) -> Iterator[Floats]:
+    """Paths as in `starts`, about the model's masses; none if an end is not wholly given."""
     size = len(model.states)
     if any(problem[end]["is_free"][:size].any() for end in ENDS):
         return
-    masses = point_masses(model, problem)
     for each in masses:
         places = [problem[end]["state"][: size // 2] - each.centre[: size // 2] for end in ENDS]
         share = each.mu / max(other.mu for other in masses)
-        if share == 1 or np.linalg.norm(places, axis=1).max() < _HILL_RADII * (share / 3) ** (
-            1 / 3
-        ):
+        reach = _HILL_RADII * (share / 3) ** (1 / 3)
+        if share == 1 or np.linalg.norm(places, axis=1).max() < reach:
             yield from _about(each, model, problem, effort, budget)
 
 

@@ -32,9 +32,7 @@ def first_paths(model: Model, problem: Problem, effort: float) -> Iterator[Float
     first, last = (problem[end]["state"].copy() for end in ENDS)
     forward = _coast(model, problem, first, duration * shares)
     is_free = problem["arrival"]["is_free"] > 0
-    angles = [
-        model.states.index(each) for each in model.angles if is_free[model.states.index(each)]
-    ]
+    angles = [slot for slot in map(model.states.index, model.angles) if is_free[slot]]
     last[is_free] = forward[-1, is_free]
     backward = _coast(model, problem, last, duration * (shares - 1))
     for slot in angles:  # a free angle goes at a rate between those of the two ends
