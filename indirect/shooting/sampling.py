@@ -5,6 +5,7 @@ from costates.lanes import call
 from costates.layout import POINT
 from indirect.arrays import Floats
 from indirect.shooting.defects import load_problem, schedule_slots, seed_segment, segment_ends
+from indirect.shooting.ends import cost_of_time
 from indirect.shooting.flow import propagate, start_flow
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import copy
@@ -26,6 +27,15 @@ def end_points(
     copy(points[DEPARTURE_POINT], flow.bundle)
     seed_segment(flow, problem, grid, unknowns, len(grid) - 2, 0)
     copy(points[ARRIVAL_POINT], flow.bundle)
+
+
+@compiled
+def slope_by_duration(flow: Flow, problem: Problem, grid: Floats, unknowns: Floats) -> float:
+    """The cost's derivative by the duration."""
+    load_problem(flow, problem, LEAST_COST, unknowns)
+    flow.tolerance = _DRIFT_TOLERANCE
+    seed_segment(flow, problem, grid, unknowns, len(grid) - 2, 0)
+    return cost_of_time(flow, problem)
 
 
 @internal

@@ -30,7 +30,13 @@ from indirect.shooting.follow import PATH_TOLERANCE, follow
 from indirect.shooting.newton import INTEGRATION_MARGIN, newton
 from indirect.shooting.problem import LEAST_COST, PROBLEM, Problem, copied
 from indirect.shooting.quadrature import integral, sign_changes
-from indirect.shooting.sampling import ARRIVAL_POINT, apply_kernel, end_points, sample_segment
+from indirect.shooting.sampling import (
+    ARRIVAL_POINT,
+    apply_kernel,
+    end_points,
+    sample_segment,
+    slope_by_duration,
+)
 from indirect.status import Cause
 
 TOLERANCE = 1e-9
@@ -172,6 +178,11 @@ class Shot:
             return spent
         costates = self.end_points()[ARRIVAL_POINT, COSTATE:]
         return spent + 0.5 * softness * float(costates @ costates)
+
+    @property
+    def slope_by_duration(self) -> float:
+        """The cost's derivative by the duration. At a least time it is negative: more helps."""
+        return slope_by_duration(flow_for(self.model), self.problem, self.grid, self.unknowns)
 
     def _smooth_between(self) -> Floats:
         """The ends, the switches, and the crossings of any boundary."""

@@ -133,4 +133,4 @@ class TransferFamily(ShotFamily):
 
     def result(self, member: Member) -> TransferResult:
         """A transfer's result."""
-        return solved_transfer(member.solution.shot, self.units)
+        return solved_transfer(member.solution.shot, self.at(member.values))

@@ -6,11 +6,20 @@ from functools import cached_property
 import numpy as np
 import sympy
 
-from costates.layout import COAST_HAMILTONIAN, COST_RATE, COSTATE, PART_THROTTLE, SPACE, SWITCHING
+from costates.layout import (
+    COAST_HAMILTONIAN,
+    COST_RATE,
+    COSTATE,
+    MASS_COSTATE,
+    PART_THROTTLE,
+    SPACE,
+    SWITCHING,
+)
 from indirect.arrays import Floats
 from indirect.shooting.evidence import MOST_DRIFT, MOST_VIOLATION, measure_evidence
-from indirect.shooting.problem import FREE_DURATION, LEAST_COST, Problem
+from indirect.shooting.problem import FIND_DURATION, FIND_MASS, FREE_DURATION, LEAST_COST, Problem
 from indirect.shooting.quadrature import gauss_rule, panels
+from indirect.shooting.sampling import DEPARTURE_POINT
 from indirect.shooting.second_order import is_local_minimum
 from indirect.shooting.shot import TOLERANCE, Budget, Shot, flow_for
 
@@ -27,7 +36,7 @@ class Evidence:
         hamiltonian_drift: The range of the Hamiltonian, which should be constant, over its size.
         switching_violation: The furthest that the switching function has the wrong sign.
         is_local_minimum: The second-order test. It is False past a conjugate point, and None where
-            it does not decide: at a least time or greatest mass, or if the dynamics jump.
+            it does not decide, as where the dynamics jump.
     """
 
     residual: float
@@ -83,8 +92,7 @@ class Extremal:
         observed = self.shot.evaluate("primer", points)
         switching = self.shot.evaluate("switching", points)[:, SWITCHING]
         throttle = self.burning[np.searchsorted(self.edges[1:-1], times)].astype(float)
-        cost_rate = observed[:, COST_RATE]
-        hamiltonian = observed[:, COAST_HAMILTONIAN] + throttle * cost_rate * switching
+        cost_rate, hamiltonian = observed[:, COST_RATE], _summed(observed, throttle, switching)
         throttle += observed[:, PART_THROTTLE]
         return Controls(points, throttle, observed[:, :SPACE], switching, hamiltonian, cost_rate)
 
@@ -154,6 +162,11 @@ class Extremal:
         at_this_duration = is_local_minimum(shot, self.edges, self.burning)
         if not at_this_duration or shot.goal == LEAST_COST:
             return at_this_duration
+        # The edge of the reachable set is a least time or greatest mass if it moves the right way.
+        if shot.goal == FIND_DURATION:
+            return shot.slope_by_duration < 0
+        if shot.goal == FIND_MASS:
+            return bool(shot.end_points()[DEPARTURE_POINT, MASS_COSTATE] > 0)
         if shot.goal != FREE_DURATION or not (system := shot.linearised(Budget(), TOLERANCE)):
             return None
         # The last equation is the cost's slope by the duration, which is the last unknown.
@@ -163,4 +176,8 @@ class Extremal:
 def _hamiltonian(shot: Shot, points: Floats, throttle: Floats | None = None) -> Floats:
     observed, switching = shot.evaluate("primer", points), shot.evaluate("switching", points)
     on = switching[:, SWITCHING] < 0 if throttle is None else throttle
-    return observed[:, COAST_HAMILTONIAN] + on * observed[:, COST_RATE] * switching[:, SWITCHING]
+    return _summed(observed, on, switching[:, SWITCHING])
+
+
+def _summed(observed: Floats, throttle: np.ndarray, switching: Floats) -> Floats:
+    return observed[:, COAST_HAMILTONIAN] + throttle * observed[:, COST_RATE] * switching

@@ -5,13 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from costates.jit import compiled
-from indirect.arrays import Floats
-from indirect.shooting.defects import load_problem, seed_segment
-from indirect.shooting.ends import cost_of_time
-from indirect.shooting.flow_state import Flow
-from indirect.shooting.problem import FREE_DURATION, LEAST_COST, Problem, changed
-from indirect.shooting.shot import TOLERANCE, Budget, Shot, flow_for
+from indirect.shooting.problem import FREE_DURATION, LEAST_COST, changed
+from indirect.shooting.shot import TOLERANCE, Budget, Shot
 from indirect.shooting.switch_times import from_burns
 from indirect.status import Cause
 from indirect.transfers.reachable_set import seeking
@@ -21,19 +16,6 @@ from indirect.transfers.warm_start import moved
 _FIRST_STRIDE, _LONGEST_STRIDE, _SHORTEST_STRIDE, _STRIDES = 0.01, 0.1, 1e-5, 40
 _FLAT = 30 * TOLERANCE  # a slope that the solution's own error may cause
 _SHARE_PER_STRIDE = 0.2  # of the budget
-
-
-@compiled
-def _slope(flow: Flow, problem: Problem, goal: int, grid: Floats, unknowns: Floats) -> float:
-    load_problem(flow, problem, goal, unknowns)
-    flow.tolerance = TOLERANCE / 100
-    seed_segment(flow, problem, grid, unknowns, len(grid) - 2, 0)
-    return cost_of_time(flow, problem)
-
-
-def slope_by_duration(shot: Shot) -> float:
-    """The cost's derivative by the duration. At a least time it is negative: more time helps."""
-    return _slope(flow_for(shot.model), shot.problem, shot.goal, shot.grid, shot.unknowns)
 
 
 def at_fixed_duration(shot: Shot) -> Shot:
@@ -47,7 +29,7 @@ def at_best_duration(shot: Shot, bounds: tuple[float, float], budget: Budget) ->
     if shot.goal == FREE_DURATION:
         return shot if low <= shot.duration <= high else Cause.INADMISSIBLE
     for _ in range(_STRIDES):
-        slope = slope_by_duration(shot)
+        slope = shot.slope_by_duration
         wanted = min(max(shot.duration * (1 - math.copysign(stride, slope)), low), high)
         share, free = budget.share(_SHARE_PER_STRIDE), seeking(shot, FREE_DURATION)
         if abs(slope) < _FLAT and low < shot.duration < high and shot.cost != 0:

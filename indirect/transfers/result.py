@@ -12,7 +12,7 @@ from indirect.errors import InputError
 from indirect.shooting.shot import Shot
 from indirect.status import Cause, Status
 from indirect.transfers.extremal import Evidence, Extremal
-from indirect.transfers.units import Units
+from indirect.transfers.units import Posed, Units
 
 _ROUNDING = 1e-12  # by which a sample may lie past the end
 
@@ -49,6 +49,7 @@ class TransferResult:
     _units: Units = field(default=Units(()), repr=False, compare=False)
     duration: float | None = None
     notes: tuple[str, ...] = ()
+    _reverses: bool = field(default=False, repr=False, compare=False)
 
     @property
     def evidence(self) -> Evidence | None:
@@ -68,29 +69,36 @@ class TransferResult:
         points, primer = controls.points * self._units.point, controls.primer[:, :axes]
         length = np.linalg.norm(primer, axis=1, keepdims=True)
         direction = -primer / np.where(length > 0, length, 1.0)
+        throttle = controls.throttle
+        if self._reverses:
+            throttle, direction = np.ones_like(throttle), 2 * throttle[:, None] - 1
+        elif shot.model.one_way:
+            direction = np.ones_like(primer)
         return TransferSamples(
             times=times,
             states=points[:, :size],
             mass=points[:, MASS],
             costates=points[:, [*range(COSTATE, COSTATE + size), MASS_COSTATE]],
-            throttle=controls.throttle,
-            direction=np.ones_like(primer) if shot.model.one_way else direction,
+            throttle=throttle,
+            direction=direction,
             switching=controls.switching,
         )
 
 
-def solved_transfer(shot: Shot, units: Units, is_timed: bool = False) -> TransferResult:
+def solved_transfer(shot: Shot, posed: Posed) -> TransferResult:
     """The result that an exact solution stands for: ok if its evidence confirms it."""
     if not (found := Extremal(shot)).is_confirmed:
         return TransferResult(Status.NOT_CONVERGED, Cause.UNCONFIRMED.value)
+    units = posed.units
     return TransferResult(
         Status.OK,
-        cost=shot.duration * units.time if is_timed else found.cost * units.cost,
+        cost=shot.duration * units.time if posed.is_timed else found.cost * units.cost,
         final_mass=shot.final_mass * units.mass,
         switch_times=tuple(time * units.time for time in shot.switch_times),
         duration=shot.duration * units.time,
         _extremal=found,
         _units=units,
+        _reverses=posed.reverses,
     )
 
 

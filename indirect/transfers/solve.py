@@ -1,8 +1,8 @@
 """Solve a transfer in a user's own model, from several starts."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Literal
 
 import numpy as np
@@ -11,17 +11,19 @@ from costates.ends import ModelWithEnds
 from costates.layout import COST_RATE, MASS
 from costates.model import Model, boundaries_of
 from costates.stopwatch import Stopwatch
+from indirect.arrays import Floats
 from indirect.errors import InputError, check_name
 from indirect.shooting.problem import FIND_DURATION, Problem
 from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.shot import Budget, Shot
 from indirect.status import Cause, Status
+from indirect.transfers.collocation.blocks import TIME
 from indirect.transfers.collocation.families import Family, Rivals
-from indirect.transfers.collocation.links import TIME
 from indirect.transfers.collocation.mesh import Mesh
+from indirect.transfers.collocation.passing import PassingMesh
 from indirect.transfers.collocation.spacing import NO_MASSES
 from indirect.transfers.collocation.timed import TimedMesh
-from indirect.transfers.free_time import at_best_duration, at_fixed_duration, slope_by_duration
+from indirect.transfers.free_time import at_best_duration, at_fixed_duration
 from indirect.transfers.homotopies import RELAXATIONS, Relaxation, coasting, from_coast
 from indirect.transfers.incumbent import Incumbent, Strategy, checked_effort
 from indirect.transfers.posing import (
@@ -34,10 +36,10 @@ from indirect.transfers.posing import (
 from indirect.transfers.reachable_set import quickest, seeking
 from indirect.transfers.result import TransferResult, extremal_of, solved_transfer, units_behind
 from indirect.transfers.sharpening import unsmoothed
-from indirect.transfers.spirals import point_masses, spiral_paths
+from indirect.transfers.spirals import PointMass, mesh_masses, point_masses, spiral_paths
 from indirect.transfers.starts import first_paths
 from indirect.transfers.transfer import Transfer
-from indirect.transfers.units import Posed, units_of
+from indirect.transfers.units import Posed, is_time, units_of
 from indirect.transfers.warm_start import moved
 
 # Budgets of integration steps: for the meshes, for each homotopy, and for one flight.
@@ -46,12 +48,8 @@ _STEPS, _STEPS_PER_HOMOTOPY, _STEPS_PER_FLIGHT = 3_000_000, 300_000, 5000
 _RELAXATIONS = (*RELAXATIONS, Relaxation(0.6, 1000.0))
 _SEGMENTS = (2, 8)  # more are slower, but less sensitive
 _DURATIONS, _SHORTEST = 6, 0.02  # that a free one starts from; the least, as a share of the bound
-_UNBOUNDED = (
-    0.3,
-    0.5,
-    1.0,
-    2.5,
-)  # durations, beside the time that thrust needs to cover the distance
+_UNBOUNDED = (0.3, 0.5, 1.0, 2.5)  # durations, in the time that thrust needs for the distance
+_BIASES, _SHARE_TO_PURSUE = (1.0, 4.0), 0.45  # of straight meshes; of the budget, after ranking
 _SAMPLES = 200  # of the running cost
 
 
@@ -152,13 +150,14 @@ class _Search:
             coast = coasting(self.model, self.posed.problem(self.low))
             if self.incumbent.offer(coast, Strategy.COAST):
                 return
-        if len(self.model.states) <= TIME:
-            rivals = Rivals(self.incumbent, self._settled)
-            self.families = [rivals.add(mesh) for mesh in self._meshes()]
-            rivals.pursue()
+        if self._suits_meshes():
+            self._race()
         elif not is_plain:
-            cause = f"end conditions, a terminal cost and free thrust need at most {TIME} states"
-            raise InputError(cause, "remove a state, or pose the transfer without them")
+            raise InputError(
+                f"end conditions, a terminal cost and free thrust need at most {TIME} states "
+                "besides the time",
+                "remove a state; or make the last one the time, from 0 to None",
+            )
         if is_plain and self.posed.is_timed and not self.incumbent.best:
             least = self._quickest(self.high)
             self.incumbent.offer(least and self._settled(least), Strategy.GROWING_TIME)
@@ -166,6 +165,51 @@ class _Search:
             self._follow_homotopies()
             if not self.incumbent.best and (least := self._quickest(math.inf)):
                 self.least_duration = least.duration
+
+    def _suits_meshes(self) -> bool:
+        """A mesh keeps the time in the slot of a seventh state, which must therefore be that."""
+        transfer = self.posed.transfer
+        return len(self.model.states) <= TIME or (
+            is_time(self.model, TIME)
+            and (transfer.departure[TIME], transfer.arrival[TIME]) == (0, None)
+        )
+
+    def _race(self) -> None:
+        """About one mass its spirals are nearly always best, and other starts are a last resort."""
+        rivals, budget = Rivals(self.incumbent, self._settled), self.incumbent.budget
+        problems = [self._problem(duration) for duration in self._durations()]
+        problems = problems if self.posed.is_timed else problems[::-1]
+        if self._is_fixed and (clock := _clock_of(self.model, problems[0])) is not None:
+            heats = [(Mesh.straight(self.model, problems[0], clock, x) for x in _BIASES)]
+        else:
+            masses, effort = point_masses(self.model, problems[0]), self.incumbent.effort
+            spirals = (
+                x
+                for each in problems
+                for x in spiral_paths(self.model, each, masses, effort, budget)
+            )
+            plain = chain(
+                *zip(*(first_paths(self.model, each, effort) for each in problems), strict=True)
+            )
+            groups = (spirals, plain) if len(masses) == 1 else (chain(spirals, plain),)
+            heats = [(self._timed_mesh(path, masses) for path in paths) for paths in groups]
+        for meshes in heats:
+            reserve = _SHARE_TO_PURSUE * budget.steps
+            for mesh in meshes:
+                self.families.append(rivals.add(mesh))
+                if budget.steps < reserve:
+                    break
+            rivals.pursue()
+            if self.incumbent.best and self.incumbent.effort <= 1:
+                return
+
+    def _timed_mesh(self, path: Floats, attractors: list[PointMass]) -> TimedMesh:
+        model, bounds = self.model, (self.low, self.high)
+        is_simple = not (model.quadratic or boundaries_of(model)) and model.state_cost == 0
+        if not (attractors and is_simple):
+            return TimedMesh.along(model, self._problem, path, bounds, self.time_price, NO_MASSES)
+        masses = mesh_masses(attractors, model, self._problem(float(path[-1, TIME])))
+        return PassingMesh.along(model, self._problem, path, bounds, self.time_price, masses)
 
     def _quickest(self, limit: float) -> Shot | Cause:
         budget = Budget(_STEPS_PER_HOMOTOPY, _STEPS_PER_FLIGHT)
@@ -184,7 +228,7 @@ class _Search:
     def _settled(self, shot: Shot) -> Shot | Cause:
         """An extremal at a duration that is allowed and, if that is free, best."""
         if self.posed.is_timed:
-            if slope_by_duration(shot) > 0:  # the target leaves the reachable set there
+            if shot.slope_by_duration > 0:  # the target leaves the reachable set there
                 return Cause.INADMISSIBLE
             self.least_duration = min(self.least_duration, shot.duration)
             return shot if self.low <= shot.duration <= self.high else Cause.INADMISSIBLE
@@ -217,22 +261,6 @@ class _Search:
         needed = distance / acceleration if acceleration > 0 else 1.0
         return sorted({min(max(x * needed, self.low), self.high) for x in _UNBOUNDED})
 
-    def _meshes(self) -> Iterator[Mesh]:
-        model, effort, bounds = self.model, self.incumbent.effort, (self.low, self.high)
-        is_simple = not (model.quadratic or boundaries_of(model)) and model.state_cost == 0
-        for duration in reversed(self._durations()):
-            problem = self._problem(duration)
-            if self._is_fixed and (clock := _clock_of(model, problem)) is not None:
-                yield Mesh.straight(model, problem, clock)
-                yield Mesh.straight(model, problem, clock, 4.0)
-                return
-            attractors = point_masses(model, problem)
-            rows = [[*each.centre, each.mu, len(model.states) // 2] for each in attractors]
-            masses = np.array(rows) if rows and is_simple else NO_MASSES
-            spirals = spiral_paths(model, problem, attractors, effort, self.incumbent.budget)
-            for path in (*spirals, *first_paths(model, problem, effort)):
-                yield TimedMesh.along(model, self._problem, path, bounds, self.time_price, masses)
-
     def result(self) -> TransferResult:
         """The best that was found, or why there is none."""
         incumbent, units = self.incumbent, self.posed.units
@@ -245,7 +273,7 @@ class _Search:
                 f"has a singular arc from about {start:.4g} to {end:.4g}, and those are not solved"
             )
         if incumbent.best:
-            result = solved_transfer(incumbent.best, units, self.posed.is_timed)
+            result = solved_transfer(incumbent.best, self.posed)
             notes = (f"a cheaper path {words if singular else 'was seen, but did not converge'}",)
             return (
                 replace(result, notes=notes)

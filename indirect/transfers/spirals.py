@@ -19,9 +19,10 @@ from costates.two_body import cartesian, equinoctial
 from indirect.arrays import Floats
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Budget
+from indirect.transfers.collocation.blocks import TIME
 from indirect.transfers.collocation.families import Rivals
-from indirect.transfers.collocation.links import TIME
 from indirect.transfers.collocation.mesh import Mesh
+from indirect.transfers.collocation.spacing import MASSES, Masses
 from indirect.transfers.collocation.timed import coast_rates
 from indirect.transfers.incumbent import Incumbent
 from indirect.transfers.posing import ENDS, at_rest, pose, thrust_acceleration
@@ -30,6 +31,7 @@ from indirect.transfers.revolutions import LONGITUDE, equinoctial_problems, own_
 # All by trial.
 _CLOSE = 1e-4  # a distance from a mass at which nothing else pulls
 _HILL_RADII = 2.5  # within so many, a lesser mass may be the one to go round
+_CLOSEST = 0.02  # Hill radii, which is inside both the Earth and the Moon
 _COUNTS, _KEPT, _FINER = 5, 2, 1e-9  # revolution counts that are tried, and kept; a mesh error
 _LEAST_FLOW = 1e-3  # of the thrust: the Kepler model needs a cost
 
@@ -50,10 +52,10 @@ def spiral_paths(
     if any(problem[end]["is_free"][:size].any() for end in ENDS):
         return
     for each in masses:
-        places = [problem[end]["state"][: size // 2] - each.centre[: size // 2] for end in ENDS]
-        share = each.mu / max(other.mu for other in masses)
-        reach = _HILL_RADII * (share / 3) ** (1 / 3)
-        if share == 1 or np.linalg.norm(places, axis=1).max() < reach:
+        is_near = _distances(each, size // 2, problem).max() < _HILL_RADII * _hill_radius(
+            each, masses
+        )
+        if is_near or each.mu == max(other.mu for other in masses):
             yield from _about(each, model, problem, effort, budget)
 
 
@@ -88,6 +90,31 @@ def point_masses(model: Model, problem: Problem) -> list[PointMass]:
         if still < 0:
             found.append(PointMass(centre, -still * _CLOSE**2, (moving - still) / 2))
     return found
+
+
+def mesh_masses(masses: list[PointMass], model: Model, problem: Problem) -> Masses:
+    """The masses as a mesh needs them, each with a distance that it keeps from them."""
+    axes = len(model.states) // 2
+    rows = [
+        (
+            each.centre,
+            axes,
+            each.mu,
+            min(_CLOSEST * _hill_radius(each, masses), _distances(each, axes, problem).min() / 2),
+        )
+        for each in masses
+    ]
+    return np.array(rows, MASSES)
+
+
+def _hill_radius(mass: PointMass, masses: list[PointMass]) -> float:
+    return math.cbrt(mass.mu / max(other.mu for other in masses) / 3)
+
+
+def _distances(mass: PointMass, axes: int, problem: Problem) -> Floats:
+    """Of the two ends from a mass."""
+    places = [problem[end]["state"][:axes] - mass.centre[:axes] for end in ENDS]
+    return np.linalg.norm(places, axis=1)
 
 
 def _turned(states: Floats, angles: Floats) -> Floats:

@@ -13,7 +13,7 @@ from costates.model import Model
 from indirect.arrays import Floats
 from indirect.shooting.defects import BACKWARD, FORWARD
 from indirect.shooting.problem import Problem, changed
-from indirect.transfers.collocation.links import TIME
+from indirect.transfers.collocation.blocks import TIME
 from indirect.transfers.homotopies import JUST_AFTER
 from indirect.transfers.posing import ENDS, at_rest
 

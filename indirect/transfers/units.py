@@ -57,12 +57,18 @@ def _typical_state(transfer: Transfer) -> Floats:
     return np.array([next((x for x in pair if x is not None), 1.0) for pair in pairs])
 
 
+def is_time(model: Model, slot: int) -> bool:
+    """Whether a state only counts the time."""
+    return bool((model.drift[slot] - 1).is_zero and model.thrust_matrix[slot, :].is_zero_matrix)
+
+
 def units_of(transfer: Transfer) -> Units:
     """The states that thrust moves share one scale, and the others follow from the drift."""
     model, state, (low, high) = transfer.model, _typical_state(transfer), bounds_of(transfer)
     is_angle = np.array([each in model.angles for each in model.states])
     ends = np.nan_to_num(np.array([transfer.departure, transfer.arrival], dtype=float))
-    sizes = np.where(is_angle, 0.0, np.abs(ends).max(axis=0))
+    is_clock = np.array([is_time(model, slot) for slot in range(len(state))])
+    sizes = np.where(is_angle | is_clock, 0.0, np.abs(ends).max(axis=0))
     slopes = _evaluated(transfer, _slopes(model), state).reshape(len(state), -1)
     turning = _evaluated(transfer, list(model.drift), state) * is_angle
     rate = max(np.abs(np.linalg.eigvals(slopes * ~is_angle)).max(), turning.max())
@@ -80,6 +86,7 @@ def units_of(transfer: Transfer) -> Units:
     level = max(sizes[reach > 0] / reach[reach > 0], default=0.0) or time
     pushed = np.array([_power_of_two(each) for each in level * pushes]) * (pushes > 0)
     states = np.where(pushes > 0, pushed, np.where(reach > 0, time * (slopes @ pushed), sizes))
+    states[is_clock] = time
     mass = _power_of_two(transfer.mass)
     running, other, terminal = _evaluated(
         transfer, [model.running_cost, model.state_cost, transfer.terminal_cost], state
@@ -128,6 +135,13 @@ def _scaled(model: Model, units: Units, is_timed: bool) -> Model:
     )
 
 
+@lru_cache
+def _from_reverse(model: Model) -> Model:
+    """The same dynamics, with full reverse as the drift and a one-way engine twice as strong."""
+    drift = [rate - push for rate, push in zip(model.drift, model.thrust_matrix, strict=True)]
+    return replace(model, drift=drift, thrust_matrix=2 * model.thrust_matrix, one_way=True)
+
+
 _with_ends = lru_cache(with_ends)
 
 
@@ -167,7 +181,16 @@ class Posed:
             if self.is_timed
             else transfer.terminal_cost.xreplace(scaled) / sympy.Rational(units.cost)
         )
-        return _with_ends(_scaled(transfer.model, units, self.is_timed), first, last, cost)
+        model = _scaled(transfer.model, units, self.is_timed)
+        return _with_ends(_from_reverse(model) if self.reverses else model, first, last, cost)
+
+    @property
+    def reverses(self) -> bool:
+        """Whether the engine has one axis and never stops, so that its switches are reversals."""
+        model = self.transfer.model
+        is_free = self.is_timed or model.running_cost == 0
+        has_one_axis = model.thrust_matrix.cols == 1 and not model.one_way
+        return bool(is_free and has_one_axis and model.mass_flow == 0)
 
     def _size_of(self, condition: sympy.Expr) -> sympy.Rational:
         """How much a condition changes with the states, if that is far from one."""

@@ -10,7 +10,7 @@ import pytest
 import sympy
 from scipy.integrate import solve_ivp
 
-from costates import Model
+from costates import Model, cartesian, three_body
 from indirect import Axis, InputError, Transfer, load_study, solve_transfer, sweep
 
 x, v, m, t, push, price, level = sympy.symbols("x v m t push price level")
@@ -82,6 +82,21 @@ def test_least_time_is_the_textbooks():
     lifted = replace(CART, drift=[v, -0.5], one_way=True)  # it accelerates by a half either way
     result = solved(transfer := Transfer(lifted, [0, 0], [1, 0], duration=(0, math.inf)), "time")
     assert result.duration == result.cost == pytest.approx(2 * math.sqrt(2))
+    assert_replays(transfer, result)
+
+
+# On a spring the cart goes round circles about 1 and -1, whose radii are 2 and then 1.
+@pytest.mark.parametrize(
+    ("drift", "duration"),
+    [(0, 2), (-x, math.acos(7 / 8) + math.acos(1 / 4))],
+    ids=["free", "spring"],
+)
+def test_a_two_way_engine_reverses_for_the_least_time(drift, duration):
+    transfer = Transfer(replace(CART, drift=[v, drift]), [-1, 0], [0, 0], duration=(0, 12))
+    result = solved(transfer, "time")
+    assert result.duration == pytest.approx(duration)
+    assert len(result.switch_times) == 1
+    assert result.sample(np.linspace(0, result.duration)).throttle == pytest.approx(1)
     assert_replays(transfer, result)
 
 
@@ -243,3 +258,87 @@ def test_an_example_draws_its_figure_and_flies_in_scipy(runs, tmp_path, monkeypa
     assert (tmp_path / f"{name}.png").exists()
     assert cost is None or names["result"].cost == pytest.approx(cost, abs=1e-6)
     assert_replays(names["transfer"], names["result"], 1e-5)
+
+
+def bicircular():
+    """Three bodies and the Sun's turning tide, which needs the time as a seventh state."""
+    base = three_body()
+    along = sympy.Matrix([sympy.cos(0.925 * t), -sympy.sin(0.925 * t), 0])
+    place = sympy.Matrix(base.states[:3])
+    tide = 0.0056 * (3 * place.dot(along) * along - place)
+    drift = [*base.drift[:3], *(sympy.Matrix(base.drift[3:]) + tide), 1]
+    matrix = [*base.thrust_matrix.tolist(), [0, 0, 0]]
+    return replace(base, states=[*base.states, t], drift=drift, thrust_matrix=matrix, chart=None)
+
+
+def test_six_states_and_the_time_take_end_conditions():
+    model = bicircular()
+    x, y = model.states[:2]
+    transfer = Transfer(
+        model,
+        [0.82, 0, 0.01, 0, 0.13, 0, 0],
+        [None, None, 0.02, 0, 0, 0, None],
+        duration=1.5,
+        arrival_conditions=[(x - 0.85) ** 2 + y**2 - 0.02**2],
+        parameters={"thrust": 0.3, "exhaust_speed": 20},
+    )
+    result = solved(transfer)
+    last = result.sample(1.5)
+    assert math.hypot(last.states[0, 0] - 0.85, last.states[0, 1]) == pytest.approx(0.02)
+    assert last.costates[0, 0] * last.states[0, 1] == pytest.approx(
+        last.costates[0, 1] * (last.states[0, 0] - 0.85), abs=1e-9
+    )
+    assert_replays(transfer, result, 1e-6)
+    with pytest.raises(InputError, match="make the last one the time"):
+        solve_transfer(replace(transfer, departure=[*transfer.departure[:6], 1.0]))
+
+
+def test_a_transfer_may_start_in_shadow():
+    lit = sympy.Piecewise((0, x < 0.02), (push, True))
+    model = replace(CART, thrust_matrix=[[0], [lit]], running_cost=lit)
+    result = solved(transfer := Transfer(model, [0, 0.1], [1, 0], duration=(2.5, 4)))
+    assert result.cost == pytest.approx(assert_replays(transfer, result, 1e-6), rel=1e-5)
+
+
+def test_a_transfer_that_seems_too_short_says_how_long_it_needs():
+    ends = (1, 0, 0, 0, 1, 0), (-1, 0.6, 0.02, -0.47, -0.79, 0)
+    result = solve_transfer(Transfer(cartesian(), *ends, duration=1.5, parameters={"thrust": 0.2}))
+    assert result.status == "not-converged"
+    assert "too short" in result.reason
+
+
+def test_a_grid_with_the_duration_in_its_cost_is_shared_out():
+    transfer = Transfer(CART, [0, 0], [1, 0], duration=(1, 12), terminal_cost=price * t, time=t)
+    axes = Axis("price", stop=0.6, points=2), Axis("push", stop=1.2, points=2)
+    alone, shared = (sweep(transfer, *axes, jobs=jobs).points for jobs in (1, 2))
+    assert [each.cost for each in shared] == pytest.approx([each.cost for each in alone])
+
+
+def test_a_least_time_has_the_second_order_test():
+    ends = (1, 0, 0, 0, 1, 0), (-1.1, 0.9, 0, -0.55, -0.62, 0)
+    engine = {"thrust": 0.1, "exhaust_speed": 20}
+    result = solved(Transfer(cartesian(), *ends, duration=(0, 9), parameters=engine), "time")
+    assert result.evidence.is_local_minimum is True
+
+
+def test_a_least_time_over_a_hill_is_a_saddle():
+    """A puck that is aimed at the top of a hill can go straight over, but sooner round a side."""
+    y, w, height = sympy.symbols("y w height")
+    hill = height * sympy.exp(-(x**2) - y**2)
+    model = Model(
+        states=[x, y, v, w],
+        mass=m,
+        drift=[v, w, -hill.diff(x), -hill.diff(y)],
+        thrust_matrix=[[0, 0], [0, 0], [1, 0], [0, 1]],
+        mass_flow=0,
+        running_cost=1,
+        parameters={height: 0.0},
+    )
+    transfer = Transfer(model, [-3, 0, 1, 0], [3, 0, None, None], duration=(0, 12))
+    verdicts, result = [], None
+    for value in np.linspace(0, 3.2, 9):
+        result = solved(replace(transfer, parameters={"height": value}), "time", guess=result)
+        verdicts.append(result.evidence.is_local_minimum)
+    assert (verdicts[0], verdicts[-1]) == (True, False)
+    aside = replace(transfer, departure=[-3, 1e-3, 1, 0], parameters={"height": 3.2})
+    assert solved(aside, "time").duration < result.duration - 0.01

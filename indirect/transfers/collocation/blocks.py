@@ -6,8 +6,12 @@ import numpy as np
 
 from costates.jit import internal
 from costates.lanes import load, splat, store
-from costates.layout import SLOTS
+from costates.layout import MASS, SLOTS
 from indirect.arrays import Floats
+
+TIME = MASS - 1  # the slot of a node that holds its time
+LEFT, RIGHT, CONCAVITY = range(3)  # the blocks that a link is worked out in
+WORK_BLOCKS = 3
 
 NODE = np.dtype(
     [
@@ -34,6 +38,19 @@ def add_product(target: Floats, factor: float, left: Floats, right: Floats) -> N
         for inner in range(SLOTS):
             total = total + left[inner, row] * load(right, inner)
         store(target, row, load(target, row) + factor * total)
+
+
+@internal
+def add_square(nodes: Nodes, weight: float, value: float, before: Floats, after: Floats) -> None:
+    """Add half a weighted square, of a value that has these derivatives by the first two nodes."""
+    first, second = nodes[0], nodes[1]
+    for slot in range(SLOTS):
+        one, two = weight * before[slot], weight * after[slot]
+        first.gradient[slot] += value * one
+        second.gradient[slot] += value * two
+        store(first.own, slot, load(first.own, slot) + one * load(before, 0))
+        store(first.onward, slot, load(first.onward, slot) + one * load(after, 0))
+        store(second.own, slot, load(second.own, slot) + two * load(after, 0))
 
 
 @internal

@@ -8,7 +8,8 @@ from costates.layout import COSTATE, END_TIME, SLOTS, TERMINAL_COST, TERMINAL_RA
 from indirect.arrays import Floats
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.transversality import linearise_end
-from indirect.transfers.collocation.links import TIME, Link
+from indirect.transfers.collocation.blocks import TIME
+from indirect.transfers.collocation.links import Link
 
 
 @internal

@@ -12,11 +12,18 @@ from indirect.shooting.defects import load_problem
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import dot
 from indirect.shooting.problem import LEAST_COST, Problem
-from indirect.transfers.collocation.blocks import NODE, Nodes, clear, factorise, solve
-from indirect.transfers.collocation.conditions import add_conditions, conditions_action
-from indirect.transfers.collocation.excess import add_excess, excess_action
-from indirect.transfers.collocation.links import WORK_BLOCKS, Links, add_link, link_action
-from indirect.transfers.collocation.spacing import add_spacing, spacing_action
+from indirect.transfers.collocation.action import Path, action_of, linearise
+from indirect.transfers.collocation.bending import fill_bend, foresee_costates, steady_costates
+from indirect.transfers.collocation.blocks import (
+    NODE,
+    WORK_BLOCKS,
+    Nodes,
+    factorise,
+    solve,
+)
+from indirect.transfers.collocation.ending import Ending
+from indirect.transfers.collocation.links import Links
+from indirect.transfers.collocation.spacing import Masses
 
 _MAX_ITERATIONS = 80
 _FAR_OFF, _ROUGHLY = 2.0, 3e-3  # an action this many times the typical one need not be precise
@@ -25,59 +32,8 @@ _ARMIJO, _BACKTRACKING, _SHORTEST_SHARE = 0.1, 0.2, 1e-6  # a usual line search
 # step or two after the mesh has changed, and so it falls faster.
 _LEAST_DAMPING, _LIGHT_DAMPING, _HEAVY_DAMPING, _GREATEST_DAMPING = 1e-3, 0.1, 10.0, 1e12
 _DAMPING_RATIO, _HEAVY_RATIO, _POOR_SHARE = 4.0, 30.0, 0.01
-
-
-@internal
-def _action(flow: Flow, problem: Problem, states: Floats, links: Links, masses: Floats) -> float:
-    total = 0.0
-    for index in range(1, len(states)):
-        total += link_action(flow, states[index - 1], states[index], links[index], len(masses) > 0)
-        if math.isnan(total):
-            break
-        if len(masses):
-            total += spacing_action(
-                states[index - 1], states[index], masses, links[index], flow.trial
-            )
-    if problem.departure.excess_speed > 0.0:
-        total += excess_action(flow, problem.departure, states[0], links[0])
-    if problem.arrival.excess_speed > 0.0:
-        total += excess_action(flow, problem.arrival, states[-1], links[-1])
-    if flow.departure:
-        total += conditions_action(flow, flow.departure, states[0], links[0])
-    if flow.arrival:
-        total += conditions_action(flow, flow.arrival, states[-1], links[-1])
-    return total
-
-
-@internal
-def _linearise(
-    flow: Flow,
-    problem: Problem,
-    states: Floats,
-    links: Links,
-    masses: Floats,
-    nodes: Nodes,
-    work: Floats,
-) -> bool:
-    for index in range(len(nodes)):
-        clear(nodes[index].own)
-        clear(nodes[index].onward)
-        store(nodes[index].gradient, 0, splat(0.0))
-    for index in range(1, len(states)):
-        left, right = states[index - 1], states[index]
-        if not add_link(flow, left, right, links[index], nodes[index - 1 :], work, len(masses) > 0):
-            return False
-        if len(masses):
-            add_spacing(left, right, masses, links[index], nodes[index - 1 :], work[0])
-    if problem.departure.excess_speed > 0.0:
-        add_excess(flow, states[0], links[0], nodes[0])
-    if problem.arrival.excess_speed > 0.0:
-        add_excess(flow, states[-1], links[-1], nodes[-1])
-    if flow.departure:
-        add_conditions(flow, flow.departure, states[0], links[0], nodes[0])
-    if flow.arrival:
-        add_conditions(flow, flow.arrival, states[-1], links[-1], nodes[-1])
-    return True
+# The error of a bent step grows so fast with its length that a little less of it will often do.
+_BENT_BACKTRACKING, _BENT_POOR_SHARE, _BENT_RATIO = 0.5, 0.3, 3.0
 
 
 @internal
@@ -112,7 +68,33 @@ def _move(states: Floats, share: float, step: Floats) -> None:
 
 
 @internal
-def _next_damping(damping: float, share: float) -> float:
+def _search_line(
+    flow: Flow,
+    problem: Problem,
+    path: Path,
+    step: Floats,
+    bend: Floats,
+    action: float,
+    promise: float,
+) -> tuple[float, float]:
+    """Move the path by a share of its step that gains enough. Returns that, and the new action."""
+    share, taken, is_bent = 1.0, 0.0, len(path.masses) > 0
+    while True:
+        _move(path.states, share - taken, step)
+        if is_bent:
+            _move(path.states, share**2 - taken**2, bend)
+        taken, reached = share, action_of(flow, problem, path)
+        if reached <= action - _ARMIJO * share * promise or share <= _SHORTEST_SHARE:
+            return share, reached
+        vertex = share**2 * promise / (reached - action + 2.0 * share * promise)
+        least = share * (_BENT_BACKTRACKING if is_bent and share > _BACKTRACKING else _BACKTRACKING)
+        share = vertex if vertex > least else least
+
+
+@internal
+def _next_damping(damping: float, share: float, is_bent: bool) -> float:
+    if is_bent and share < _BENT_POOR_SHARE:
+        return max(_BENT_RATIO * damping, _LEAST_DAMPING)
     if share < _POOR_SHARE:
         return max(_DAMPING_RATIO * damping, _LEAST_DAMPING)
     if damping > _HEAVY_DAMPING and share >= _BACKTRACKING:
@@ -126,8 +108,9 @@ def descend(
     problem: Problem,
     states: Floats,
     links: Links,
-    masses: Floats,
+    masses: Masses,
     metric: Floats,
+    ending: Ending,
     typical: float,
     enough: float,
 ) -> tuple[float, bool]:
@@ -137,31 +120,35 @@ def descend(
     `enough` is the share of a `typical` action that may be left to gain.
     """
     load_problem(flow, problem, LEAST_COST, states[0])
-    nodes, factors = np.empty(len(states), NODE), np.empty(len(states), NODE)
-    step, work = np.empty_like(states), np.empty((WORK_BLOCKS, SLOTS, SLOTS))
-    action, damping = _action(flow, problem, states, links, masses), _LIGHT_DAMPING / _DAMPING_RATIO
+    count, is_bent = len(states), len(masses) > 0
+    nodes, factors = np.empty(count, NODE), np.empty(count, NODE)
+    step, bend, foreseen = np.empty_like(states), np.empty_like(states), np.empty_like(states)
+    work = np.empty((count if is_bent else 1, WORK_BLOCKS, SLOTS, SLOTS))
+    path = Path(states, links, masses, ending, work)
+    action, damping = action_of(flow, problem, path), _LIGHT_DAMPING / _DAMPING_RATIO
+    for index in range(1, count):
+        store(links[index].steady, 0, load(links[index].costates, 0))
     for _ in range(_MAX_ITERATIONS):
-        flow.steps_left -= len(states)  # a node is about as much work as a step of the integrator
-        if math.isnan(action) or not _linearise(flow, problem, states, links, masses, nodes, work):
+        flow.steps_left -= count  # a node is about as much work as a step of the integrator
+        if math.isnan(action) or not linearise(flow, problem, path, nodes):
             return math.nan, False
         _hold_fixed(nodes, metric)
-        while not factorise(nodes, metric, damping, factors, work[0]):
+        while not factorise(nodes, metric, damping, factors, work[0, 0]):
             damping = max(_DAMPING_RATIO * damping, _LEAST_DAMPING)
             if damping > _GREATEST_DAMPING:
                 return math.nan, False
-        promise, share = _newton_step(nodes, factors, step), 1.0
-        _move(states, share, step)
-        reached = _action(flow, problem, states, links, masses)
-        while not reached <= action - _ARMIJO * share * promise and share > _SHORTEST_SHARE:
-            vertex = share**2 * promise / (reached - action + 2.0 * share * promise)
-            shorter = vertex if vertex > _BACKTRACKING * share else _BACKTRACKING * share
-            _move(states, shorter - share, step)
-            share, reached = shorter, _action(flow, problem, states, links, masses)
-        action, size = reached, max(reached / typical, 1.0)
+        promise = _newton_step(nodes, factors, step)
+        if is_bent:
+            fill_bend(flow, path, step, metric, factors, bend)
+            foresee_costates(path, step, foreseen)
+        share, action = _search_line(flow, problem, path, step, bend, action, promise)
+        if is_bent:
+            steady_costates(links, share, foreseen)
+        size = max(action / typical, 1.0)
         allowed = enough * typical if size < _FAR_OFF else _ROUGHLY * action
         if promise < allowed and damping < _LIGHT_DAMPING * size:
             return action, True
         if flow.steps_left <= 0:
             break
-        damping = _next_damping(damping, share)
+        damping = _next_damping(damping, share, is_bent)
     return action, False

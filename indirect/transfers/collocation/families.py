@@ -3,52 +3,24 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from costates.layout import MASS
-from indirect.shooting.shot import Budget, Shot
+from indirect.shooting.shot import Shot
 from indirect.status import Cause
-from indirect.transfers.collocation.handover import by_burns, by_smoothing, resembles
-from indirect.transfers.collocation.links import TIME
-from indirect.transfers.collocation.mesh import Mesh
+from indirect.transfers.collocation.handover import resembles
+from indirect.transfers.collocation.mesh import FEW_TURNS, Mesh
+from indirect.transfers.collocation.stages import PASSING_STAGES, STAGES, Stage
 from indirect.transfers.incumbent import Incumbent, Strategy
 
-
-class _Stage(NamedTuple):
-    """One relaxation of a mesh, after a refinement to `mesh_error` if that is finite.
-
-    A family that trails the best at this stage by more than `catching_up` of the cost is dropped.
-    """
-
-    smoothing: float
-    softness: float
-    mesh_error: float
-    catching_up: float
-    handovers: tuple[Callable[[Mesh, Budget], Shot | Cause], ...] = ()
-
-
-# By trial. No family was seen to make up half as much as `catching_up`.
-_STAGES = (
-    _Stage(0.3, 0.3, math.inf, 0.3),
-    _Stage(0.2, 0.06, 1e-2, 0.08),
-    _Stage(0.07, 0.1, math.inf, 0.02),
-    _Stage(0.02, 0.1, 2e-3, 0.01),
-    _Stage(0.01, 0.06, math.inf, 0.005, (by_burns,)),
-    _Stage(0.005, 0.1, 5e-4, 0.005, (by_burns, by_smoothing)),
-    _Stage(0.002, 0.06, math.inf, 0.002, (by_burns,)),
-    _Stage(0.001, 0.1, 2e-4, 0.002, (by_burns, by_smoothing)),
-    _Stage(4e-4, 0.06, math.inf, 0.002, (by_burns,)),
-    _Stage(1e-4, 0.06, math.inf, 0.002, (by_burns,)),
-)
 _RANKING_STAGES, _SOFTEST = 2, 2.0
 _ENOUGH = 2e-3  # of the cost that a relaxation may leave to gain, for each unit of smoothing
 _MESH_ERROR = 0.03  # of the cost, at the most
 _RUNNERS_UP = 0.01  # families this close to the best are solved too
-_FEW_TURNS = 4  # with more, the costs of two families differ by less and more predictably
 _SAME, _NEGLIGIBLE = 1e-7, 1e-3  # shares of the cost: within a solution's error, and a mesh's
+_HOPELESS = 30.0  # typical costs behind another, after one relaxation
 _MOST_SHRINKING = 10.0  # of the typical cost, from one stage to the next
 _SURELY_SPENT = 0.8  # of the mass, by a family whose mesh has run out of it
-_SHARE_PER_HANDOVER, _SHARE_PER_FAMILY = 0.1, 0.12  # shares of the budget
+_SHARE_PER_HANDOVER = 0.1  # of the budget
 
 
 @dataclass(eq=False)
@@ -62,10 +34,26 @@ class Family:
     original: "Family | None" = None
 
     @property
-    def rank(self) -> tuple[bool, int, float]:
-        """The least is the most promising. A timed mesh that has not settled may be far off."""
-        is_doubtful = self.mesh.clock == TIME and not self.mesh.is_minimum
-        return is_doubtful, -len(self.actions), self.actions[-1]
+    def stages(self) -> tuple[Stage, ...]:
+        """Those that suit its mesh."""
+        return PASSING_STAGES if len(self.mesh.masses) else STAGES
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """The least is the most promising."""
+        return -len(self.actions) * self.mesh.is_steady, self.actions[-1]
+
+    def repeats(self, other: "Family") -> bool:
+        """Whether its mesh has settled where that of another did, at the same stage."""
+        stage = len(self.actions) - 1
+        return (
+            stage < len(other.actions)
+            and self.mesh.is_minimum
+            and math.isclose(self.actions[stage], other.actions[stage], rel_tol=_NEGLIGIBLE)
+            and math.isclose(
+                self.mesh.blank.duration, other.mesh.blank.duration, rel_tol=_RUNNERS_UP
+            )
+        )
 
     def is_out_of_reach(self, incumbent: Incumbent) -> bool:
         """Whether the least that it costs to fly, or to miss, is more than the craft can spend."""
@@ -81,10 +69,9 @@ class Family:
     def trails(self, leader: "Family", effort: float) -> bool:
         """Whether it is too far behind another, at the last stage that both have passed."""
         stage = min(len(self.actions), len(leader.actions)) - 1
-        closeness = (
-            1.0 if leader.mesh.clock == TIME else min(1.0, _FEW_TURNS / leader.mesh.turns) ** 2
+        margin = (
+            leader.mesh.closeness * effort * (self.stages[stage].catching_up + effort * _RUNNERS_UP)
         )
-        margin = closeness * effort * (_STAGES[stage].catching_up + effort * _RUNNERS_UP)
         return self.actions[stage] > leader.actions[stage] + margin * leader.mesh.typical_cost
 
 
@@ -98,6 +85,7 @@ class Rivals:
         self._settle = settle
         self._incumbent, self._typical_costs = incumbent, list[float]()
         self._waiting: list[Family] = []
+        self._pursued: list[Family] = []
         self.winner: Family | None = None
 
     @property
@@ -111,12 +99,17 @@ class Rivals:
         is_doubtful = self._waiting and all(
             each.is_out_of_reach(self._incumbent) for each in self._waiting
         )
-        if is_doubtful and mesh.turns > _FEW_TURNS:  # a far miss is found sooner from a softer one
-            mesh.relax(_STAGES[0].smoothing, _SOFTEST, _ENOUGH, self._incumbent.budget)
+        if is_doubtful and mesh.turns > FEW_TURNS:  # a far miss is found sooner from a softer one
+            mesh.relax(STAGES[0].smoothing, _SOFTEST, _ENOUGH, self._incumbent.budget)
         self._waiting.append(family := Family(mesh))
         for _ in range(_RANKING_STAGES):
             self._advance(family)
-            if math.isnan(mesh.action) or family.is_out_of_reach(self._incumbent):
+            is_hopeless = not mesh.is_steady and any(
+                each.mesh.is_minimum
+                and mesh.action > each.mesh.action + _HOPELESS * mesh.typical_cost
+                for each in self._waiting
+            )
+            if math.isnan(mesh.action) or is_hopeless or family.is_out_of_reach(self._incumbent):
                 break
         return family
 
@@ -137,25 +130,24 @@ class Rivals:
                 family.has_stalled = True
                 if not family.original and self._incumbent.stall is not Cause.MASS_RUNS_OUT:
                     self._incumbent.stall = stall
+            self._pursued.append(family)
 
     def _finish(self, family: Family) -> Cause | None:
         incumbent, mesh = self._incumbent, family.mesh
-        # Among many rivals that go by the time, one may be hopeless and must not spend it all.
-        reserve = (1 - _SHARE_PER_FAMILY) * incumbent.budget.steps if mesh.clock == TIME else 0
+        reserve = (1 - mesh.share_of_budget) * incumbent.budget.steps
         while not self._is_beaten(family):
             if mesh.is_light and (len(family.actions) > _RANKING_STAGES or not mesh.is_minimum):
                 return Cause.MASS_RUNS_OUT
             if incumbent.budget.steps <= max(reserve, 0):
                 return Cause.OUT_OF_STEPS
-            if (
-                mesh.clock == TIME
-                and not mesh.is_minimum
-                and len(family.actions) > _RANKING_STAGES + 1
-            ):
+            if len(family.actions) > _RANKING_STAGES and mesh.is_lost:
                 return Cause.DIVERGED
-            if math.isnan(mesh.action) or len(family.actions) == len(_STAGES):
+            if math.isnan(mesh.action) or len(family.actions) == len(family.stages):
                 return Cause.DIVERGED
-            for handover in self._advance(family).handovers:
+            stage = self._advance(family)
+            if not mesh.is_steady and any(map(family.repeats, self._pursued)):
+                return None
+            for handover in () if mesh.is_lost else stage.handovers:
                 first = handover(mesh, incumbent.budget.share(_SHARE_PER_HANDOVER))
                 if first and (shot := self._settle(first)):
                     if incumbent.offer(shot, Strategy.COLLOCATION):
@@ -181,13 +173,13 @@ class Rivals:
         is_outscored = incumbent.best is not None and family.actions[-1] > too_dear
         return is_outscored or family.is_out_of_reach(incumbent)
 
-    def _advance(self, family: Family) -> _Stage:
+    def _advance(self, family: Family) -> Stage:
         number, mesh, costs = len(family.actions), family.mesh, self._typical_costs
         if len(costs) == number:
             costs.append(
                 max(costs[-1] / _MOST_SHRINKING, mesh.cost) if costs else mesh.typical_cost
             )
-        stage, mesh.typical_cost = _STAGES[number], costs[number]
+        stage, mesh.typical_cost = family.stages[number], costs[number]
         if stage.mesh_error < math.inf:
             mesh.refine(stage.mesh_error)
         mesh.relax(

@@ -25,15 +25,21 @@ from indirect.arrays import Floats
 from indirect.astro.vectors import Vector, cross, inner, mix
 from indirect.shooting.ends import clear_bundle, entry
 from indirect.shooting.flow_state import Flow
-from indirect.transfers.collocation.blocks import add_product, eliminate
-from indirect.transfers.collocation.coasts import coast_from
-
-TIME = MASS - 1
+from indirect.transfers.collocation.blocks import (
+    CONCAVITY,
+    LEFT,
+    RIGHT,
+    TIME,
+    add_product,
+    eliminate,
+)
+from indirect.transfers.collocation.coasts import coast_inward, swap_in_coasts, vary_coasts
 
 LINK = np.dtype(
     [
         ("costates", float, SLOTS),
         ("estimate", float, SLOTS),  # of the costates: where the penalty on them is zero
+        ("steady", float, SLOTS),  # costates for the curvature; see `bending`
         ("softness", float, SLOTS),  # the link misses by this times their distance from there
         ("tension", float),  # for `spacing`: how dearly it keeps the logarithm of its length
         ("length", float),
@@ -50,8 +56,6 @@ Matrix = tuple[Vector, Vector, Vector]
 
 _MAX_ITERATIONS, _CONVERGED = 40, 1e-7  # Newton's method leaves the square of the latter
 _NO_FLOOR = 1e-30
-_LEFT, _RIGHT, _CONCAVITY = range(3)
-WORK_BLOCKS = 3
 
 
 @internal
@@ -144,20 +148,13 @@ def _best_burn(
 
 
 @internal
-def _coast_inward(flow: Flow, left: Floats, right: Floats, tangent: bool) -> None:
-    half = 0.5 * (right[TIME] - left[TIME])
-    coast_from(flow, left, half, flow.dense[_LEFT], tangent)
-    coast_from(flow, right, -half, flow.dense[_RIGHT], tangent)
-
-
-@internal
 def _seed_midpoint(
     flow: Flow, left: Floats, right: Floats, first_lane: int, is_split: bool
 ) -> None:
     """Put the middle of a link in `flow.bundle`, varied along its states or its costates."""
     clear_bundle(flow.bundle)
     if is_split:
-        store(flow.bundle, 0, 0.5 * (load(flow.dense[_LEFT], 0) + load(flow.dense[_RIGHT], 0)))
+        store(flow.bundle, 0, 0.5 * (load(flow.dense[LEFT], 0) + load(flow.dense[RIGHT], 0)))
     else:
         store(flow.bundle, 0, 0.5 * (load(left, 0) + load(right, 0)))
     for slot in range(SLOTS):
@@ -181,7 +178,7 @@ def link_action(flow: Flow, left: Floats, right: Floats, link: Link, is_split: b
     if not (duration > 0.0 and right[MASS] > 0.0):
         return math.nan
     if is_split:
-        _coast_inward(flow, left, right, False)
+        coast_inward(flow, left, right)
     _seed_midpoint(flow, left, right, COSTATE, is_split)
     call(flow.primer, flow.bundle, flow.parameters, flow.reading, True)
     call(flow.coast, flow.bundle, flow.parameters, flow.probe, False)
@@ -192,7 +189,7 @@ def link_action(flow: Flow, left: Floats, right: Floats, link: Link, is_split: b
     primer = first = second = third = (0.0, 0.0, 0.0)
     for slot in range(SLOTS):
         if is_split:
-            lacking[slot] = flow.dense[_RIGHT, slot] - flow.dense[_LEFT, slot]
+            lacking[slot] = flow.dense[RIGHT, slot] - flow.dense[LEFT, slot]
         else:
             lacking[slot] = right[slot] - left[slot] - duration * drift_rates[slot]
         lacking[slot] *= slot != TIME
@@ -233,30 +230,6 @@ def link_action(flow: Flow, left: Floats, right: Floats, link: Link, is_split: b
 
 
 @internal
-def _swap_in_coasts(
-    flow: Flow, duration: float, link: Link, nodes: np.ndarray, work: Floats
-) -> None:
-    """Replace the midpoint rule's drift in the first derivatives. The second need not be exact."""
-    whole, drift = flow.reading, flow.probe
-    call(flow.coast, flow.bundle, flow.parameters, drift, True)
-    for side, sign in ((_LEFT, 1.0), (_RIGHT, -1.0)):
-        block, gradient, coasted = work[side], nodes[side].gradient, flow.dense[side]
-        pulled = load(gradient, 0)
-        for row in range(SLOTS):
-            if row == TIME:
-                continue
-            carried = load(coasted, POINT_ROWS + row)
-            through_drift = (-0.5 * duration) * load(drift, POINT_ROWS + row)
-            store(block, row, load(block, row) + through_drift + sign * carried)
-            block[row, row] -= sign
-            by_thrust = 0.5 * duration * (drift[COSTATE + row] - whole[COSTATE + row])
-            pulled = pulled + (sign * link.costates[row] + by_thrust) * carried
-        store(gradient, 0, pulled)
-        for row in range(SLOTS):
-            gradient[row] += 0.5 * duration * whole[COSTATE + row] - sign * link.costates[row]
-
-
-@internal
 def add_link(
     flow: Flow,
     left: Floats,
@@ -268,9 +241,9 @@ def add_link(
 ) -> bool:
     """Add the gradient and Hessian of a link's action to its two `nodes`."""
     duration, rates = right[TIME] - left[TIME], flow.reading
-    before, after, concavity = work[_LEFT], work[_RIGHT], work[_CONCAVITY]
+    before, after, concavity = work[LEFT], work[RIGHT], work[CONCAVITY]
     if is_split:
-        _coast_inward(flow, left, right, True)
+        vary_coasts(flow, left, right, link.steady)
     _seed_midpoint(flow, left, right, COSTATE, is_split)
     store(flow.bundle, 1, load(link.costates, 0))
     call(flow.smoothed, flow.bundle, flow.parameters, rates, True)
@@ -308,7 +281,7 @@ def add_link(
     second.gradient[TIME] += link.hamiltonian
 
     if is_split:
-        _swap_in_coasts(flow, duration, link, nodes, work)
+        swap_in_coasts(flow, duration, link.costates, nodes, work)
 
     if not eliminate(concavity, before, after):
         return False

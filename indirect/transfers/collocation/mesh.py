@@ -2,18 +2,21 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from costates.layout import COST_RATE, COSTATE, MASS, SLOTS, SPACE
 from costates.model import Model
 from indirect.arrays import Floats
 from indirect.shooting.problem import LEAST_COST, Problem, changed
 from indirect.shooting.shot import Budget, Shot, flow_for
+from indirect.transfers.collocation.blocks import TIME
 from indirect.transfers.collocation.descent import descend
-from indirect.transfers.collocation.links import LINK, TIME, Links
-from indirect.transfers.collocation.spacing import NO_MASSES
+from indirect.transfers.collocation.ending import Ending
+from indirect.transfers.collocation.links import LINK, Links
+from indirect.transfers.collocation.spacing import NO_MASSES, Masses
 from indirect.transfers.posing import ENDS, at_rest
 
 # All by trial.
@@ -23,6 +26,7 @@ _PHASE_SHARE = 1 / 3  # of the sweep: an error in phase this large is like one i
 _END_SOFTNESS = 0.3  # beside that of all the links together
 _MASS_SOFTNESS = 0.01  # or a path that is far from its target would shed mass to get there
 _SHARP, _FLAT_SMOOTHINGS, _LONG_ARC = 5e-4, 4.0, 0.03  # what counts as a singular arc
+FEW_TURNS = 4
 _EASY_DUTY = 0.5  # an engine that burns for less of the flight needs less smoothing
 
 
@@ -42,6 +46,10 @@ class Mesh:
         patience: How often a relaxation that must decide something may be resumed.
     """
 
+    segments_per_turn: ClassVar[int] = 1  # for shooting
+    is_steady: ClassVar[bool] = True  # whether its early stages show where it will end
+    share_of_budget: ClassVar[float] = 1.0  # that one family may spend
+
     blank: Shot
     clock: int
     states: Floats
@@ -52,7 +60,7 @@ class Mesh:
     smoothing: float = 0.0
     action: float = -math.inf
     is_minimum: bool = False
-    masses: Floats = field(default_factory=lambda: NO_MASSES)
+    masses: Masses = field(default_factory=lambda: NO_MASSES)
     patience: int = 3
     is_end_free: bool = False
 
@@ -100,13 +108,37 @@ class Mesh:
         return (LEAST_COST,)
 
     @property
+    def is_inside_bounds(self) -> bool:
+        """Whether its duration is free, and clear of its bounds."""
+        return False
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether it is plain that it leads to no extremal."""
+        return False
+
+    @property
+    def closeness(self) -> float:
+        """With many turns, the costs of two families differ by less and more predictably."""
+        return min(1.0, FEW_TURNS / self.turns) ** 2
+
+    @property
     def estimate(self) -> float:
         """What ranks it among its rivals."""
         return self.action
 
+    def ending(self) -> Ending:
+        """What the last node's time costs."""
+        return Ending()
+
     def phases(self) -> Floats:
         """An angle (rad) for each node, which grows as the path turns."""
         return self.states[:, self.clock]
+
+    def joint_places(self) -> tuple[Floats, Floats]:
+        """For each node: a clock to space the joints of shooting by, and how well it suits one."""
+        switching = np.abs(self.links["switching"])
+        return self.phases(), np.minimum(switching[:-1], switching[1:])
 
     @staticmethod
     def phase_scale(sweep: float) -> float:
@@ -156,7 +188,7 @@ class Mesh:
         half = 0.5 * durations * self.smoothed().evaluate("smoothed", middle)[:, COSTATE:]
         costates = np.vstack([middle[:, COSTATE:] - half, middle[-1, COSTATE:] + half[-1]])
         points = np.hstack([self.states, costates])
-        points[:, TIME] = 0.0
+        points[:, TIME] *= len(self.blank.model.states) > TIME
         return points
 
     def relax(self, smoothing: float, softness: float, enough: float, budget: Budget) -> None:
@@ -164,12 +196,17 @@ class Mesh:
         links = self.links
         duty = self.typical_cost / self.full_burn
         self.smoothing = smoothing * min(1.0, math.sqrt(duty / _EASY_DUTY))
-        softness *= self.typical_cost * self.efficiency**2
         links["estimate"] = links["costates"]
+        self.soften(softness)
+        self.resume(enough, budget)
+
+    def soften(self, softness: float) -> None:
+        """Set how far each link may miss, as suits its place and length."""
+        links = self.links
+        softness *= self.typical_cost * self.efficiency**2
         links["softness"][1:-1] = softness * self._shares()[:, None] * self.link_scales() ** 2
         links["softness"][[0, -1]] = softness * _END_SOFTNESS
         links["softness"][1:-1, MASS] *= _MASS_SOFTNESS
-        self.resume(enough, budget)
 
     def resume(self, enough: float, budget: Budget) -> None:
         """Go on minimising the same action."""
@@ -185,7 +222,7 @@ class Mesh:
         metric[-1, TIME] = last_time
         flow, goal = flow_for(self.blank.model, budget), (self.typical_cost, enough)
         self.action, self.is_minimum = descend(
-            flow, problem, self.states, links, self.masses, metric, *goal
+            flow, problem, self.states, links, self.masses, metric, self.ending(), *goal
         )
         budget.settle(flow)
 
@@ -202,11 +239,14 @@ class Mesh:
 
     def refine(self, tolerance: float, /) -> None:
         """Split each link whose error, relative to the whole transfer, is above `tolerance`."""
-        points, durations = self.points(), np.diff(self.states[:, TIME])
+        durations = np.diff(self.states[:, TIME])
         errors = np.abs(self.roughness() / self.scales()).max(axis=1) * durations
         wanted = np.cbrt(np.nan_to_num(errors) / (tolerance * self.typical_cost * self.efficiency))
-        pieces = np.clip(np.ceil(wanted), 1, _MOST_PIECES).astype(int)
-        owners = np.repeat(np.arange(len(pieces)), pieces)
+        self.split(np.clip(np.ceil(wanted), 1, _MOST_PIECES).astype(int))
+
+    def split(self, pieces: NDArray[np.intp]) -> None:
+        """Cut each link into so many equal pieces."""
+        points, owners = self.points(), np.repeat(np.arange(len(pieces)), pieces)
         share = 1 / pieces[owners][:, None]
         start = share * (np.arange(len(owners)) - (pieces.cumsum() - pieces)[owners])[:, None]
         steps, costate_steps = np.diff(self.states, axis=0), np.diff(points[:, COSTATE:], axis=0)

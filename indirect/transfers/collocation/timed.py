@@ -3,30 +3,33 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
 from costates.ends import ModelWithEnds
-from costates.layout import COST_WEIGHT, COSTATE, MASS, POINT, SLOTS
+from costates.layout import COST_WEIGHT, COSTATE, POINT, SLOTS
 from costates.model import Model
 from indirect.arrays import Floats
 from indirect.shooting.problem import FIND_DURATION, FREE_DURATION, LEAST_COST, Problem
 from indirect.shooting.shot import Budget, Shot
-from indirect.transfers.collocation.links import LINK, TIME
+from indirect.transfers.collocation.blocks import TIME
+from indirect.transfers.collocation.ending import Ending
+from indirect.transfers.collocation.links import LINK
 from indirect.transfers.collocation.mesh import Mesh
+from indirect.transfers.collocation.spacing import Masses
 from indirect.transfers.posing import ENDS, at_rest
 
 # All by trial. A link's length is in radians of the fastest local motion.
 _COARSEST, _FINEST, _LINK_PER_ERROR, _TOLERANCE = 0.3, 0.15, 2.0, 5.0
-_FEWEST_LINKS, _MOST_LINKS, _SLOWEST = 30, 6000, 0.5
+_FEWEST_LINKS, MOST_LINKS, _SLOWEST = 30, 6000, 0.5
+_SETTLED_BELOW = 0.03  # a smoothing
+_BOUND_STIFFNESS = 3e3  # in typical costs, for a duration twice its bound
 _NUDGE, _SEEK_BELOW = 1e-6, 0.1  # the latter is a smoothing
 _FIRST_STRETCH, _MOST_STRETCH, _STRETCHES = 0.04, 0.25, 5  # logarithms of the duration, and a count
 _DUTIES = (1e-6, 0.5)  # bounds on the first estimate of the cost
-_SETTLED = 10.0  # times what a relaxation may leave
-_RESUMPTIONS, _STIFFER = 5, 0.2  # once it has been ranked; an unstable path needs stiffer links
-_TENSION = 30.0  # of the cost, for a change of every length by a factor of e
+RESUMPTIONS, _STIFFER = 5, 0.2  # once it has been ranked; an unstable path needs stiffer links
 
 
 def coast_rates(blank: Shot, states: Floats) -> Floats:
@@ -57,6 +60,10 @@ class TimedMesh(Mesh):
         time_price: The cost of a unit of time, for a least time; otherwise zero.
     """
 
+    segments_per_turn: ClassVar[int] = 4  # no angle eases it
+    is_steady: ClassVar[bool] = False
+    share_of_budget: ClassVar[float] = 0.2  # among many rivals, one may be hopeless
+
     pose: Callable[[float], Problem] | None = None
     bounds: tuple[float, float] = (0.0, 0.0)
     time_price: float = 0.0
@@ -70,7 +77,7 @@ class TimedMesh(Mesh):
         states: Floats,
         bounds: tuple[float, float],
         time_price: float,
-        masses: Floats,
+        masses: Masses,
     ) -> Self:
         """The mesh along any path: rows of states, which have their times in the slot `TIME`."""
         blank = at_rest(model, pose(float(states[-1, TIME])))
@@ -99,9 +106,30 @@ class TimedMesh(Mesh):
         return (LEAST_COST, FREE_DURATION) if self.bounds[0] < self.bounds[1] else (LEAST_COST,)
 
     @property
+    def is_inside_bounds(self) -> bool:
+        """Whether its duration is free, and clear of its bounds."""
+        return self.bounds[0] < self.blank.duration < self.bounds[1]
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether it has failed to settle."""
+        return self.smoothing < _SETTLED_BELOW and not self.is_minimum
+
+    @property
+    def closeness(self) -> float:
+        """Its rivals differ in more than their turns."""
+        return 1.0
+
+    @property
     def estimate(self) -> float:
         """Half the credit is given back, as rivals of other durations do not earn the same."""
         return self.action + 0.5 * float(self.links["credit"].sum())
+
+    def ending(self) -> Ending:
+        """What the last node's time costs."""
+        stiffness = _BOUND_STIFFNESS * self.typical_cost / self.blank.duration**2
+        low, high = map(float, self.bounds)
+        return Ending(self.time_price, low, high, stiffness)
 
     def phases(self) -> Floats:
         """The local frequency, summed over time."""
@@ -111,22 +139,8 @@ class TimedMesh(Mesh):
     def scales(self) -> Floats:
         """An angle's is its sweep's, as for a clock."""
         scales = np.maximum(1.0, np.abs(self.blank.problem["departure"]["state"]))
-        scales[:TIME] **= not len(self.masses)  # by a point mass, speeds are great but cheap
         for slot in map(self.blank.model.states.index, self.blank.model.angles):
             scales[slot] = self.phase_scale(float(np.ptp(self.states[:, slot])))
-        return scales
-
-    def link_scales(self) -> Floats:
-        """Near a point mass, a small error in place or speed is a great one in energy."""
-        scales = np.tile(self.scales(), (len(self.states) - 1, 1))
-        if len(self.masses):
-            half, rates = len(self.blank.model.states) // 2, coast_rates(self.blank, self.states)
-            for own, other in (
-                (slice(half), slice(half, 2 * half)),
-                (slice(half, 2 * half), slice(half)),
-            ):
-                slopes = np.linalg.norm(rates[:, other], axis=1)
-                scales[:, own] /= np.maximum(1.0, np.maximum(slopes[1:], slopes[:-1]))[:, None]
         return scales
 
     def refine(self, tolerance: float, /) -> None:
@@ -134,52 +148,22 @@ class TimedMesh(Mesh):
         self._respace(max(min(_LINK_PER_ERROR * tolerance ** (1 / 3), _COARSEST), _FINEST))
         super().refine(_TOLERANCE * tolerance)
 
-    def roughness(self) -> Floats:
-        """Beside point masses the drift is flown well, and only the thrust's error counts."""
-        bends = super().roughness()
-        if not len(self.masses):
-            return bends
-        at_nodes, middle = coast_rates(self.blank, self.states), self.midpoints()[:, :SLOTS]
-        return bends - coast_rates(self.blank, middle) + (at_nodes[1:] + at_nodes[:-1]) / 2
+    @staticmethod
+    def is_ranked(smoothing: float) -> bool:
+        """Whether a stage comes after those that all its rivals go through."""
+        return smoothing < _SEEK_BELOW
 
     def relax(self, smoothing: float, softness: float, enough: float, budget: Budget) -> None:
         """Also move a free duration downhill. Only a minimum's costates are fit to be estimates."""
-        self.links["tension"] = _TENSION * self.typical_cost / len(self.links)
-        self.links["length"] = np.nan
         if not self.is_minimum:
             self.links["costates"] *= 0.0
-        is_ranked = smoothing < _SEEK_BELOW
+        is_ranked = self.is_ranked(smoothing)
         super().relax(smoothing, softness * (_STIFFER if is_ranked else 1), enough, budget)
-        for _ in range(_RESUMPTIONS if is_ranked else 0):
-            before, self.links["length"] = self.action, np.nan  # the nodes may slide further
-            if math.isnan(before) or (self.is_minimum and not len(self.masses)):
-                break
-            self._slide(enough, budget)
-            if self.is_minimum and before - self.action < _SETTLED * enough * self.typical_cost:
-                break
-        is_sought = self.time_price or (is_ranked and not self._can_slide_end())
-        if self.is_minimum and self.bounds[0] < self.bounds[1] and is_sought:
-            self._seek_duration(enough, budget)
-
-    def _can_slide_end(self) -> bool:
-        is_still = math.isnan(self.blank.problem["target_time"]) and not self.time_price
-        return bool(
-            len(self.masses) and is_still and not isinstance(self.blank.model, ModelWithEnds)
-        )
-
-    def _slide(self, enough: float, budget: Budget) -> None:
-        """Resume with the last node's time free too, unless it presses on a bound."""
-        (low, high), duration = self.bounds, self.blank.duration
-        if self._can_slide_end() and low < high:
-            slope = self.links["hamiltonian"][1:-1].mean()
-            self.is_end_free = duration > low if slope > 0 else duration < high
-        self.resume(enough, budget)
-        if self.is_end_free and not math.isnan(self.action):
-            self.is_end_free, reached = False, float(self.states[-1, TIME])
-            self._last(min(max(reached, low), high))
-            if self.blank.duration != reached:
+        for _ in range(RESUMPTIONS if is_ranked else 0):
+            if not (self.is_minimum or math.isnan(self.action)):
                 self.resume(enough, budget)
-        self.is_end_free = False
+        if is_ranked or self.time_price:
+            self._seek_duration(enough, budget)
 
     def _last(self, duration: float) -> None:
         """Stretch the path to another duration."""
@@ -190,10 +174,16 @@ class TimedMesh(Mesh):
         self.blank, self.states[-1, TIME] = at_rest(self.blank.model, self.pose(duration)), duration
         self._pin_ends()
 
-    def resume(self, enough: float, budget: Budget) -> None:
-        """The action includes the price of time."""
-        super().resume(enough, budget)
-        self.action += self.time_price * self.blank.duration
+    def _between(self, states: Floats, new: Floats) -> Floats:
+        """The states at new times, along the path through these."""
+        times, blank = states[:, TIME], self.blank
+        found = np.column_stack([np.interp(new, times, each) for each in states.T])
+        if self.smoothing:  # the drift shapes the path, and the rest of each step is spread evenly
+            middles, rates = (times[1:] + times[:-1]) / 2, coast_rates(blank, states)
+            rest = np.diff(states, axis=0) / np.diff(times)[:, None] - (rates[1:] + rates[:-1]) / 2
+            rates += np.column_stack([np.interp(times, middles, each) for each in rest.T])
+            found[:, :TIME] = CubicHermiteSpline(times, states, np.nan_to_num(rates))(new)[:, :TIME]
+        return found
 
     def _pin_ends(self) -> None:
         for node, end in zip((0, -1), ENDS, strict=True):
@@ -205,18 +195,10 @@ class TimedMesh(Mesh):
         phases, times = self.phases(), self.states[:, TIME]
         if not (np.isfinite(phases[-1]) and np.all(np.diff(times) > 0)):
             return
-        count = int(np.clip(phases[-1] / length, _FEWEST_LINKS * _COARSEST / length, _MOST_LINKS))
+        count = int(np.clip(phases[-1] / length, _FEWEST_LINKS * _COARSEST / length, MOST_LINKS))
         new = np.interp(np.linspace(0, phases[-1], count + 1), phases, times)
         middles, new_middles = ((each[1:] + each[:-1]) / 2 for each in (times, new))
-        # The drift shapes the path between nodes, and the rest of each step is spread evenly.
-        rates = coast_rates(self.blank, self.states)
-        rest = np.diff(self.states, axis=0) / np.diff(times)[:, None] - (rates[1:] + rates[:-1]) / 2
-        if self.smoothing:
-            rates += np.column_stack([np.interp(times, middles, each) for each in rest.T])
-            states = CubicHermiteSpline(times, self.states, np.nan_to_num(rates))(new)
-        else:
-            states = np.column_stack([np.interp(new, times, each) for each in self.states.T])
-        states[:, TIME], states[:, MASS] = new, np.interp(new, times, self.states[:, MASS])
+        states = self._between(self.states, new)
         links = np.zeros(count + len(ENDS), LINK)
         links[[0, -1]] = self.links[[0, -1]]
         costates = self.links["costates"][1:-1].T
@@ -234,6 +216,8 @@ class TimedMesh(Mesh):
         return float(slope * self.blank.duration + spread)
 
     def _seek_duration(self, enough: float, budget: Budget) -> None:
+        if not self.is_minimum or self.bounds[0] == self.bounds[1]:
+            return
         slope = self._time_slope()
         for _ in range(_STRETCHES):
             duration, action = self.blank.duration, self.action
