@@ -9,6 +9,7 @@ import sympy
 from costates.layout import (
     COAST_HAMILTONIAN,
     COST_RATE,
+    COST_WEIGHT,
     COSTATE,
     MASS_COSTATE,
     PART_THROTTLE,
@@ -159,6 +160,12 @@ class Extremal:
             )
         ):
             return None
+        primers = shot.evaluate("primer", shot.end_points())[:, :SPACE]
+        is_steered = (
+            shot.model.thrust_matrix.cols > 1 and shot.problem["parameters"][COST_WEIGHT] == 0
+        )
+        if is_steered and np.linalg.norm(primers, axis=1).min() < _FLAT:
+            return None  # the thrust's direction is infinitely sensitive there
         at_this_duration = is_local_minimum(shot, self.edges, self.burning)
         if not at_this_duration or shot.goal == LEAST_COST:
             return at_this_duration

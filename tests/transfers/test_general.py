@@ -314,31 +314,23 @@ def test_a_grid_with_the_duration_in_its_cost_is_shared_out():
     assert [each.cost for each in shared] == pytest.approx([each.cost for each in alone])
 
 
-def test_a_least_time_has_the_second_order_test():
-    ends = (1, 0, 0, 0, 1, 0), (-1.1, 0.9, 0, -0.55, -0.62, 0)
-    engine = {"thrust": 0.1, "exhaust_speed": 20}
-    result = solved(Transfer(cartesian(), *ends, duration=(0, 9), parameters=engine), "time")
-    assert result.evidence.is_local_minimum is True
+def test_a_least_time_stops_being_a_minimum_where_a_clamped_beam_resonates():
+    # Swerving costs w'^2 / 2 of the speed and gains level x^2, for a unit of time.
+    w = sympy.Symbol("w")
+    matrix = [[0, 0], [1, 0], [0, 1]]
+    model = replace(CART, states=[x, w, v], drift=[w, 0, level * x**2], thrust_matrix=matrix)
+    transfer, critical = Transfer(model, [0, 0, 0], [0, 0, 1], duration=(0, 3)), 4.73004**4 / 2
+    straight = solved(transfer, "time")
+    for share, verdict in ((0.99, True), (1.01, False)):
+        swerving = replace(transfer, parameters={"level": share * critical})
+        result = solved(swerving, "time", guess=straight)
+        assert result.duration == pytest.approx(1)
+        assert result.evidence.is_local_minimum is verdict
 
 
-def test_a_least_time_over_a_hill_is_a_saddle():
-    """A puck that is aimed at the top of a hill can go straight over, but sooner round a side."""
-    y, w, height = sympy.symbols("y w height")
-    hill = height * sympy.exp(-(x**2) - y**2)
-    model = Model(
-        states=[x, y, v, w],
-        mass=m,
-        drift=[v, w, -hill.diff(x), -hill.diff(y)],
-        thrust_matrix=[[0, 0], [0, 0], [1, 0], [0, 1]],
-        mass_flow=0,
-        running_cost=1,
-        parameters={height: 0.0},
+def test_the_second_order_test_leaves_a_primer_that_vanishes_undecided():
+    ends = (1, 0, 0, 0, 1, 0), (0.2, 1.3, 0.1, None, None, None)
+    result = solved(
+        Transfer(cartesian(), *ends, duration=(0, 3), parameters={"thrust": 0.3}), "time"
     )
-    transfer = Transfer(model, [-3, 0, 1, 0], [3, 0, None, None], duration=(0, 12))
-    verdicts, result = [], None
-    for value in np.linspace(0, 3.2, 9):
-        result = solved(replace(transfer, parameters={"height": value}), "time", guess=result)
-        verdicts.append(result.evidence.is_local_minimum)
-    assert (verdicts[0], verdicts[-1]) == (True, False)
-    aside = replace(transfer, departure=[-3, 1e-3, 1, 0], parameters={"height": 3.2})
-    assert solved(aside, "time").duration < result.duration - 0.01
+    assert result.evidence.is_local_minimum is None

@@ -108,7 +108,7 @@ class PassingMesh(TimedMesh):
             if self.is_minimum and before - self.action < _SETTLED * enough * self.typical_cost:
                 break
         if not can_slide and (is_ranked or self.time_price):
-            self._seek_duration(enough, budget)
+            self.seek_duration(enough, budget)
 
     def _is_target_still(self) -> bool:
         is_coasting = not math.isnan(self.blank.problem["target_time"])
@@ -120,7 +120,7 @@ class PassingMesh(TimedMesh):
         self.resume(enough, budget)
         self.is_end_free, reached = False, float(self.states[-1, TIME])
         if not math.isnan(self.action):
-            self._last(float(np.clip(reached, *self.bounds)))
+            self.stretch_to(float(np.clip(reached, *self.bounds)))
             if self.blank.duration != reached:
                 self.resume(enough, budget)
 

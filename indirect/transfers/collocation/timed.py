@@ -163,9 +163,9 @@ class TimedMesh(Mesh):
             if not (self.is_minimum or math.isnan(self.action)):
                 self.resume(enough, budget)
         if is_ranked or self.time_price:
-            self._seek_duration(enough, budget)
+            self.seek_duration(enough, budget)
 
-    def _last(self, duration: float) -> None:
+    def stretch_to(self, duration: float) -> None:
         """Stretch the path to another duration."""
         assert self.pose
         self.full_burn *= duration / self.blank.duration
@@ -215,7 +215,8 @@ class TimedMesh(Mesh):
         spread = self.links["hamiltonian"][1:-1] @ np.diff(self.states[:, TIME])
         return float(slope * self.blank.duration + spread)
 
-    def _seek_duration(self, enough: float, budget: Budget) -> None:
+    def seek_duration(self, enough: float, budget: Budget) -> None:
+        """Move the duration of a minimum downhill, by stretching the whole path."""
         if not self.is_minimum or self.bounds[0] == self.bounds[1]:
             return
         slope = self._time_slope()
@@ -228,7 +229,7 @@ class TimedMesh(Mesh):
             if not abs(slope * step) > enough * self.typical_cost:
                 break
             kept = vars(self) | {"states": self.states.copy(), "links": self.links.copy()}
-            self._last(wanted)
+            self.stretch_to(wanted)
             self.resume(enough, budget)
             curvature = ((later := self._time_slope()) - slope) / step
             if self.is_minimum and self.action < action:
