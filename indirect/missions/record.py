@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Annotated
 
 import msgspec
+import numpy as np
 
+from indirect.arrays import Floats
 from indirect.files.atomic import write_text
 from indirect.files.json_text import json_text
 from indirect.files.stored import Number, blaming, parse_versioned, read_stored
@@ -34,6 +36,10 @@ class RecordedLeg(msgspec.Struct, frozen=True):
     def __post_init__(self) -> None:
         if len(self.points) != len(self.grid) - 1 or list(self.grid) != sorted(self.grid):
             raise ValueError("the points do not fit the grid")
+
+    def arrays(self) -> tuple[Floats, Floats, Floats]:
+        """The same three, as arrays."""
+        return np.array(self.grid, float), np.array(self.points, float), np.array(self.burns, float)
 
 
 class FlightRecord(msgspec.Struct, frozen=True):

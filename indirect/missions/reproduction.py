@@ -93,8 +93,7 @@ def _keeps_limits(variables: Variables, values: Floats) -> bool:
 
 
 def _confirmed(problem: Problem, leg: RecordedLeg, itinerary: Itinerary) -> Shot | Cause:
-    nodes = (np.array(part, dtype=float) for part in (leg.grid, leg.points, leg.burns))
-    guess = guess_from_nodes(problem, itinerary.scale, *nodes)
+    guess = guess_from_nodes(problem, itinerary.scale, *leg.arrays())
     shot = guess.solved(jacobians=0) or guess.solved()
     if shot and not np.allclose(shot.unknowns, guess.unknowns, _SAME_PROBLEM, _SAME_PROBLEM):
         return Cause.NO_START

@@ -4,6 +4,7 @@ Legs have soft ends, and the penalty on a miss is charged as propellant. So ever
 variables has a final mass, which is differentiable even where a leg is too short.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,9 +18,11 @@ from indirect.legs.soft import solve_softly
 from indirect.missions.posed_legs import PosedLegs
 from indirect.shooting.follow import JACOBIANS_PER_STEP
 from indirect.shooting.problem import NUMBERS, PROBLEM, Problem, changed, flattened
+from indirect.shooting.proximal import solved_downhill
 from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.sensitivity import respond, smoothing_credit
 from indirect.shooting.shot import Budget, Shot, flow_for
+from indirect.status import Cause
 from indirect.transfers.warm_start import moved
 
 # What one leg depends on: its epochs, its initial mass, and any flybys' excess velocities.
@@ -27,6 +30,7 @@ _START, _END, _MASS, _LEAVING, _REACHING, _WITH_FLYBYS = 0, 1, 2, 3, 3 + SPACE, 
 _LEAST_MASS = 0.15  # a ship that has spent more flies at this mass, and goes into debt
 # Integration steps, several times what a leg that succeeds needs; the warm ones for each segment.
 _COLD_STEPS, _WARM_STEPS, _STEPS_PER_FLIGHT = 150_000, 40_000, 1000
+_GUESSED_STEPS = 15_000
 _ON_NEWTON, _FOR_SLOPES = 0.2, 0.1  # shares of the budget for a prediction, and of the tolerance
 
 
@@ -80,9 +84,16 @@ class SolvedLegs:
     """
 
     def __init__(
-        self, posed: PosedLegs, values: Floats, soft_ends: SoftEnds, near: "SolvedLegs | None"
+        self,
+        posed: PosedLegs,
+        values: Floats,
+        soft_ends: SoftEnds,
+        near: "SolvedLegs | None",
+        guesses: Sequence[Shot | None] = (),
     ) -> None:
+        """The legs start from those that are `near`, or else from `guesses`, or else cold."""
         self.posed, self.values, self.soft_ends = posed, values, soft_ends
+        self._guesses = guesses
         self.shots: list[Shot | None] = [None] * len(posed.origins)
         self.masses, self.final_masses = np.zeros(len(self.shots)), np.zeros(len(posed.legs_of))
         self.costates = np.zeros_like(soft_ends.multipliers)
@@ -120,7 +131,9 @@ class SolvedLegs:
 
     def _solve(self, leg: int, problem: Problem, near: "SolvedLegs | None") -> Shot:
         old, tolerance = near.shots[leg] if near else None, self.soft_ends.tolerance
-        if near is None or old is None:
+        if self._guesses and (given := self._guesses[leg]):
+            shot = _from_guess(given, problem, tolerance)
+        elif near is None or old is None:
             shot = solve_softly(problem, _COLD_STEPS)
         else:
             budget = Budget(_WARM_STEPS * (len(old.grid) - 2), _STEPS_PER_FLIGHT)
@@ -185,6 +198,17 @@ class SolvedLegs:
         weights = slopes.weights * np.repeat(prices, [len(legs) for legs in self.posed.legs_of])
         bent = (weights[:, None, None] * slopes.hessians) @ slopes.dependence
         return slopes.dependence.reshape(-1, size).T @ bent.reshape(-1, size)
+
+
+def _from_guess(guess: Shot, problem: Problem, tolerance: float) -> Shot | Cause:
+    guess = guess.posed(problem)
+    budget = Budget(_GUESSED_STEPS * (len(guess.grid) - 2), _STEPS_PER_FLIGHT)
+    shot = guess.solved(jacobians=0) or guess.solved(budget.share(_ON_NEWTON), tolerance=tolerance)
+    if not shot and guess.smoothing:
+        shot = solved_downhill(guess, 1.0, budget, tolerance)
+    if shot and shot.schedule.size:  # the optimiser's legs locate their switches as events
+        return shot.scheduled(np.empty(0)).solved(budget, tolerance=tolerance)
+    return shot
 
 
 def _width(posed: PosedLegs) -> int:

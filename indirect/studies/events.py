@@ -19,6 +19,8 @@ def changes(before: Member, after: Member) -> list[Event]:
             found.append(Event(EventKind.ARC, f"{name}: {words}" if name else words))
     for bounds, state in ((new.bounds - old.bounds, "active"), (old.bounds - new.bounds, "slack")):
         found += [Event(EventKind.BOUND, f"{bound} becomes {state}") for bound in sorted(bounds)]
+    if after.has_jumped:
+        found.append(Event(EventKind.RIVAL, "the family is lost, and the study jumps to another"))
     # The second-order test can change only where the shooting equations are singular.
     if before.is_rising != after.is_rising or before.orientation != after.orientation:
         was, is_now = (getattr(each.solution, "is_local_minimum", None) for each in (before, after))

@@ -36,6 +36,7 @@ class Member:
     structure: Structure
     tangent: Floats | None = None
     orientation: float = 0.0
+    has_jumped: bool = False  # from the solution that it was to continue, onto another family
 
     @property
     def is_rising(self) -> bool:

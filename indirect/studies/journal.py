@@ -13,6 +13,7 @@ from costates.layout import POINT
 from indirect.files.atomic import write_text, writing
 from indirect.files.json_text import json_text
 from indirect.files.stored import Number, blaming, parse_versioned, read_stored
+from indirect.missions.record import RecordedLeg
 from indirect.status import Status
 from indirect.studies.points import Axis, EventKind, Point
 
@@ -58,6 +59,10 @@ class _ShipRecord(msgspec.Struct):
     launch_kg: list[Number]
     flybys_km_s: list[Number]
     rising: bool | None
+    legs: tuple[RecordedLeg, ...] = ()
+    held: Annotated[int, msgspec.Meta(ge=0)] | None = None
+    is_saddle: bool = False
+    tangent: list[Number] | None = None
 
 
 def begin(path: Path, header: dict[str, Any], points: Sequence[Point]) -> None:

@@ -1,5 +1,6 @@
 """A study's results, in memory or loaded from its folder."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -29,6 +30,8 @@ from indirect.studies.transfer_family import EXPRESSIONS, TransferFamily, descri
 from indirect.transfers.result import TransferResult
 from indirect.transfers.transfer import Transfer
 
+_SAME_COST = 1e-5  # well above the error of a solution
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -51,7 +54,9 @@ class Origin:
         family = self.family
         with blaming(self.journal):
             member = family.restored(values, record_of(point))
-        if member is None:
+        if member is None or not math.isclose(
+            family.cost(member), point.cost or 0.0, rel_tol=_SAME_COST, abs_tol=_SAME_COST
+        ):
             raise InputError(
                 f"the saved solution at {values} does not solve its problem",
                 "choose a neighbouring point, or give the model that the study was made with",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from indirect.shooting.arclength import StepLength
 from indirect.studies.events import changes, differ
@@ -30,7 +30,7 @@ def track(
         if there is None and is_struggling and _is_heading_on(here, course):
             # Shallow burns can stall a tangent step where a homotopy has no trouble.
             stride = min(_RESCUE * length.longest, _left(here, course, stop))
-            there = family.landed(here, course, here.values[course.name] + stride * course.span)
+            there = _landed(family, here, course, here.values[course.name] + stride * course.span)
             length.value = stride if there else length.value
         if there:
             *bracketing, last = _through_events(family, here, there, course, length.value)
@@ -46,7 +46,7 @@ def track(
         else:
             yield family.point(here, _end(_obstacle(family, here, course)))
             return
-        here = there
+        here = replace(there, has_jumped=False)
         length.grow()
         if _left(here, course, stop) <= 0:
             return
@@ -102,9 +102,16 @@ def _step(
 ) -> Member | None:
     left = _left(here, course, stop)
     if left < _LANDING * length and _is_heading_on(here, course):
-        return family.landed(here, course, stop)
+        return _landed(family, here, course, stop)
     there = family.advanced(here, course, length)
-    return family.landed(here, course, stop) if there and _left(there, course, stop) < 0 else there
+    return (
+        _landed(family, here, course, stop) if there and _left(there, course, stop) < 0 else there
+    )
+
+
+def _landed(family: Family, here: Member, course: Course, value: float) -> Member | None:
+    there = family.landed(here, course, value)
+    return None if there and there.has_jumped else there
 
 
 def _leap(family: Family, here: Member, course: Course, stop: float) -> Member | None:

@@ -14,6 +14,7 @@ from indirect.status import Cause, Status
 from indirect.transfers.extremal import Evidence, Extremal
 from indirect.transfers.units import Posed, Units
 
+_AT_THE_END = 1e-9  # of the duration: a switch that a free end puts there changes nothing
 _ROUNDING = 1e-12  # by which a sample may lie past the end
 
 
@@ -90,11 +91,12 @@ def solved_transfer(shot: Shot, posed: Posed) -> TransferResult:
     if not (found := Extremal(shot)).is_confirmed:
         return TransferResult(Status.NOT_CONVERGED, Cause.UNCONFIRMED.value)
     units = posed.units
+    switches = (each for each in shot.switch_times if each < (1 - _AT_THE_END) * shot.duration)
     return TransferResult(
         Status.OK,
         cost=shot.duration * units.time if posed.is_timed else found.cost * units.cost,
         final_mass=shot.final_mass * units.mass,
-        switch_times=tuple(time * units.time for time in shot.switch_times),
+        switch_times=tuple(time * units.time for time in switches),
         duration=shot.duration * units.time,
         _extremal=found,
         _units=units,

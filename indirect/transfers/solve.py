@@ -261,6 +261,10 @@ class _Search:
         needed = distance / acceleration if acceleration > 0 else 1.0
         return sorted({min(max(x * needed, self.low), self.high) for x in _UNBOUNDED})
 
+    def _cannot_reverse(self) -> bool:
+        has_one_axis = self.model.thrust_matrix.cols == 1 and not self.model.one_way
+        return has_one_axis and (self.posed.is_timed or self.model.running_cost == 0)
+
     def result(self) -> TransferResult:
         """The best that was found, or why there is none."""
         incumbent, units = self.incumbent, self.posed.units
@@ -288,6 +292,8 @@ class _Search:
             reason = f"{least}, which is below the bound; ask for the least cost at that bound"
         elif singular:
             reason = f"the optimum {words}"
+        elif self._cannot_reverse():
+            reason = "its engine may need to reverse, which it cannot with mass_flow or target_time"
         elif incumbent.refused:
             reason = "running_cost is negative along the extremal, which is then no minimum"
         return TransferResult(Status.NOT_CONVERGED, reason)

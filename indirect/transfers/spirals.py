@@ -31,7 +31,7 @@ from indirect.transfers.revolutions import LONGITUDE, equinoctial_problems, own_
 # All by trial.
 _CLOSE = 1e-4  # a distance from a mass at which nothing else pulls
 _HILL_RADII = 2.5  # within so many, a lesser mass may be the one to go round
-_CLOSEST = 0.02  # Hill radii, which is inside both the Earth and the Moon
+_CLOSEST = 0.02  # Hill radii, at unit distance: inside the Earth and the Moon, in their system
 _COUNTS, _KEPT, _FINER = 5, 2, 1e-9  # revolution counts that are tried, and kept; a mesh error
 _LEAST_FLOW = 1e-3  # of the thrust: the Kepler model needs a cost
 

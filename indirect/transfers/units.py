@@ -189,8 +189,9 @@ class Posed:
         """Whether the engine has one axis and never stops, so that its switches are reversals."""
         model = self.transfer.model
         is_free = self.is_timed or model.running_cost == 0
+        is_still = self.transfer.target_time is None  # or it would coast in reverse too
         has_one_axis = model.thrust_matrix.cols == 1 and not model.one_way
-        return bool(is_free and has_one_axis and model.mass_flow == 0)
+        return bool(is_free and has_one_axis and model.mass_flow == 0 and is_still)
 
     def _size_of(self, condition: sympy.Expr) -> sympy.Rational:
         """How much a condition changes with the states, if that is far from one."""

@@ -1,6 +1,7 @@
 """A ship's family is followed round a fold, onto saddles of its score."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
@@ -44,7 +45,7 @@ class Hurried:
 
 @pytest.fixture(scope="module")
 def study():
-    sequence = Sequence(((Visit(0, 64450), Visit(1, 64850)),))
+    sequence = Sequence(((Visit(0, 65220), Visit(3241, 65600)),))
     ship = fly_ship(sequence, rules=Hurried(), free_epochs=True)
     return sweep(ship, Axis("epoch_1_mjd", stop=65450, points=8))
 
@@ -61,7 +62,7 @@ def test_a_ship_goes_round_two_folds(study):
     saddle = study.solution(middle).sequence.ships[0]
     earlier, same, later = (
         fly_ship(
-            Sequence(((saddle[0], Visit(1, saddle[1].mjd + days)),)), rules=Hurried()
+            Sequence(((saddle[0], Visit(3241, saddle[1].mjd + days)),)), rules=Hurried()
         ).objective
         for days in (-3, 0, 3)
     )
@@ -70,3 +71,21 @@ def test_a_ship_goes_round_two_folds(study):
     assert "saddle" in study.solution(middle).summary()["notes"][0]
     assert study.solution(middle).objective == pytest.approx(scores[middle], abs=1e-5)
     assert not study.solution(0).summary()["notes"]
+
+
+def test_every_point_is_restored_as_it_was_found(study):
+    for index, point in enumerate(study.points):
+        assert study.solution(index).objective == pytest.approx(point.cost, abs=1e-4)
+
+
+def test_a_study_that_stops_before_a_fold_goes_round_it_later(study):
+    first = next(n for n, point in enumerate(study.points) if "folds back" in point.event)
+    resumed = sweep(replace(study, points=study.points[: first - 1]))
+    assert sum("a local minimum" in point.event for point in resumed.points) == 2
+
+
+def test_a_jump_to_another_family_is_named(study):
+    for before, after in pairwise(study.points):
+        step, gain = after.values[0] - before.values[0], after.cost - before.cost
+        slope = max(abs(before.derivatives[0]), abs(after.derivatives[0]))
+        assert abs(gain) < 2 * slope * abs(step) + 2 or "jumps" in after.event

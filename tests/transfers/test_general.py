@@ -334,3 +334,15 @@ def test_the_second_order_test_leaves_a_primer_that_vanishes_undecided():
         Transfer(cartesian(), *ends, duration=(0, 3), parameters={"thrust": 0.3}), "time"
     )
     assert result.evidence.is_local_minimum is None
+
+
+def test_a_target_that_coasts_is_met_where_it_then_is():
+    spring = replace(CART, drift=[v, -x])
+    transfer = Transfer(spring, [-1, 0], [0, 0.3], duration=(2, 5), target_time=3.0)
+    result = solved(transfer)
+    phase = result.duration - 3
+    expected = 0.3 * np.array([math.sin(phase), math.cos(phase)])
+    assert result.sample(result.duration).states[0] == pytest.approx(expected, abs=1e-7)
+    assert (
+        "may need to reverse" in solve_transfer(replace(transfer, duration=(0, 9)), "time").reason
+    )
