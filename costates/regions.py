@@ -32,6 +32,7 @@ class Regions:
 
     def __init__(self) -> None:
         self.boundaries: dict[sympy.Expr, sympy.Symbol] = {}
+        self._bulges: dict[sympy.Symbol, sympy.Symbol] = {}  # by selector
 
     def split(self, expression: sympy.Expr) -> sympy.Expr:
         """The expression with a symbol for each selector, so that common factors still cancel."""
@@ -41,7 +42,12 @@ class Regions:
         """What each of those symbols stands for."""
         known: dict[sympy.Symbol, sympy.Expr] = {}
         for (boundary, symbol), side in zip(self.boundaries.items(), SIDES, strict=False):
-            known[symbol] = step((1 - side**2) * boundary.xreplace(known) + side, _BLUR * smoothing)
+            value, width = (1 - side**2) * boundary.xreplace(known) + side, _BLUR * smoothing
+            known[symbol] = step(value, width)
+            if symbol in self._bulges:
+                known[self._bulges[symbol]] = (
+                    width**2 / sympy.sqrt(value**2 + width**2 + _NEVER_ZERO) / 2
+                )
         return known
 
     def _where_positive(self, value: sympy.Expr) -> sympy.Expr:
@@ -74,4 +80,11 @@ class Regions:
                 otherwise,
             )
         sign = 1 if isinstance(term, sympy.Max) else -1
-        return reduce(lambda a, b: either(self._where_positive(sign * (a - b)), a, b), term.args)
+
+        def extreme(first: sympy.Expr, second: sympy.Expr) -> sympy.Expr:
+            # The bulge keeps a blurred maximum above both, so that a clipped thrust stays positive.
+            share = self._where_positive(sign * (first - second))
+            bulge = self._bulges.setdefault(next(iter(share.free_symbols)), sympy.Dummy("bulge"))
+            return either(share, first, second) + sign * bulge
+
+        return reduce(extreme, term.args)

@@ -3,6 +3,8 @@
 Each has the parameters `thrust` (force at full throttle) and `exhaust_speed`.
 """
 
+from dataclasses import replace
+
 import sympy
 
 from costates.model import Chart, Model
@@ -61,6 +63,33 @@ def equinoctial() -> Model:
         angles=[longitude],
         chart=Chart(_CARTESIAN, [*position, *velocity], _elements_from_cartesian()),
         **_ENGINE,
+    )
+
+
+@once
+def solar_cartesian() -> Model:
+    """`cartesian`, whose engine has the share clip(power / r^2 - bus, 0, 1) of its thrust."""
+    return _solar_electric(cartesian(), _POSITION.dot(_POSITION))
+
+
+@once
+def solar_equinoctial() -> Model:
+    """The same in equinoctial elements."""
+    p, f, g, _, _, longitude = equinoctial().states
+    distance = p / (1 + f * sympy.cos(longitude) + g * sympy.sin(longitude))
+    return _solar_electric(equinoctial(), distance**2)
+
+
+def _solar_electric(model: Model, squared_distance: sympy.Expr) -> Model:
+    power, bus = sympy.symbols("power bus")
+    spare = power / squared_distance - bus
+    share = sympy.Max(0, spare) - sympy.Max(0, spare - 1)
+    return replace(
+        model,
+        thrust_matrix=model.thrust_matrix * share,
+        mass_flow=model.mass_flow * share,
+        running_cost=None,
+        parameters={**model.parameters, power: 2.0, bus: 0.0},
     )
 
 

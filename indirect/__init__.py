@@ -13,6 +13,13 @@ _loading = _threading.RLock()
 
 
 def __getattr__(name: str) -> object:
+    if name == "__version__":
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            return version(__name__)
+        except PackageNotFoundError:
+            return "0+not.installed"
     if name not in __all__:  # Python asks for submodules too, while it holds locks of its own
         return _load(name)
     # Threads that enter a library's cycle of imports at two places get half-made modules.

@@ -1,5 +1,6 @@
 from .astro.bodies import Body as Body
 from .astro.catalog import Catalog as Catalog
+from .astro.solar_system import body as body
 from .campaigns.store import load_ships as load_ships
 from .campaigns.stored_ship import StoredShip as StoredShip
 from .contests.astromin.report import design_astromin as design_astromin
@@ -22,13 +23,19 @@ from .contests.interface.studies import sweep as sweep
 from .contests.interface.verify import verify as verify
 from .contests.sequence_file import read_sequence as read_sequence
 from .errors import InputError as InputError
+from .legs.craft import Craft as Craft
 from .legs.leg import Leg as Leg
 from .legs.result import LegResult as LegResult
 from .legs.solve import solve_leg as solve_leg
+from .missions.own.mission import Mission as Mission
+from .missions.own.mission import Stop as Stop
+from .missions.own.result import MissionResult as MissionResult
+from .missions.own.solve import solve_mission as solve_mission
 from .missions.sequence import Sequence as Sequence
 from .missions.sequence import Visit as Visit
 from .missions.ship import ShipResult as ShipResult
 from .output.campaign import export_ships as export_ships
+from .output.result import save_result as save_result
 from .output.ship import save_ship as save_ship
 from .output.study import save_study as save_study
 from .status import Status as Status
@@ -37,3 +44,5 @@ from .studies.study import Study as Study
 from .transfers.result import TransferResult as TransferResult
 from .transfers.solve import solve_transfer as solve_transfer
 from .transfers.transfer import Transfer as Transfer
+
+__version__: str

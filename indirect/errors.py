@@ -1,7 +1,8 @@
 """The error that every kind of bad input raises, and the warning for doubtful input."""
 
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
@@ -42,9 +43,28 @@ class InputError(ValueError):
 
 
 class FieldError(InputError):
-    """Bad input in one named argument or key, so that a file's reader can find its line."""
+    """Bad input in one named argument or key, so that a file's reader can find its line.
+
+    Attributes:
+        around: The keys and indices of the tables that hold it, the outermost first.
+    """
 
     field = ""
+    around: tuple[str | int, ...] = ()
+
+
+@contextmanager
+def within(*keys: str | int) -> Iterator[None]:
+    """Place any `InputError` of the block under these keys, unless it has a file of its own."""
+    try:
+        yield
+    except InputError as error:
+        if error.path:
+            raise
+        placed = FieldError(error.cause, error.remedy)
+        placed.field = getattr(error, "field", "")
+        placed.around = (*keys, *getattr(error, "around", ()))
+        raise placed from None
 
 
 def bad_field(field: str, fault: str, remedy: str) -> FieldError:

@@ -3,9 +3,12 @@
 import os
 import shutil
 import subprocess
+import sys
 from collections.abc import Callable
+from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
@@ -102,3 +105,24 @@ def _gapless_catalog(path: Path) -> str:
             orbit = (body.epoch_mjd, body.a_au, body.e, *angles_deg)
         lines.append(" ".join([str(asteroid), *(f"{value:.17g}" for value in orbit)]))
     return "\n".join(lines) + "\n"
+
+
+_RUN_GMAT = "import gmatpy, sys; gmatpy.run_script(sys.argv[1], outputs={})"
+
+
+@pytest.fixture
+def gmat() -> Callable[[Path, str], np.ndarray]:
+    """GMAT itself, as a function of (script, name of its report) that returns the report's rows."""
+    python = os.environ.get("GMAT_PYTHON") or (find_spec("gmatpy") and sys.executable)
+    if not python:
+        pytest.skip("needs gmatpy, or GMAT_PYTHON set to a Python that has it")
+
+    def run(script: Path, report: str) -> np.ndarray:
+        # GMAT would put the report in a folder of its own.
+        copy, rows = script.with_name("run.script"), script.with_name(report)
+        copy.write_text(script.read_text().replace(f"'{report}'", f"'{rows}'"))
+        subprocess.run([python, "-c", _RUN_GMAT, copy], check=True)
+        lines = rows.read_text().splitlines()
+        return np.array([x.split() for x in lines if x[:1].isdigit()], dtype=float)
+
+    return run

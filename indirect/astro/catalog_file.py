@@ -3,7 +3,7 @@
 import math
 import re
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from indirect.astro.bodies import ORBIT, check_orbit
 from indirect.astro.catalog import ELEMENTS, Catalog
 from indirect.astro.designations import bare_name, id_of_name, is_designation, number_in
+from indirect.astro.element_text import Listed, listed_bodies
 from indirect.astro.epochs import MAX_MJD, MIN_MJD, check_mjd, epoch_column, read_epoch
 from indirect.errors import InputError, warn
 from indirect.files.header import Header
@@ -72,6 +73,8 @@ def read_catalog(
         layout: Names the columns of a table that has no header.
         is_excluded: Picks rows to leave out, by their ID, group and elements.
     """
+    if (bodies := listed_bodies(Path(path))) is not None:
+        return _catalog_of_listed(bodies, path)
     lines: dict[int, int] = {}
     names: list[str] = []
     groups, values = array("q"), array("d")
@@ -120,6 +123,26 @@ def read_catalog(
         **dict(zip(ELEMENTS, element_columns, strict=True)),
         groups=np.array(groups, dtype=np.int64),
         masses_kg=masses_kg,
+    )
+
+
+def _catalog_of_listed(bodies: Iterable[Listed], path: str | Path) -> Catalog:
+    lines, names, values = dict[int, int](), [], array("d")
+    for each in bodies:
+        if each.id in lines:
+            cause = f"asteroid {each.name} is already on line {lines[each.id]}"
+            raise InputError(cause, "keep it once", path=path, line=each.line)
+        lines[each.id] = each.line
+        names.append(each.name)
+        values.extend(each.numbers)
+    columns = np.frombuffer(values).reshape(-1, len(ELEMENTS)).T.copy()
+    return Catalog(
+        source=str(path),
+        ids=np.fromiter(lines, dtype=np.int64),
+        names=tuple(names),
+        **dict(zip(ELEMENTS, columns, strict=True)),
+        groups=np.zeros(len(names), dtype=np.int64),
+        masses_kg=np.full(len(names), np.nan),
     )
 
 

@@ -1,9 +1,19 @@
 """What the layers above ask of a body. None of them assumes an ellipse."""
 
-from typing import Protocol, runtime_checkable
+import reprlib
+from dataclasses import dataclass
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from indirect.astro.arguments import as_mjds
+from indirect.astro.bodies import Body
+from indirect.astro.constants import DAY_S
+from indirect.errors import InputError
+from indirect.files.units import MJD_AT_MJD2000_0
+
+_STEP_DAYS = 2.0**-7  # exact in an MJD, and short beside the month
 
 
 @runtime_checkable
@@ -32,3 +42,59 @@ class FlybyBody(Ephemeris, Protocol):
     @property
     def min_periapsis_km(self) -> float:
         """How near its centre a craft may pass."""
+
+
+def differenced(body: Ephemeris, mjd: float) -> NDArray[np.float64]:
+    """`derivatives`, for a body that has only its states."""
+    before, here, after = body.state(mjd + _STEP_DAYS * np.array([-1.0, 0.0, 1.0]))[:, 3:]
+    seconds = _STEP_DAYS * DAY_S
+    acceleration, jerk = (after - before) / (2 * seconds), (after - 2 * here + before) / seconds**2
+    return np.array([[*here, *acceleration], [*acceleration, *jerk]])
+
+
+@dataclass(frozen=True)
+class PykepBody:
+    """A planet of pykep's, which works in metres and MJD2000."""
+
+    planet: Any
+
+    @property
+    def name(self) -> str:
+        """Its own."""
+        return str(self.planet.get_name())
+
+    def state(self, mjd: ArrayLike) -> NDArray[np.float64]:
+        """As for any body."""
+        epochs = as_mjds(mjd, "the epoch") - MJD_AT_MJD2000_0
+        return (
+            np.reshape([self.planet.eph(float(x)) for x in epochs.flat], (*epochs.shape, 6)) / 1e3
+        )
+
+    def derivatives(self, mjd: float) -> NDArray[np.float64]:
+        """As for any body."""
+        return differenced(self, mjd)
+
+    @property
+    def mu_km3_s2(self) -> float:
+        """Negative if pykep does not know it."""
+        return float(self.planet.get_mu_self()) / 1e9
+
+    @property
+    def radius_km(self) -> float:
+        """Its own."""
+        return float(self.planet.get_radius()) / 1e3
+
+    @property
+    def min_periapsis_km(self) -> float:
+        """Its safe radius."""
+        return float(self.planet.get_safe_radius()) / 1e3
+
+
+def as_body(value: Any) -> Ephemeris:
+    """One of our bodies, or one of pykep's."""
+    if isinstance(value, Body | Ephemeris):
+        return value
+    if hasattr(value, "eph") and hasattr(value, "get_name"):
+        return PykepBody(value)
+    remedy = "use indirect.body(name), indirect.planet(name) or catalog[id]"
+    raise InputError(f"{reprlib.repr(value)} is not a Body", remedy)

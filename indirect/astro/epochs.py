@@ -97,9 +97,14 @@ def mjd_of(moment: datetime) -> float:
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - _MJD_ORIGIN) / timedelta(days=1)
 
 
+def moment_of(mjd: float) -> datetime:
+    """An MJD on the calendar. Its zone is only a label."""
+    return _MJD_ORIGIN + timedelta(days=float(mjd))
+
+
 def format_date(mjd: float) -> str:
     """An MJD as a date and time, such as 2035-05-11T06:00."""
-    return f"{_MJD_ORIGIN + timedelta(days=mjd):%Y-%m-%dT%H:%M}"
+    return f"{moment_of(mjd) + timedelta(seconds=30):%Y-%m-%dT%H:%M}"  # to the nearest minute
 
 
 def parse_date(text: str) -> float:

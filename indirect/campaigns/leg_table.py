@@ -18,6 +18,7 @@ from indirect.files.record import Record
 from indirect.files.rows import Row
 from indirect.files.table import read_table
 from indirect.files.units import NUMBER
+from indirect.legs.craft import Solar
 from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult
 from indirect.missions.rules import Vocabulary
@@ -29,7 +30,7 @@ _DEPARTURE, _ARRIVAL = (tuple(name.format(end) for name in _STATE) for end in "0
 _EXCESS = ("vinf_depart_km_s", "vinf_arrive_km_s")
 _EPOCHS = ("depart_mjd", "arrive_mjd")
 _ENDS = (*_DEPARTURE, *_ARRIVAL, *_EXCESS)
-_OPTIONAL = (*_EXCESS, "min_sun_distance_au")
+_OPTIONAL = (*_EXCESS, "min_sun_distance_au", "dry_mass_kg", "duty_cycle", "launch_coast_days")
 _optional = functools.partial(Column, required=False)
 _COLUMNS = (
     Column("mass_kg", ("m0",), "kg"),
@@ -40,6 +41,11 @@ _COLUMNS = (
     *(_optional(name, unit="km/s" if name.endswith("_s") else "km") for name in _ENDS),
     _optional("c3_km2_s2", ("c3 depart",), "km2/s2"),
     _optional("min_sun_distance_au", unit="AU"),
+    _optional("dry_mass_kg", unit="kg"),
+    _optional("duty_cycle", unit=NUMBER),
+    _optional("launch_coast_days", unit="days"),
+    *(_optional(name, unit="kW") for name in Solar._fields),
+    _optional("ephemeris"),
     _optional("revolutions", unit=NUMBER),
     _optional("from", ("from_body", "origin", "depart_body", "departure_body")),
     _optional("to", ("to_body", "target", "arrive_body", "arrival_body")),
@@ -62,19 +68,21 @@ def read_legs(
     if catalog is not None:
         asteroids()  # a bad catalogue is a fault of the whole run
 
-    def locate(record: Record, column: str, mjd: float) -> list[float]:
+    def locate(record: Record, column: str, mjd: float) -> tuple[list[float], Ephemeris]:
         def body(place: Place) -> Ephemeris:
             text = record.row.field(place.field, "the body")
             name = record.row.integer(place.field, "the body") if is_number(text) else text
-            return vocabulary.find_body(name, asteroids)
+            return vocabulary.with_ephemeris(record.text("ephemeris") or None).find_body(
+                name, asteroids
+            )
 
         if not hasattr(found := record.read(column, body), "state_and_doubt"):
-            return found.state(mjd).tolist()
+            return found.state(mjd).tolist(), found
         state, doubt = found.state_and_doubt(mjd)  # a body that is good only for some years
         if doubt and doubt.cause not in doubts:
             doubts.add(doubt.cause)
             warn(doubt.at(path, record.row.line))
-        return list(state.tolist())
+        return list(state.tolist()), found
 
     for record in read_table(path, _COLUMNS, layout=_layout, harmless=_HARMLESS):
         name = record.text("name") or f"line {record.row.line}"
@@ -95,7 +103,7 @@ def _layout(first: Row) -> tuple[str, ...]:
     return _WITHOUT_HEADER[: len(first.fields)]
 
 
-_Locate = Callable[[Record, str, float], list[float]]
+_Locate = Callable[[Record, str, float], tuple[list[float], Ephemeris]]
 
 
 def _leg(record: Record, name: str, locate: _Locate) -> Leg:
@@ -108,9 +116,12 @@ def _leg(record: Record, name: str, locate: _Locate) -> Leg:
     if not record.has("from") and record.has("tof_days") and record.has(_ARRIVAL[0]):
         record = _without_labels(record)
     depart_mjd, arrive_mjd, tof_days = _times(record)
-    departure = _end(record, "from", _DEPARTURE, depart_mjd, locate)
-    arrival = _end(record, "to", _ARRIVAL, arrive_mjd, locate)
-    return Leg(departure, arrival, tof_days=tof_days, depart_mjd=depart_mjd, **options)
+    if solar := {key: record.number(key) for key in Solar._fields if record.has(key)}:
+        options["solar"] = solar
+    departure, origin = _end(record, "from", _DEPARTURE, depart_mjd, locate)
+    arrival, target = _end(record, "to", _ARRIVAL, arrive_mjd, locate)
+    options |= {"tof_days": tof_days, "depart_mjd": depart_mjd, "_bodies": (origin, target)}
+    return Leg(departure, arrival, **options)
 
 
 def _without_labels(record: Record) -> Record:
@@ -162,16 +173,16 @@ def _times(record: Record) -> tuple[float | None, float | None, float]:
 
 def _end(
     record: Record, column: str, names: tuple[str, ...], mjd: float | None, locate: _Locate
-) -> list[float]:
-    """The state at one end, from its body or its six columns. If it has both, they must agree."""
+) -> tuple[list[float], Ephemeris | None]:
+    """An end's state and body, from the latter or six columns. If it has both, they must agree."""
     if not record.has(column):
         if names[0] not in record.header.places:
             remedy = f"give one, or {names[0]} to {names[-1]}"
             raise InputError(f"the leg has no body in {column}", remedy)
-        return record.numbers(names)
+        return record.numbers(names), None
     if mjd is None:
         raise InputError(f"{column} names a body, but the leg has no epoch", "give depart_mjd")
-    state = locate(record, column, check_mjd(mjd))
+    state, body = locate(record, column, check_mjd(mjd))
     if any(map(record.has, names)):
         stated = record.numbers(names)
         for part, unit in ((slice(3), "km"), (slice(3, None), "km/s")):
@@ -181,4 +192,4 @@ def _end(
                     f"{names[0]} to {names[-1]} are {miss:.4g} {unit} from {record.text(column)}",
                     "give the body or its state, not both",
                 )
-    return state
+    return state, body

@@ -14,10 +14,12 @@ from typing import Annotated, Any
 
 import typer
 
+import indirect
 from indirect.cli import astromin, dyson, show
 from indirect.cli.campaign import campaign
 from indirect.cli.fleet import fleet
 from indirect.cli.legs import legs
+from indirect.cli.mission import mission
 from indirect.cli.search import search
 from indirect.cli.ship import example, ship
 from indirect.cli.show import ExitStatus
@@ -25,7 +27,7 @@ from indirect.cli.sweep import sweep
 from indirect.cli.verify import verify
 from indirect.errors import InputError, InputWarning
 
-COMMANDS = (example, ship, verify, legs, sweep, campaign, search, fleet)
+COMMANDS = (example, mission, ship, verify, legs, sweep, campaign, search, fleet)
 _GROUPS = {"dyson": dyson, "astromin": astromin}
 
 _TRACEBACK_VARIABLE = "INDIRECT_TRACEBACK"
@@ -93,12 +95,7 @@ def _build_app() -> typer.Typer:
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import PackageNotFoundError, version
-
-        try:
-            show.line(f"indirect {version('indirect')}")
-        except PackageNotFoundError:
-            show.line("indirect (not installed, so of no known version)")
+        show.line(f"indirect {indirect.__version__}")
         raise typer.Exit
 
 

@@ -1,6 +1,6 @@
 """`indirect campaign`."""
 
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated
 
@@ -11,11 +11,11 @@ from indirect.cli.show import ExitStatus
 from indirect.status import Status
 
 _SHOWN_ERRORS = 20  # about a screenful; the table has them all
-_HELP = "A folder stands for its *.seq files."
+_HELP = "Sequences, or missions. A folder stands for its *.seq files, or else its *.toml files."
 
 
 def campaign(
-    sequences: Annotated[list[Path], typer.Argument(metavar="SEQUENCE_OR_DIR...", help=_HELP)],
+    sequences: Annotated[list[Path], typer.Argument(metavar="FILE_OR_DIR...", help=_HELP)],
     out: options.Store,
     catalog: options.Catalog = None,
     rules: options.Rules = "gtoc12",
@@ -24,7 +24,8 @@ def campaign(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> ExitStatus:
-    """Fly many sequences into a store, and write ships.csv. A rerun skips finished work."""
+    """Fly many sequences or missions, and write a table of them. A rerun skips finished work."""
+    from indirect.campaigns import missions
     from indirect.campaigns.store import load_ships
     from indirect.contests.interface.campaigns import run_campaign
     from indirect.output.campaign import export_ships
@@ -40,11 +41,14 @@ def campaign(
             scheduler=scheduler,
             progress=progress,
         )
-        table = export_ships(out)
+        ships, own = missions.sorted_sources(sequences)
+        table = out / missions.TABLE if ships is None else export_ships(out)
     if counts[Status.INVALID]:
-        invalid = (ship for ship in load_ships(out) if ship.status == Status.INVALID)
-        for ship in islice(invalid, _SHOWN_ERRORS):
-            show.note(f"error: {ship.reason}")
+        reasons = (
+            x.reason for x in (load_ships(out) if ships else ()) if x.status == Status.INVALID
+        )
+        for reason in islice(chain(missions.errors_in(out) if own else (), reasons), _SHOWN_ERRORS):
+            show.note(f"error: {reason}")
     if as_json:
         show.json({"counts": counts, "table": table})
     else:

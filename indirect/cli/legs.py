@@ -21,7 +21,7 @@ _SHOWN = {
     "Days": ("tof_days", ".3f"),
     "Mass kg": ("initial_mass_kg", ".3f"),
     "Spent kg": ("propellant_kg", ".4f"),
-    "Strategy": ("strategy", "s"),
+    "Dv km/s": ("delta_v_km_s", ".3f"),
 }
 
 
@@ -30,10 +30,22 @@ def legs(
     objective: Annotated[
         str, typer.Option(metavar="fuel|time|time-to-orbit|mass", help="What to optimise.")
     ] = "fuel",
-    effort: Annotated[
-        float, typer.Option(metavar="X", help="How hard to look for better extremals: 0.1 to 100.")
-    ] = 1.0,
+    effort: options.Effort = 1.0,
     catalog: options.Catalog = None,
+    ephemeris: Annotated[
+        str | None,
+        typer.Option(metavar="de440", help="Use the real planets, not GTOC12's ellipses."),
+    ] = None,
+    kernel: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="An SPK file of bodies. Repeat it for more."),
+    ] = None,
+    export: Annotated[
+        bool,
+        typer.Option(
+            "--export", help="Also write row N's trajectory files and figures, in leg-N/."
+        ),
+    ] = False,
     jobs: options.Jobs = 1,
     out: options.Out = None,
     as_json: options.Json = False,
@@ -44,13 +56,21 @@ def legs(
     from indirect.legs.solve import Objective
 
     results = solve_legs(
-        table, cast(Objective, objective), catalog=catalog, jobs=jobs, effort=effort
+        table,
+        cast(Objective, objective),
+        catalog=catalog,
+        jobs=jobs,
+        effort=effort,
+        ephemeris=ephemeris,
+        kernels=kernel or (),
     )
     counts: Counter[str] = Counter()
     shown = []
     # The JSON waits on disk, so that a fault late in the table cannot leave half an object.
     with (
-        options.claim_out(out or options.default_out(table), table, catalog) as folder,
+        options.claim_out(
+            out or options.default_out(table), table, catalog, *kernel or ()
+        ) as folder,
         tempfile.TemporaryFile("w+", encoding="utf-8") as spool,
     ):
         path = folder.path / folder.free_name("legs.csv")
@@ -58,6 +78,8 @@ def legs(
             for done, result in enumerate(results, start=1):
                 append(row := result.summary())
                 counts[row["status"]] += 1
+                if export:
+                    _export(result, folder.path / f"leg-{done}")
                 if as_json:
                     spool.write(("," if done > 1 else "") + json_text(row, indent=None) + "\n")
                 if done <= _SHOWN_ROWS:
@@ -74,6 +96,12 @@ def legs(
     return ExitStatus.YES if counts[Status.OK] == counts.total() else ExitStatus.NO
 
 
+def _export(result: Any, directory: Path) -> None:
+    from indirect.output.result import save_result
+
+    save_result(result, directory)
+
+
 def _print_spooled(spool: IO[str], counts: Counter[str]) -> None:
     show.line(f'{{"counts": {json_text(counts, indent=None)}, "legs": [')
     spool.seek(0)
@@ -84,7 +112,7 @@ def _print_spooled(spool: IO[str], counts: Counter[str]) -> None:
 
 def _print_rows(rows: list[dict[str, Any]], counts: Counter[str], path: Path) -> None:
     cells = [[show.cell(row[key], style) for key, style in _SHOWN.values()] for row in rows]
-    show.table(list(_SHOWN), cells, text_columns=("Name", "Status", "Strategy"))
+    show.table(list(_SHOWN), cells, text_columns=("Name", "Status"))
     if hidden := counts.total() - len(rows):
         show.line(f"and {hidden} more")
     show.line("")

@@ -31,6 +31,9 @@ Rules = Annotated[str, typer.Option(metavar="gtoc12|gtoc2", help="The contest wh
 FreeEpochs = Annotated[
     bool, typer.Option("--free-epochs", help="Optimise every epoch and the launch mass.")
 ]
+Effort = Annotated[
+    float, typer.Option(metavar="X", help="How hard to look for better extremals: 0.1 to 100.")
+]
 Jobs = Annotated[int, typer.Option(metavar="N", help="Processes to use; -1 is one for each core.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")

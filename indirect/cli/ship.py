@@ -15,9 +15,11 @@ _COLUMNS = {
     "Days": ("tof_days", ".1f"),
     "Mass kg": ("initial_mass_kg", ".1f"),
     "Spent kg": ("propellant_kg", ".3f"),
-    "Residual": ("residual", ".0e"),
-    "H drift": ("hamiltonian_drift", ".0e"),
-    "Wrong S": ("switching_violation", ".0e"),
+}
+_EVIDENCE = {
+    "residual": "residual",
+    "hamiltonian_drift": "Hamiltonian drift",
+    "switching_violation": "wrong switching",
 }
 
 
@@ -63,6 +65,11 @@ def _print_ship(out: Path, summary: Summary) -> None:
     show.line(f"ok: {summary['objective']:.3f} {unit}{spare}, in {summary['solve_seconds']:.3f} s")
     if summary.get("mined_kg") == 0:
         show.line("Nothing is unloaded: that needs two visits to an asteroid, and then Earth.")
+    worst = (
+        f"{words} {max(leg[key] for leg in summary['legs']):.0e}"
+        for key, words in _EVIDENCE.items()
+    )
+    show.line(f"Worst leg: {', '.join(worst)}")
     if summary["residual"] is not None:
         show.line(f"Residual of the multipoint conditions: {summary['residual']:.0e}")
     for price in summary["prices"]:

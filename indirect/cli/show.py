@@ -18,7 +18,7 @@ from indirect.status import Status
 
 Summary = Mapping[str, Any]
 
-_UNBOUNDED_WIDTH = 10_000  # characters; more than any row has
+_PAGE_WIDTH, _UNBOUNDED_WIDTH = 80, 10_000  # characters; the latter is more than any row has
 
 
 class ExitStatus(IntEnum):
@@ -52,9 +52,16 @@ def cell(value: object, style: str) -> str:
 
 
 def table(
-    headings: Sequence[str], rows: Iterable[Sequence[object]], *, text_columns: Sequence[str] = ()
+    headings: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    *,
+    text_columns: Sequence[str] = (),
+    prose_column: str = "",
 ) -> None:
-    """Print a table. Columns hold numbers, aligned right, unless `text_columns` names them."""
+    """Print a table. Columns hold numbers, aligned right, unless they are named as text or prose.
+
+    Prose is wrapped to keep the table within 80 characters.
+    """
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -62,12 +69,18 @@ def table(
 
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading in headings:
-        is_text = heading in text_columns
-        grid.add_column(Text(heading), justify="left" if is_text else "right", overflow="fold")
+        is_text = heading in (*text_columns, prose_column)
+        grid.add_column(
+            Text(heading),
+            justify="left" if is_text else "right",
+            overflow="fold",
+            no_wrap=bool(prose_column) and heading != prose_column,
+        )
     for row in rows:
         grid.add_row(*(Text(str(value)) for value in row))
     # Only a terminal has a width: in a file or a pipe, a row stays on one line.
-    console = Console(width=None if sys.stdout.isatty() else _UNBOUNDED_WIDTH)
+    width = None if sys.stdout.isatty() else _UNBOUNDED_WIDTH
+    console = Console(width=_PAGE_WIDTH if prose_column else width)
     with console.capture() as capture:
         console.print(grid)
     line("\n".join(text.rstrip() for text in capture.get().splitlines()))

@@ -36,9 +36,16 @@ def sweep(
 
 
 def _print_study(journal: Path, summary: Summary) -> None:
+    from indirect.astro.epochs import format_date
+
     if events := summary["events"]:
         numbers = [*summary["parameters"], summary["cost"]]
         rows = [[*(show.cell(row[key], ".8g") for key in numbers), row["event"]] for row in events]
-        show.table([*numbers, "event"], rows, text_columns=("event",))
+        show.table([*numbers, "event"], rows, prose_column="event")
+    if (best := summary["best"]) and len(summary["parameters"]) > 1:
+        show.line(f"Best: {summary['cost']} {best[summary['cost']]:.8g}")
+        for name in summary["parameters"]:
+            date = f" ({format_date(best[name])[:10]})" if name.endswith("_mjd") else ""
+            show.line(f"  at {name} {best[name]:.8g}{date}")
     files = ", ".join([journal.name, *summary["files"]])
     show.line(f"Points: {show.counts_text(summary['counts'])}. Wrote {files} in {journal.parent}")

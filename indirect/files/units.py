@@ -60,6 +60,7 @@ _UNITS = {
     **_spelt("mass", {"lb lbs lbm": 453.59237}),
     **_spelt("force", {"un": 1, "mn millinewton millinewtons": 1e3, "n newton newtons": 1e6}),
     **_spelt("force", {"kn": 1e9, "lbf": 4_448_221.6152605}),
+    **_spelt("power", {"watt watts": 1, "kw kilowatt kilowatts": 1e3}),
     "mjd": Unit(EPOCH),
     "jd": Unit(EPOCH, origin=-JD_AT_MJD_0),
     "mjd2000": Unit(EPOCH, origin=MJD_AT_MJD2000_0),

@@ -6,7 +6,7 @@ import numpy as np
 
 from costates.jit import compiled
 from costates.layout import CARTESIAN, MASS, VELOCITY
-from costates.two_body import cartesian
+from indirect.arrays import Floats
 from indirect.astro.vectors import cross, length, position, velocity
 from indirect.legs.scaling import engine_of
 from indirect.shooting.problem import Problem
@@ -16,9 +16,14 @@ _SAMPLES_PER_TIME_UNIT, _CLOSER_SAMPLES = 60, 64  # together they place a periap
 _FEW_SAMPLES = 5  # a time unit: enough to clear most legs
 
 
+def _throughout(shot: Shot, per_time_unit: int) -> Floats:
+    first, last = -shot.coasts[0], shot.duration + shot.coasts[1]
+    return np.linspace(first, last, 3 + int(per_time_unit * (last - first)))
+
+
 def closest_approach(shot: Shot) -> float:
     """The least distance from the centre."""
-    times = np.linspace(0, shot.duration, 3 + int(_SAMPLES_PER_TIME_UNIT * shot.duration))
+    times = _throughout(shot, _SAMPLES_PER_TIME_UNIT)
     for _ in range(2):
         positions = shot.evaluate("to_cartesian", shot.points(times))[:, :VELOCITY]
         distances = np.linalg.norm(positions, axis=1)
@@ -30,14 +35,17 @@ def closest_approach(shot: Shot) -> float:
 
 def keeps_clear(shot: Shot, limit: float) -> bool:
     """Whether the path stays at least `limit` from the centre."""
-    is_cartesian = shot.model.fingerprint == cartesian().fingerprint
+    is_bounded = not (shot.model.angles or any(shot.coasts))
     known = (shot.problem, *engine_of(shot.problem), shot.final_mass)
-    if limit == 0 or (is_cartesian and cannot_dive(*known, limit)):
+    if limit == 0 or (is_bounded and cannot_dive(*known, limit)):
         return True
-    times, step = np.linspace(0, shot.duration, 3 + int(_FEW_SAMPLES * shot.duration), retstep=True)
+    times = _throughout(shot, _FEW_SAMPLES)
     states = shot.evaluate("to_cartesian", shot.points(times))[:, :CARTESIAN]
     distances, speeds = np.linalg.norm(states.reshape(-1, 2, VELOCITY), axis=2).T
-    return bool((distances - speeds * step).min() > limit) or closest_approach(shot) >= limit
+    return (
+        bool((distances - speeds * (times[1] - times[0])).min() > limit)
+        or closest_approach(shot) >= limit
+    )
 
 
 @compiled

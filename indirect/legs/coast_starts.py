@@ -1,6 +1,6 @@
 """Strategies that drag a coast to the target, one revolution count after another."""
 
-from costates.two_body import equinoctial
+from indirect.legs.scaling import equinoctial_for
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Shot
 from indirect.status import Cause
@@ -44,6 +44,6 @@ def _search_revolutions(
 
 def _within_share(problem: Problem, start: Relaxation, incumbent: Incumbent) -> Shot | Cause:
     whole, incumbent.budget = incumbent.budget, incumbent.budget.share(_SHARE_PER_COUNT)
-    shot = from_coast(equinoctial(), problem, start, incumbent)
+    shot = from_coast(equinoctial_for(problem), problem, start, incumbent)
     incumbent.budget = whole
     return shot

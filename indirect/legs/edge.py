@@ -11,9 +11,9 @@ from functools import partial
 from scipy.optimize import bisect
 
 from costates.layout import MASS
-from costates.two_body import cartesian, equinoctial
+from costates.two_body import cartesian
 from indirect.legs.least_time import quickest_to_body
-from indirect.legs.scaling import engine_of, with_thrust
+from indirect.legs.scaling import engine_of, equinoctial_for, with_thrust
 from indirect.legs.strategies import new_incumbent, try_strategies
 from indirect.shooting.problem import FIND_DURATION, FIND_MASS, Problem, changed
 from indirect.shooting.sampling import ARRIVAL_POINT
@@ -80,7 +80,7 @@ def heaviest_first(problem: Problem, revolutions: int | None, budget: Budget) ->
     def continued() -> list[Shot | Cause]:
         wound, part = equinoctial_problems(problem, revolutions), budget.share(_ON_CONTINUATION)
         return [
-            heaviest(equinoctial(), each, "thrust", part.share(_ON_A_COUNT))
+            heaviest(equinoctial_for(each), each, "thrust", part.share(_ON_A_COUNT))
             for each in wound.values()
         ]
 
@@ -129,7 +129,7 @@ def _on_completing(problem: Problem, revolutions: int, enough: float) -> list[Sh
 
 def _meshes(problem: Problem, revolutions: int | None) -> Iterator[Mesh]:
     for wound in equinoctial_problems(changed(problem, cost_weight=0.0), revolutions).values():
-        yield Mesh.straight(equinoctial(), wound, LONGITUDE)
+        yield Mesh.straight(equinoctial_for(wound), wound, LONGITUDE)
 
 
 def _meshes_lasting(problem: Problem, revolutions: int | None, duration: float) -> Iterator[Mesh]:

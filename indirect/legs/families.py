@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from costates.two_body import equinoctial
-from indirect.legs.scaling import Engine, engine_of, with_engine
+from indirect.legs.scaling import Engine, engine_of, equinoctial_for, with_engine
 from indirect.shooting.problem import Problem
 from indirect.shooting.switch_times import burns_of, from_burns
 from indirect.status import Cause
@@ -34,7 +33,7 @@ def search_families(problems: dict[int, Problem], incumbent: Incumbent) -> Famil
         best = next((n for n, each in families.items() if each is leader), count)
         between = (each for n, each in families.items() if min(best, count) < n < max(best, count))
         if not (leader and any(each.trails(leader, incumbent.effort) for each in between)):
-            families[count] = rivals.add(Mesh.straight(equinoctial(), problems[count], LONGITUDE))
+            families[count] = rivals.add(_straight(problems[count]))
 
     for count in problems:
         start(count, rivals.favourite)
@@ -45,10 +44,13 @@ def search_families(problems: dict[int, Problem], incumbent: Incumbent) -> Famil
             rivals.pursue()
     for count, family in families.items():
         for bias in _biases(count, incumbent.effort) if family.solution else ():
-            mesh = Mesh.straight(equinoctial(), problems[count], LONGITUDE, bias)
-            rivals.add_variant(mesh, family)
+            rivals.add_variant(_straight(problems[count], bias), family)
     rivals.pursue()
     return families
+
+
+def _straight(problem: Problem, bias: float = 1.0) -> Mesh:
+    return Mesh.straight(equinoctial_for(problem), problem, LONGITUDE, bias)
 
 
 def _biases(count: int, effort: float) -> tuple[float, ...]:

@@ -14,6 +14,7 @@ from indirect.transfers.reachable_set import seeking, without_excess
 from indirect.transfers.revolutions import LONGITUDE
 from indirect.transfers.warm_start import moved
 
+_FIRST_STRIDE = 0.2
 _ON_NEWTON = 0.1  # share of the budget
 
 
@@ -35,6 +36,18 @@ def from_guess(old: Shot, problem: Problem, budget: Budget) -> Shot | Cause:
         return guess.solved(budget.share(_ON_NEWTON))
     shot = guess.solved(budget.share(_ON_NEWTON)) or moved(old, problem, budget)
     return Cause.PATH_STALLED if shot and shot.smoothing else shot
+
+
+def with_launch_coast(shot: Shot, coast: float, budget: Budget) -> Shot | Cause:
+    """The solution that continues one without a forced coast, as that grows to its length."""
+    problem = changed(shot.problem, duration=shot.duration - coast)
+    problem["departure"]["coast"] = coast
+    problem["target_time"] -= coast
+    if shot.goal == LEAST_COST:
+        found = moved(shot, problem, budget)
+        return Cause.PATH_STALLED if found and found.smoothing else found
+    near = shot.continued(problem, budget, stride=_FIRST_STRIDE)
+    return near and near.solved(budget)
 
 
 def _posed_like(old: Shot, problem: Problem) -> Problem:

@@ -107,4 +107,6 @@ def solve_hop(centre: CentralBody, leg: Leg, stopwatch: Stopwatch) -> LegResult 
     if not (is_clear or keeps_clear(shot, limit)):
         return None
     strategy = Strategy.LAMBERT_SMOOTHED if is_smoothed else Strategy.LAMBERT
-    return confirmed_leg(leg.name, Extremal(shot), scale, strategy, leg.tof_days, stopwatch.seconds)
+    return confirmed_leg(
+        leg.name, Extremal(shot), scale, strategy, leg.tof_days, stopwatch.seconds, leg
+    )

@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from costates.layout import CARTESIAN, POINT, SLOTS, VELOCITY
-from costates.two_body import cartesian
 from indirect.astro.lambert import LambertArc, lambert_arcs
 from indirect.legs.convex_start import convex_start
-from indirect.legs.scaling import engine_of, with_thrust
+from indirect.legs.scaling import cartesian_for, engine_of, with_thrust
 from indirect.shooting.follow import PATH_TOLERANCE
 from indirect.shooting.problem import Problem, changed
 from indirect.shooting.shot import Shot, flow_for
@@ -42,7 +41,7 @@ def cheapest_arc(problem: Problem, revolutions: int | None) -> tuple[float, Lamb
 
 def coast_along(problem: Problem, arc: LambertArc, incumbent: Incumbent) -> bool:
     """Offer the arc itself, and say whether it was kept."""
-    guess = at_rest(cartesian(), problem)
+    guess = at_rest(cartesian_for(problem), problem)
     departure, arrival = problem["departure"], problem["arrival"]
     velocity = slice(VELOCITY, CARTESIAN)
     if departure["excess_speed"] > 0:
@@ -54,7 +53,7 @@ def coast_along(problem: Problem, arc: LambertArc, incumbent: Incumbent) -> bool
 
 def from_lambert(problem: Problem, arc: LambertArc, incumbent: Incumbent) -> bool:
     """Shoot from the convex start about an arc: exactly, or else by way of smoothing."""
-    model, start, unknowns = cartesian(), np.zeros(SLOTS), np.empty(POINT)
+    model, start, unknowns = cartesian_for(problem), np.zeros(SLOTS), np.empty(POINT)
     start[:CARTESIAN] = [*problem["departure"]["state"][:VELOCITY], *arc.departure_velocity]
     if math.isnan(convex_start(flow_for(model, incumbent.budget), problem, start, unknowns)):
         return False

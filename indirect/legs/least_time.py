@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from costates.model import Model
-from costates.two_body import equinoctial
+from indirect.legs.scaling import equinoctial_for
 from indirect.shooting.arclength import followed_round_folds
 from indirect.shooting.problem import FIND_DURATION, Problem, changed, copied
 from indirect.shooting.sampling import ARRIVAL_POINT
@@ -42,7 +42,7 @@ def with_phase(orbit: Shot, longitude: float, budget: Budget) -> Shot | Cause:
 
 def quickest_to_body(cartesian_problem: Problem, budget: Budget) -> list[Shot]:
     """Least-time solutions to the body that the arrival state lies on, the quickest first."""
-    model = equinoctial()
+    model = equinoctial_for(cartesian_problem)
     problem = in_coordinates(model, cartesian_problem)
     if not np.isfinite(problem["arrival"]["state"] + problem["departure"]["state"]).all():
         return []

@@ -1,30 +1,34 @@
 """A low-thrust leg, as a user states it."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import Any, Self
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from typing import Any, Self, cast
 
-from indirect.astro.arguments import as_days, as_mjd, as_number, plausible_mjd
-from indirect.astro.bodies import Body
+import numpy as np
+
+from indirect.astro.arguments import as_days, as_mjd, as_number, as_state, plausible_mjd
 from indirect.astro.constants import AU_KM
-from indirect.astro.ephemeris import Ephemeris
-from indirect.errors import InputError, bad_field
+from indirect.astro.ephemeris import Ephemeris, as_body
+from indirect.errors import InputError, InputWarning, bad_field, warn
+from indirect.legs.craft import Craft, Launcher, check_equipment, doubt_of_thrust, launch_curve
 
 # Outside these ranges a value is far more likely in the wrong unit than meant.
 _DISTANCE_KM = (7e5, 200 * AU_KM)
 _MAX_SPEED_KM_S = 650.0
 _MAX_TOF_DAYS = 1e5
+_SIX_FLOATS, _ROUNDING = [float] * 6, 1 + 1e-12
 _ZERO_OR_MORE = ("vinf_depart_km_s", "vinf_arrive_km_s", "min_sun_distance_au")
 _NUMBERS = ("mass_kg", "thrust_n", "isp_s", *_ZERO_OR_MORE)
 
 
 @dataclass(frozen=True)
 class Leg:
-    """A transfer between two states about the Sun, with one engine of constant thrust and Isp.
+    """A transfer between two states about the Sun, with one engine of constant Isp.
 
     Attributes:
-        departure: Position (km) and velocity (km/s) at the start.
+        departure: Position (km) and velocity (km/s) at the start: six numbers, or two vectors.
         arrival: The same at the end.
         tof_days: Time of flight. When it is minimised, the target is the body that coasts through
             `arrival` at this time.
@@ -33,7 +37,9 @@ class Leg:
         vinf_arrive_km_s: The same at the end.
         revolutions: Whole turns about the Sun. By default the best count is searched for.
         min_sun_distance_au: A path that goes closer than this is not an answer.
-        depart_mjd: The epoch of departure. Only a study of epochs needs it.
+        depart_mjd: The epoch of departure. Studies of epochs and ephemeris files need it.
+        dry_mass_kg, duty_cycle, solar, launcher, launch_coast_days: As for a `Craft`. A launcher
+            limits the mass to what it lifts at `vinf_depart_km_s`.
     """
 
     departure: Sequence[float]
@@ -49,6 +55,12 @@ class Leg:
     min_sun_distance_au: float = 0.3
     name: str = ""
     depart_mjd: float | None = None
+    dry_mass_kg: float = 0.0
+    duty_cycle: float = 1.0
+    solar: Mapping[str, float] | Sequence[float] | None = None
+    launcher: Sequence[Sequence[float]] | None = None
+    launch_coast_days: float = 0.0
+    _bodies: tuple[Ephemeris | None, ...] = field(default=(None, None), repr=False, compare=False)
 
     @classmethod
     def between(
@@ -61,12 +73,10 @@ class Leg:
     ) -> Self:
         """The leg from one body to another; `options` are the other attributes.
 
-        An epoch is an MJD, a date such as "2035-05-11", a `datetime` or a `datetime64`.
+        An epoch is an MJD, a date such as "2035-05-11", or any common type of time. `craft=` takes
+        a `Craft` in place of its numbers, and `c3_km2_s2=` the square of the launch speed.
         """
-        for body in (origin, target):
-            if not isinstance(body, (Body, Ephemeris)):
-                remedy = "use indirect.planet(name) or catalog[id]"
-                raise InputError(f"{body!r} is not a Body", remedy)
+        origin, target, options = as_body(origin), as_body(target), spelt_out(options)
         depart_mjd = plausible_mjd(depart_mjd, "depart_mjd")
         arrive_mjd = plausible_mjd(arrive_mjd, "arrive_mjd")
         if arrive_mjd <= depart_mjd:
@@ -74,8 +84,12 @@ class Leg:
                 f"arrival at MJD {arrive_mjd:.15g} is not after departure at {depart_mjd:.15g}",
                 "put the epochs in order",
             )
-        states = origin.state(depart_mjd).tolist(), target.state(arrive_mjd).tolist()
-        return cls(*states, tof_days=arrive_mjd - depart_mjd, depart_mjd=depart_mjd, **options)
+        departure, arrival = origin.state(depart_mjd).tolist(), target.state(arrive_mjd).tolist()
+        times: dict[str, Any] = {"tof_days": arrive_mjd - depart_mjd, "depart_mjd": depart_mjd}
+        leg = cls(departure, arrival, **times, _bodies=(origin, target), **options)
+        if doubt := doubt_of_thrust(leg):
+            warn(doubt)
+        return leg
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "departure", _checked_state("departure", self.departure))
@@ -99,15 +113,80 @@ class Leg:
         turns = 0 if self.revolutions is None else as_number(self.revolutions, "revolutions")
         if turns < 0 or turns % 1:
             raise bad_field("revolutions", f"is {self.revolutions}", "give a whole number from 0")
+        if _equipment(self) != _UNEQUIPPED:
+            self._check_equipment()
+
+    def _check_equipment(self) -> None:
+        check_equipment(self)
+        if self.launch_coast_days >= self.tof_days:
+            fault = f"is {self.launch_coast_days:g}, which leaves no time to thrust"
+            raise bad_field("launch_coast_days", fault, "give less than the time of flight")
+        if self.launcher and (c3 := self.vinf_depart_km_s**2) > self.launcher[-1][0] * _ROUNDING:
+            raise bad_field("launcher", f"does not reach a C3 of {c3:g}", "add a row, or go slower")
+
+
+EQUIPMENT = ("dry_mass_kg", "duty_cycle", "solar", "launcher", "launch_coast_days")
+_UNEQUIPPED = tuple(each.default for each in fields(Leg) if each.name in EQUIPMENT)
+
+
+def _equipment(leg: Leg) -> tuple[Any, ...]:
+    numbers = (leg.dry_mass_kg, leg.duty_cycle, leg.solar, leg.launcher, leg.launch_coast_days)
+    return tuple([x if x is None or type(x) is float else "other" for x in numbers])
+
+
+def is_equipped(leg: Leg) -> bool:
+    """Whether it has any of `EQUIPMENT`."""
+    return bool(
+        leg.dry_mass_kg or leg.duty_cycle != 1 or leg.solar or leg.launcher or leg.launch_coast_days
+    )
+
+
+def as_flown(leg: Leg) -> Leg:
+    """The same leg, with its duty cycle in its thrust and its launcher in its mass."""
+    if leg.duty_cycle == 1 and not leg.launcher:
+        return leg
+    mass_kg = leg.mass_kg
+    if leg.launcher:
+        mass_kg = min(
+            mass_kg, float(launch_curve(cast(Launcher, leg.launcher))(leg.vinf_depart_km_s**2))
+        )
+    thrust_n = leg.thrust_n * leg.duty_cycle
+    return replace(leg, mass_kg=mass_kg, thrust_n=thrust_n, duty_cycle=1.0, launcher=None)
+
+
+def bodies_of(leg: Leg) -> tuple[Ephemeris | None, ...]:
+    """The two bodies that a leg was made between, each unless its end has since been changed."""
+    if leg.depart_mjd is None:
+        return None, None
+    ends = ((leg.departure, leg.depart_mjd), (leg.arrival, leg.depart_mjd + leg.tof_days))
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # they have been given
+        return tuple(
+            body if body and np.allclose(body.state(mjd), state, rtol=1e-9, atol=1e-6) else None
+            for body, (state, mjd) in zip(leg._bodies, ends, strict=True)
+        )
+
+
+def with_bodies(leg: Leg, bodies: Sequence[Ephemeris | None]) -> Leg:
+    """The same leg, known to be between these."""
+    return replace(leg, _bodies=tuple(bodies))
+
+
+def spelt_out(options: dict[str, Any]) -> dict[str, Any]:
+    """A leg's options, with any `craft` and `c3_km2_s2` turned into its attributes."""
+    if (craft := options.pop("craft", None)) is not None:
+        if not isinstance(craft, Craft):
+            raise bad_field("craft", f"is a {type(craft).__name__}", "give an indirect.Craft")
+        options = {name: getattr(craft, name) for name in (*_NUMBERS[:3], *EQUIPMENT)} | options
+    if (c3 := options.pop("c3_km2_s2", None)) is not None:
+        if "vinf_depart_km_s" in options or not as_number(c3, "c3_km2_s2") >= 0:
+            raise bad_field("c3_km2_s2", f"is {c3}", "give zero or more, and no vinf_depart_km_s")
+        options["vinf_depart_km_s"] = math.sqrt(as_number(c3, "c3_km2_s2"))
+    return options
 
 
 def _checked_state(name: str, values: Sequence[float]) -> tuple[float, ...]:
-    try:
-        state = tuple([x if type(x) is float else float(as_number(x, name)) for x in values])
-        x, y, z, vx, vy, vz = state
-    except (TypeError, ValueError):
-        remedy = "give a position (km), then a velocity (km/s)"
-        raise InputError(f"the {name} is not six numbers", remedy) from None
+    is_plain = type(values) in (list, tuple) and [*map(type, values)] == _SIX_FLOATS
+    x, y, z, vx, vy, vz = state = tuple(values) if is_plain else as_state(values, name)
     distance, speed = math.hypot(x, y, z), math.hypot(vx, vy, vz)
     if not _DISTANCE_KM[0] < distance < _DISTANCE_KM[1]:
         raise InputError(

@@ -1,19 +1,25 @@
 """What solving a leg gives."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from costates.layout import VELOCITY
+from indirect.astro.constants import G0_M_S2
+from indirect.astro.epochs import format_date
+from indirect.astro.frames import LaunchVector, launch_vector
+from indirect.legs.leg import Leg
 from indirect.legs.scaling import Scale
-from indirect.legs.trajectory import Trajectory, initial_costates
+from indirect.legs.trajectory import Trajectory, initial_costates, leg_behind
+from indirect.plottable import Plottable
 from indirect.shooting.shot import Shot
 from indirect.status import Cause, Status
 from indirect.transfers.extremal import Extremal
 from indirect.transfers.incumbent import Strategy
 
 
-@dataclass(frozen=True)
-class LegResult:
+@dataclass(frozen=True, repr=False)
+class LegResult(Plottable):
     """A leg's verdict. Figures that it does not have are None.
 
     Attributes:
@@ -44,6 +50,40 @@ class LegResult:
     notes: tuple[str, ...] = ()
     alternatives: tuple["LegResult", ...] = field(default=(), repr=False, compare=False)
 
+    def __repr__(self) -> str:
+        what = self.reason
+        if self.status is Status.OK:
+            what = f"{self.propellant_kg:.6g} kg of propellant in {self.tof_days:.6g} days"
+        return f"<LegResult {self.status}: {f'{self.name}, ' * bool(self.name)}{what}>"
+
+    @property
+    def delta_v_km_s(self) -> float | None:
+        """What the engine gives."""
+        if not (self.trajectory and self.initial_mass_kg and self.final_mass_kg):
+            return None
+        ratio = self.initial_mass_kg / self.final_mass_kg
+        return self.trajectory.isp_s * G0_M_S2 / 1e3 * math.log(ratio)
+
+    @property
+    def depart_mjd(self) -> float | None:
+        """Of a solved leg that has an epoch."""
+        leg = self.trajectory and leg_behind(self.trajectory)
+        return leg.depart_mjd if leg else None
+
+    @property
+    def arrive_mjd(self) -> float | None:
+        """Likewise."""
+        return None if self.depart_mjd is None else self.depart_mjd + (self.tof_days or 0.0)
+
+    @property
+    def launch(self) -> LaunchVector | None:
+        """The C3, right ascension and declination, if the leg may leave with an excess speed."""
+        if not (self.trajectory and (leg := leg_behind(self.trajectory)) and leg.vinf_depart_km_s):
+            return None
+        return launch_vector(
+            self.trajectory.sample(0.0).velocity_km_s[0] - leg.departure[VELOCITY:]
+        )
+
     @property
     def revolutions(self) -> int | None:
         """Whole turns about the central body."""
@@ -65,19 +105,34 @@ class LegResult:
 SUMMARY_KEYS = (
     *("name", "status", "reason", "strategy", "tof_days", "initial_mass_kg", "final_mass_kg"),
     *("propellant_kg", "switch_days", "min_tof_days", "residual", "solve_seconds", "costates"),
-    *("revolutions", "notes"),
+    *("revolutions", "notes", "delta_v_km_s", "depart_mjd", "arrive_mjd"),
 )
 """Those that fit in a row of a table."""
 _IN_BRIEF = ("propellant_kg", "tof_days", "initial_mass_kg", "revolutions")
 _SAME_OPTIMUM = 1e-7  # relative; well above the error of a solution
 
 
+def described(result: LegResult) -> dict[str, Any]:
+    """Its summary, with what is too slow to give for each row of a table."""
+    epochs = {"depart_date": result.depart_mjd, "arrive_date": result.arrive_mjd}
+    dates = {name: None if mjd is None else format_date(mjd) for name, mjd in epochs.items()}
+    evidence = asdict(result.trajectory.evidence) if result.trajectory else {}
+    return (
+        result.summary() | dates | {"launch": result.launch and result.launch._asdict()} | evidence
+    )
+
+
 def solved_leg(
-    name: str, shot: Shot, scale: Scale, strategy: Strategy, tof_days: float | None = None
+    name: str,
+    shot: Shot,
+    scale: Scale,
+    strategy: Strategy,
+    tof_days: float | None = None,
+    leg: Leg | None = None,
 ) -> LegResult:
     """The result that an exact solution stands for: ok if its evidence confirms it."""
     if (extremal := Extremal(shot)).is_confirmed:
-        return confirmed_leg(name, extremal, scale, strategy, tof_days)
+        return confirmed_leg(name, extremal, scale, strategy, tof_days, leg=leg)
     return LegResult(name, Status.NOT_CONVERGED, Cause.UNCONFIRMED.value, tof_days=tof_days)
 
 
@@ -88,6 +143,7 @@ def confirmed_leg(
     strategy: Strategy,
     tof_days: float | None,
     seconds: float = 0.0,
+    leg: Leg | None = None,
 ) -> LegResult:
     """The result of an extremal that has been confirmed. A stated time is kept to the digit."""
     shot = extremal.shot
@@ -97,14 +153,14 @@ def confirmed_leg(
         name,
         Status.OK,
         strategy=strategy.value,
-        tof_days=tof_days or shot.duration * days,
+        tof_days=tof_days or extremal.duration * days,
         initial_mass_kg=initial,
         final_mass_kg=final,
         propellant_kg=initial - final,
-        switch_days=tuple([time * days for time in shot.switch_times]),
+        switch_days=tuple([time * days for time in extremal.switch_times]),
         residual=shot.residual,
         solve_seconds=seconds,
-        trajectory=Trajectory(extremal, scale),
+        trajectory=Trajectory(extremal, scale, leg),
     )
 
 

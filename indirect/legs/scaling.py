@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from costates.layout import CARTESIAN, COSTATE, MASS, MASS_COSTATE, POINT, SPACE
-from costates.model import parameter_slots
-from costates.two_body import cartesian
+from costates.layout import CARTESIAN, COSTATE, FIRST_PARAMETER, MASS, MASS_COSTATE, POINT, SPACE
+from costates.model import Model, parameter_slots
+from costates.two_body import cartesian, equinoctial, solar_cartesian, solar_equinoctial
 from indirect.arrays import Floats
 from indirect.astro.central_body import CentralBody
+from indirect.astro.constants import AU_KM
+from indirect.legs.craft import Solar
 from indirect.legs.leg import Leg
 from indirect.shooting.problem import Problem, copied
 from indirect.transfers.posing import pose, with_parameter
@@ -30,6 +32,9 @@ class Engine(NamedTuple):
     exhaust_speed: float
 
 
+_POWER = FIRST_PARAMETER + len(Engine._fields)  # the first parameter that only solar models have
+
+
 class Scale(NamedTuple):
     """The units of a problem.
 
@@ -45,6 +50,18 @@ class Scale(NamedTuple):
         """An engine in these units."""
         thrust = thrust_n / self.mass_kg / self.centre.acceleration_m_s2
         return Engine(thrust, isp_s / self.centre.isp_s)
+
+    def craft(
+        self, thrust_n: float, isp_s: float, solar: Solar | None
+    ) -> tuple[Model, dict[str, float]]:
+        """The Cartesian model of an engine and its power, and its parameters."""
+        thrust, exhaust_speed = self.engine(thrust_n, isp_s)
+        parameters = {"thrust": thrust, "exhaust_speed": exhaust_speed}
+        if solar is None:
+            return cartesian(), parameters
+        power_kw = solar.power_1au_kw * (AU_KM / self.centre.length_km) ** 2
+        shares = {"power": power_kw / solar.engine_kw, "bus": solar.bus_kw / solar.engine_kw}
+        return solar_cartesian(), parameters | shares
 
     def state(self, state: Sequence[float]) -> list[float]:
         """A position (km) and velocity (km/s) in these units."""
@@ -92,12 +109,25 @@ def in_own_plane(leg: Leg, centre: CentralBody) -> Scale:
 
 
 def pose_leg(leg: Leg, scale: Scale) -> Problem:
-    """A leg in Cartesian coordinates."""
+    """A leg that is `as_flown`, in Cartesian coordinates."""
     centre, ends = scale.centre, (scale.state(leg.departure), scale.state(leg.arrival))
     speeds = leg.vinf_depart_km_s / centre.speed_km_s, leg.vinf_arrive_km_s / centre.speed_km_s
-    thrust, exhaust_speed = scale.engine(leg.thrust_n, leg.isp_s)
-    engine = {"thrust": thrust, "exhaust_speed": exhaust_speed}
-    return pose(cartesian(), *ends, leg.tof_days / centre.time_days, 1.0, engine, speeds)
+    model, engine = scale.craft(leg.thrust_n, leg.isp_s, cast(Solar | None, leg.solar))
+    free_days = leg.tof_days - leg.launch_coast_days
+    problem = pose(model, *ends, free_days / centre.time_days, 1.0, engine, speeds)
+    if leg.launch_coast_days:
+        problem["departure"]["coast"] = leg.launch_coast_days / centre.time_days
+    return problem
+
+
+def cartesian_for(problem: Problem) -> Model:
+    """The Cartesian model that has a problem's parameters."""
+    return solar_cartesian() if problem["parameters"][_POWER] else cartesian()
+
+
+def equinoctial_for(problem: Problem) -> Model:
+    """And the equinoctial one."""
+    return solar_equinoctial() if problem["parameters"][_POWER] else equinoctial()
 
 
 def engine_of(problem: Problem) -> Engine:

@@ -6,18 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from costates.layout import SPACE
-from costates.two_body import equinoctial
 from indirect.astro.constants import AU_KM, DAY_S, G0_M_S2
 from indirect.errors import InputError
 from indirect.legs.closest_approach import closest_approach, keeps_clear
 from indirect.legs.edge import heaviest_first, quickest_first
 from indirect.legs.families import Families
-from indirect.legs.guess import from_guess, objective_of
+from indirect.legs.guess import from_guess, objective_of, with_launch_coast
 from indirect.legs.lambert_starts import cheapest_arc
 from indirect.legs.least_time import quickest_to_orbit
 from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult, best_of, solved_leg
-from indirect.legs.scaling import Scale, engine_of, pose_leg
+from indirect.legs.scaling import Scale, cartesian_for, engine_of, equinoctial_for, pose_leg
 from indirect.legs.short_leg import BALLISTIC
 from indirect.legs.strategies import new_incumbent, try_strategies
 from indirect.shooting.defects import even_grid
@@ -46,7 +45,9 @@ class LegSearch:
         effort: float = 1.0,
     ) -> None:
         self.leg, self.scale, self.objective = leg, scale, objective
-        self.problem = pose_leg(leg, scale)
+        self.problem = pose_leg(
+            replace(leg, launch_coast_days=0.0) if leg.launch_coast_days else leg, scale
+        )
         self.incumbent = new_incumbent(self.problem, effort=effort)
         limit = leg.min_sun_distance_au * (AU_KM / scale.centre.length_km)
         self.incumbent.segments = segments
@@ -67,8 +68,10 @@ class LegSearch:
     def result_from(self, old: Shot, scale: Scale) -> LegResult:
         """The result that continues an old solution, which is in the frame of `scale`."""
         shot: Shot | Cause = Cause.NO_START
-        if objective_of(old) == self.objective:
-            shot = from_guess(old, pose_leg(self.leg, scale), self._budget().share(_ON_A_GUESS))
+        problem = pose_leg(self.leg, scale)
+        is_alike = cartesian_for(problem) is cartesian_for(old.problem)
+        if is_alike and objective_of(old) == self.objective:
+            shot = from_guess(old, problem, self._budget().share(_ON_A_GUESS))
         if shot and not self.incumbent.admissible(shot):
             shot = Cause.INADMISSIBLE
         result = self._solved(shot, Strategy.GUESS, scale) if shot else None
@@ -153,7 +156,7 @@ class LegSearch:
         elif self.objective == "time":
             shots = quickest_first(self.problem, leg.revolutions, budget)
         else:
-            model, budget = equinoctial(), budget.share(_ON_AN_ORBIT)
+            model, budget = equinoctial_for(self.problem), budget.share(_ON_AN_ORBIT)
             smoothed = quickest_to_orbit(model, in_coordinates(model, self.problem), budget)
             shots = [shot] if (shot := unsmoothed(smoothed, budget)) else []
         if shots and not self.incumbent.admissible(shots[0]):
@@ -165,7 +168,7 @@ class LegSearch:
                 note = (
                     "the stated revolutions set this time, not the thrust: the path is the cheapest"
                 )
-            elif leg.revolutions in (None, best.revolutions):
+            elif best.status is not Status.OK or leg.revolutions in (None, best.revolutions):
                 return best
             else:
                 note = "revolutions has no effect on the least time to an orbit"
@@ -179,24 +182,33 @@ class LegSearch:
             )
             raise InputError(f"the leg needs no thrust, so {so}", "use the objective fuel")
         burnt_days = leg.mass_kg * leg.isp_s * G0_M_S2 / leg.thrust_n / DAY_S
-        if self.objective == "mass" or burnt_days > leg.tof_days:
+        if self.objective == "mass" or leg.solar or burnt_days > leg.tof_days:
             return self._not_converged()
         why = f"none was found, and full thrust burns the whole craft in {burnt_days:.4g} days"
         return self._refusal(Status.NOT_CONVERGED, f"{why}; use less thrust, or the objective fuel")
 
     def _solved(self, shot: Shot, strategy: Strategy, scale: Scale | None = None) -> LegResult:
         scale, segments = scale or self.scale, self.incumbent.segments
+        if self.leg.launch_coast_days and not any(shot.coasts):
+            coast = self.leg.launch_coast_days / scale.centre.time_days
+            found = with_launch_coast(shot, coast, self._budget())
+            if not (found and self.incumbent.admissible(found)):
+                why = "it can be flown without the coast after launch, but no way was found with it"
+                return self._refusal(Status.NOT_CONVERGED, f"{why}; try a longer flight")
+            shot = found
         if self.objective != "fuel":
-            return solved_leg(self.leg.name, shot, self._with_own_thrust(shot, scale), strategy)
+            return solved_leg(
+                self.leg.name, shot, self._with_own_thrust(shot, scale), strategy, leg=self.leg
+            )
         if segments != 2 and not np.array_equal(shot.grid, even_grid(segments)):
             if not (regridded := shot.regridded(segments).solved()):
                 note = f"it did not converge with {segments} segments, and has {len(shot.grid) - 1}"
                 return replace(
-                    solved_leg(self.leg.name, shot, scale, strategy, self.leg.tof_days),
+                    solved_leg(self.leg.name, shot, scale, strategy, self.leg.tof_days, self.leg),
                     notes=(note,),
                 )
             shot = regridded
-        return solved_leg(self.leg.name, shot, scale, strategy, self.leg.tof_days)
+        return solved_leg(self.leg.name, shot, scale, strategy, self.leg.tof_days, self.leg)
 
     def _with_own_thrust(self, shot: Shot, scale: Scale) -> Scale:
         """The units in which a solution's thrust, which may have grown, is the leg's own."""

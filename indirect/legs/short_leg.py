@@ -6,11 +6,11 @@ import numpy as np
 
 from costates.jit import compiled
 from costates.layout import POINT, SLOTS, SPACE, VELOCITY
-from costates.two_body import cartesian
 from indirect.arrays import Floats
 from indirect.astro.direct_arc import direct_arc
 from indirect.astro.vectors import cross, length, minus, position, velocity
 from indirect.legs.convex_start import convex_start
+from indirect.legs.scaling import cartesian_for
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.newton import newton
 from indirect.shooting.problem import LEAST_COST, Problem
@@ -46,7 +46,7 @@ def start_short_leg(flow: Flow, problem: Problem, unknowns: Floats) -> bool:
 
 def solve_if_short(problem: Problem) -> Shot | Cause:
     """The extremal that Newton's method reaches from there."""
-    model, unknowns = cartesian(), np.empty(POINT)
+    model, unknowns = cartesian_for(problem), np.empty(POINT)
     if not start_short_leg(flow := flow_for(model, SHORT_BUDGET), problem, unknowns):
         return Cause.NO_START
     error, _ = newton(flow, problem, LEAST_COST, TWO_SEGMENTS, unknowns, TOLERANCE, EXACT_JACOBIANS)

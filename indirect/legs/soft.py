@@ -3,7 +3,7 @@
 import math
 
 from costates.layout import CARTESIAN, COSTATE, MASS
-from costates.two_body import cartesian
+from indirect.legs.scaling import cartesian_for
 from indirect.legs.short_leg import solve_if_short
 from indirect.legs.strategies import new_incumbent, try_strategies
 from indirect.shooting.problem import Problem, copied
@@ -30,7 +30,7 @@ def solve_softly(problem: Problem, steps: int) -> Shot | Cause:
 
 def _in_cartesian(shot: Shot, problem: Problem, budget: Budget) -> Shot | Cause:
     """Turn a solution in any coordinates into one of the Cartesian `problem`."""
-    if shot.model.fingerprint == cartesian().fingerprint:
+    if not shot.model.angles:
         return shot
     # A soft end's miss depends on the coordinates, so first find the target that this flight suits.
     points, softness, suited = shot.end_points(), float(problem["softness"]), copied(problem)
@@ -42,7 +42,7 @@ def _in_cartesian(shot: Shot, problem: Problem, budget: Budget) -> Shot | Cause:
     target[:CARTESIAN] -= softness * last[COSTATE:][:CARTESIAN]
 
     sweep = sweep_of(problem)
-    guess = through_points(cartesian(), suited, points)
+    guess = through_points(cartesian_for(problem), suited, points)
     guess = guess.scheduled(shot.schedule)
     exact = guess.regridded(2 * math.ceil(sweep / (2 * _SWEEP_PER_SEGMENT))).solved(budget)
     return exact and moved(exact, problem, budget)

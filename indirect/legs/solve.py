@@ -3,20 +3,26 @@
 from dataclasses import replace
 from typing import Literal, get_args
 
+import numpy as np
+
 from costates.stopwatch import Stopwatch
+from indirect.astro.bodies import Body
 from indirect.astro.central_body import SUN, CentralBody
 from indirect.errors import InputError
+from indirect.legs.craft import doubt_of_thrust
 from indirect.legs.hop import solve_hop
-from indirect.legs.leg import Leg
+from indirect.legs.leg import Leg, as_flown, bodies_of, is_equipped
 from indirect.legs.result import LegResult
 from indirect.legs.scaling import in_own_plane
 from indirect.legs.search import LegSearch
 from indirect.legs.trajectory import scale_behind, shot_of
-from indirect.transfers.incumbent import checked_effort
+from indirect.status import Status
+from indirect.transfers.incumbent import Strategy, checked_effort
 
 Objective = Literal["fuel", "time", "time-to-orbit", "mass"]
 
 _OBJECTIVES = get_args(Objective)
+_AIMINGS, _AIMED_DAYS = 6, 1e-5  # in the latter a planet strays by under a metre
 _MAX_SEGMENTS = 128  # the Jacobian is dense
 
 
@@ -53,27 +59,77 @@ def solve_about(
 ) -> LegResult:
     """`solve_leg`, for a leg about any central body."""
     stopwatch = Stopwatch()
+    if not isinstance(leg, Leg):
+        raise InputError(f"the leg is a {type(leg).__name__}", "give an indirect.Leg")
     is_usual = objective == "fuel" and segments == 2 and effort == 1 and guess is None
-    if is_usual and leg.revolutions is None and (result := solve_hop(centre, leg, stopwatch)):
+    is_usual = is_usual and leg.revolutions is None and not is_equipped(leg)
+    if is_usual and (result := solve_hop(centre, leg, stopwatch)):
         return result
+    result = _searched(centre, leg := as_flown(leg), objective, segments, guess, effort)
+    if objective == "time":
+        result = _to_true_target(centre, leg, result)
+    result = _within_tank(leg, result, objective)
+    if result.status is not Status.OK and (doubt := doubt_of_thrust(leg)):
+        result = replace(result, notes=(*result.notes, str(doubt)))
+    return replace(result, solve_seconds=stopwatch.seconds)
+
+
+def _searched(
+    centre: CentralBody,
+    leg: Leg,
+    objective: Objective,
+    segments: int,
+    guess: LegResult | None,
+    effort: float,
+) -> LegResult:
     effort = check_settings(objective, effort)
-    if not 1 <= segments <= _MAX_SEGMENTS:
+    if not (isinstance(segments, int | np.integer) and 1 <= segments <= _MAX_SEGMENTS):
         raise InputError(f"segments is {segments}", f"give 1 to {_MAX_SEGMENTS}")
     if objective == "time-to-orbit" and leg.vinf_arrive_km_s > 0:
         raise InputError("an orbit is reached with no excess velocity", "set vinf_arrive_km_s to 0")
     search = LegSearch(leg, in_own_plane(leg, centre), objective, segments, effort)
     if guess is None:
-        result = search.result()
-    elif isinstance(guess, LegResult) and guess.trajectory:
+        return search.result()
+    if isinstance(guess, LegResult) and guess.trajectory:
         scale = scale_behind(guess.trajectory)._replace(mass_kg=leg.mass_kg)
-        result = search.result_from(shot_of(guess.trajectory), scale)
+        return search.result_from(shot_of(guess.trajectory), scale)
+    raise InputError("the guess has no trajectory", "give a LegResult that is ok, or None")
+
+
+def _to_true_target(centre: CentralBody, leg: Leg, result: LegResult) -> LegResult:
+    """A least time aims at a body that coasts. A real one strays, so aim again where it then is."""
+    target = bodies_of(leg)[-1]
+    if target is None or isinstance(target, Body) or leg.depart_mjd is None:
+        return result
+    for _ in range(_AIMINGS):
+        if result.tof_days is None or result.status is not Status.OK:
+            return result
+        if abs(result.tof_days - leg.tof_days) < _AIMED_DAYS:
+            return result
+        arrival = target.state(leg.depart_mjd + result.tof_days).tolist()
+        leg = replace(leg, arrival=arrival, tof_days=result.tof_days)
+        result = _searched(centre, leg, "time", 2, result, 1.0)
+    reason = f"the least time did not settle as {target.name} strayed from its ellipse"
+    return LegResult(leg.name, Status.NOT_CONVERGED, reason)
+
+
+def _within_tank(leg: Leg, result: LegResult, objective: Objective) -> LegResult:
+    if result.final_mass_kg is None or result.final_mass_kg >= leg.dry_mass_kg:
+        fitting = (x for x in result.alternatives if (x.final_mass_kg or 0.0) >= leg.dry_mass_kg)
+        return replace(result, alternatives=tuple(fitting))
+    lacking = f"{leg.dry_mass_kg - result.final_mass_kg:.4g} kg below dry_mass_kg"
+    if objective == "fuel":
+        is_sure = not result.notes and result.strategy != Strategy.GUESS
+        status = Status.INFEASIBLE if is_sure else Status.NOT_CONVERGED
+        reason = f"the propellant runs out: the best path that was found ends {lacking}"
     else:
-        raise InputError("the guess has no trajectory", "give a LegResult that is ok, or None")
-    return replace(result, solve_seconds=stopwatch.seconds)
+        status = Status.NOT_CONVERGED
+        reason = f"full thrust ends {lacking}; a Mission finds a least time with coasts"
+    return LegResult(leg.name, status, reason, tof_days=leg.tof_days, notes=result.notes)
 
 
 def check_settings(objective: str, effort: float) -> float:
     """Raise `InputError` unless `solve_leg` can take these. Returns the effort as a number."""
-    if objective not in _OBJECTIVES:
+    if not isinstance(objective, str) or objective not in _OBJECTIVES:
         raise InputError(f"the objective is {objective!r}", f"choose from {', '.join(_OBJECTIVES)}")
     return checked_effort(effort)

@@ -8,12 +8,11 @@ coast take up the families that collocation could not finish, and the legs with 
 import math
 
 from costates.layout import MASS
-from costates.two_body import cartesian, equinoctial
 from indirect.astro.lambert import LambertArc
 from indirect.legs.coast_starts import from_coasts, retry_from_coasts
 from indirect.legs.families import Families, from_milder, search_families
 from indirect.legs.lambert_starts import cheapest_arc, coast_along, from_lambert, from_weaker
-from indirect.legs.scaling import engine_of
+from indirect.legs.scaling import cartesian_for, engine_of, equinoctial_for
 from indirect.legs.short_leg import BALLISTIC
 from indirect.shooting.problem import Problem
 from indirect.shooting.shot import Budget
@@ -56,7 +55,9 @@ def try_strategies(
         if not wound:
             return {}
     for likeliest in list(wound.values())[:1]:
-        if incumbent.offer(coasting(equinoctial(), likeliest, incumbent.budget), Strategy.COAST):
+        if incumbent.offer(
+            coasting(equinoctial_for(problem), likeliest, incumbent.budget), Strategy.COAST
+        ):
             return {}
     if wound and not is_soft:
         engine, incumbent.stall = engine_of(problem), None
@@ -80,7 +81,7 @@ def try_strategies(
     retry_from_coasts(wound, incumbent)
     is_open = incumbent.stall is not None or not wound
     if incumbent.best is None and is_open and revolutions is None:
-        found = from_coast(cartesian(), problem, RELAXATIONS[0], incumbent)
+        found = from_coast(cartesian_for(problem), problem, RELAXATIONS[0], incumbent)
         incumbent.offer(found, Strategy.CARTESIAN_HOMOTOPY)
     return families
 

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from costates.layout import CARTESIAN, VELOCITY
-from costates.two_body import cartesian
-from indirect.arrays import Floats
+from indirect.arrays import Columns, Floats
 from indirect.astro.arguments import as_day_counts
 from indirect.errors import InputError
-from indirect.legs.scaling import PHYSICAL_COSTATES, PHYSICAL_MASS, Scale, engine_of
+from indirect.legs.leg import Leg
+from indirect.legs.scaling import PHYSICAL_COSTATES, PHYSICAL_MASS, Scale, cartesian_for, engine_of
 from indirect.shooting.problem import Problem
 from indirect.shooting.sampling import DEPARTURE_POINT
 from indirect.shooting.shot import Shot
@@ -26,8 +26,10 @@ _SAMPLES_PER_TIME_UNIT, _FEWEST_SAMPLES = 60, 20  # to measure the angle swept
 
 
 @dataclass(frozen=True)
-class Samples:
+class Samples(Columns):
     """A trajectory at some times, one row each, in the frame of the leg's states.
+
+    `pandas.DataFrame(samples)` makes a table of it.
 
     Attributes:
         days: Time since departure.
@@ -48,17 +50,50 @@ class Samples:
     switching: Floats
     costates: Floats
 
+    @property
+    def steering_deg(self) -> Floats:
+        """`direction` as two angles: outward from along-track, and up from the orbit's plane."""
+        outward = self.position_km / np.linalg.norm(self.position_km, axis=1, keepdims=True)
+        pole = np.cross(outward, self.velocity_km_s)
+        pole /= np.linalg.norm(pole, axis=1, keepdims=True)
+        axes = (outward, np.cross(pole, outward), pole)
+        radial, along, normal = (np.sum(self.direction * axis, axis=1) for axis in axes)
+        return np.degrees(
+            [np.arctan2(radial, along), np.arctan2(normal, np.hypot(radial, along))]
+        ).T
+
+    def columns(self) -> dict[str, Floats]:
+        """Each number under a name of its own, as in `trajectory.csv`."""
+        vectors = {"{}_km": self.position_km, "v{}_km_s": self.velocity_km_s}
+        state = {
+            name.format(x): each[:, n]
+            for name, each in vectors.items()
+            for n, x in enumerate("xyz")
+        }
+        thrust = {f"thrust_{x}_n": self.thrust_n[:, n] for n, x in enumerate("xyz")}
+        steering = dict(zip(("in_plane_deg", "out_of_plane_deg"), self.steering_deg.T, strict=True))
+        control = {"throttle": self.throttle, **steering, "switching": self.switching}
+        return {"days": self.days, **state, "mass_kg": self.mass_kg, **thrust, **control}
+
 
 class Trajectory:
     """An exact bang-bang trajectory that can be sampled at any time."""
 
-    def __init__(self, extremal: Extremal, scale: Scale) -> None:
-        self._extremal, self._scale = extremal, scale
+    def __init__(self, extremal: Extremal, scale: Scale, leg: Leg | None = None) -> None:
+        self._extremal, self._scale, self._leg = extremal, scale, leg
+
+    def __repr__(self) -> str:
+        return f"<Trajectory of {self.tof_days:.6g} days, with {len(self.burns_days)} burns>"
 
     @property
     def tof_days(self) -> float:
         """The time of flight."""
-        return self._extremal.shot.duration * self._scale.centre.time_days
+        return self._extremal.duration * self._scale.centre.time_days
+
+    @property
+    def isp_s(self) -> float:
+        """The engine's specific impulse."""
+        return engine_of(self._extremal.shot.problem).exhaust_speed * self._scale.centre.isp_s
 
     @property
     def burns_days(self) -> list[tuple[float, float]]:
@@ -93,12 +128,15 @@ class Trajectory:
                 f"give days since departure, from 0 to {self.tof_days:g}",
             )
         centre = self._scale.centre
-        controls = self._extremal.controls(np.clip(days / centre.time_days, 0, shot.duration))
+        controls = self._extremal.controls(
+            np.clip(days / centre.time_days, 0, self._extremal.duration)
+        )
         points = self._physical(controls.points)
         primer = -points[:, PHYSICAL_COSTATES][:, VELOCITY:CARTESIAN]
         length = np.linalg.norm(primer, axis=1, keepdims=True)
         direction = primer / np.where(length > 0, length, 1.0)
-        thrust_n = engine_of(shot.problem).thrust * centre.acceleration_m_s2 * self._scale.mass_kg
+        thrust = controls.throttle * controls.cost_rate * engine_of(shot.problem).exhaust_speed
+        thrust_n = thrust * centre.acceleration_m_s2 * self._scale.mass_kg
         return Samples(
             days=days,
             position_km=points[:, :VELOCITY],
@@ -106,7 +144,7 @@ class Trajectory:
             mass_kg=points[:, PHYSICAL_MASS],
             throttle=controls.throttle,
             direction=direction,
-            thrust_n=thrust_n * controls.throttle[:, None] * direction,
+            thrust_n=thrust_n[:, None] * direction,
             switching=controls.switching,
             costates=points[:, PHYSICAL_COSTATES],
         )
@@ -120,9 +158,27 @@ def shot_of(trajectory: Trajectory) -> Shot:
     return trajectory._extremal.shot
 
 
+def leg_behind(trajectory: Trajectory) -> Leg | None:
+    """The leg that was asked for, unless the trajectory is part of something larger."""
+    return trajectory._leg
+
+
+def placed(trajectory: Trajectory, leg: Leg) -> Trajectory:
+    """The same trajectory, with the dates and bodies of a leg."""
+    return Trajectory(trajectory._extremal, trajectory._scale, leg)
+
+
 def scale_behind(trajectory: Trajectory) -> Scale:
     """The units and frame of that solution."""
     return trajectory._scale
+
+
+def smooth_between(trajectory: Trajectory) -> Floats:
+    """The days at which thrust jumps or kinks, and the two ends."""
+    extremal = trajectory._extremal
+    inner = extremal.shot.smooth_between() + extremal.shot.coasts[0]
+    in_burns = [x for x in inner if any(on <= x <= off for on, off in extremal.burns)]
+    return np.unique([0.0, *in_burns, extremal.duration]) * trajectory._scale.centre.time_days
 
 
 def initial_costates(trajectory: Trajectory) -> tuple[float, ...]:
@@ -143,7 +199,9 @@ def guess_from_nodes(
     problem: Problem, scale: Scale, grid: Floats, nodes: Floats, schedule: Floats
 ) -> Shot:
     """What `shooting_nodes` gave, as a guess for a Cartesian problem."""
-    return through_nodes(cartesian(), problem, grid, scale.from_physical(nodes), schedule)
+    return through_nodes(
+        cartesian_for(problem), problem, grid, scale.from_physical(nodes), schedule
+    )
 
 
 def reframed(trajectory: Trajectory, problem: Problem, scale: Scale) -> Shot | Cause:

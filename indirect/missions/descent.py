@@ -77,7 +77,7 @@ def descend(
                 gained = _gain(merit, value, model, trial, promised)
         except LegFailedError:
             gained, failures = -np.inf, failures + 1
-            if failures > _FAILURES:
+            if solved.posed.rescues_left < 0 if solved.posed.is_hasty else failures > _FAILURES:
                 raise
         if gained > _ACCEPTABLE * promised:
             easing = _AFTER_GOOD if gained > _GOOD * promised else 1

@@ -15,6 +15,9 @@ def solve_alone(itinerary: Itinerary, epochs_mjd: Floats, index: int, mass_kg: f
     """Solve one leg of an itinerary as a problem on its own."""
     stop = itinerary.departures[index]
     origin, target = itinerary.stops[stop : stop + 2]
+    if itinerary.waits_on_bodies and itinerary.is_stay(stop):
+        days, masses = float(epochs_mjd[stop + 1] - epochs_mjd[stop]), (mass_kg, mass_kg, 0.0)
+        return LegResult(itinerary.leg_name(index), Status.OK, "", None, days, *masses)
     leg = Leg.between(
         origin.body,
         target.body,

@@ -11,10 +11,12 @@ import numpy as np
 from indirect.arrays import Floats
 from indirect.astro.central_body import CentralBody
 from indirect.astro.constants import AU_KM
-from indirect.astro.ephemeris import Ephemeris
+from indirect.astro.ephemeris import Ephemeris, FlybyBody
+from indirect.legs.craft import Launcher, Solar
 from indirect.legs.scaling import Scale
 from indirect.missions.sequence import Visit
 
+SHORTEST_LEG_DAYS = 1.0  # besides any forced coasts
 ROUNDING_DAYS = 1e-9  # an MJD is stored to about 1e-11
 
 
@@ -75,6 +77,9 @@ class Stop:
         max_excess_km_s: Bound on the speed relative to the body.
         mass_jump_kg: Mass taken aboard.
         least_mass_kg: At a ship's last stop, the least mass allowed after the jump.
+        coast_days: The engine is off for this long on each side of it.
+        min_periapsis_km: Of a flyby, if it is not the body's own.
+        is_held: Its epoch stays that of its visit, even when the others are free.
     """
 
     visit: Visit
@@ -84,6 +89,16 @@ class Stop:
     max_excess_km_s: float = 0.0
     mass_jump_kg: Linear = Linear()
     least_mass_kg: Linear = Linear()
+    coast_days: float = 0.0
+    min_periapsis_km: float | None = None
+    is_held: bool = False
+
+    @cached_property
+    def grazing_km2_s2(self) -> float:
+        """The squared circular speed at a flyby's lowest periapsis; zero with no gravity."""
+        if not isinstance(body := self.body, FlybyBody) or body.mu_km3_s2 <= 0:
+            return 0.0
+        return body.mu_km3_s2 / (self.min_periapsis_km or body.min_periapsis_km)
 
     @property
     def free_excess_km_s(self) -> float:
@@ -115,7 +130,12 @@ class Score:
 
 @dataclass(frozen=True, kw_only=True)
 class Itinerary:
-    """The stops of one or more ships in a row, each ship beginning with its launch."""
+    """The stops of one or more ships in a row, each ship beginning with its launch.
+
+    Attributes:
+        launcher: Limits the mass of the one launch by its C3.
+        waits_on_bodies: A stay is no leg to be flown, so its body need not coast.
+    """
 
     centre: CentralBody
     stops: tuple[Stop, ...]
@@ -127,6 +147,9 @@ class Itinerary:
     limits: tuple[Limit, ...]
     score: Score
     min_sun_distance_au: float = 0.0
+    solar: Solar | None = None
+    launcher: Launcher | None = None
+    waits_on_bodies: bool = False
 
     @cached_property
     def scale(self) -> Scale:
@@ -164,6 +187,40 @@ class Itinerary:
             limits.append(Limit(f"{first} from MJD {opens:g}", Linear(-opens, {ship[0]: 1.0})))
             limits.append(Limit(f"{last} by MJD {closes:g}", Linear(closes, {ship[-1]: -1.0})))
         return limits
+
+    def shortest_days(self, stop: int) -> float:
+        """Of the leg that leaves a stop, whatever the limits."""
+        if self.waits_on_bodies and self.is_stay(stop):
+            return -SHORTEST_LEG_DAYS  # its own limit keeps it in order
+        return SHORTEST_LEG_DAYS + sum(each.coast_days for each in self.stops[stop : stop + 2])
+
+    def least_days(self) -> Floats:
+        """From each stop of one ship to the next, by that and the limits that join the two."""
+        least = np.array([max(self.shortest_days(stop), 0.0) for stop in self.departures])
+        for limit in self.limits:
+            first = min(limit.days.rates)
+            if limit.days.rates == Linear.days(first, first + 1).rates:
+                least[first] = max(least[first], -limit.days.constant)
+        return least
+
+    def windows_mjd(self) -> Floats:
+        """The earliest and the latest epoch that those leave each stop of one ship, as rows."""
+        windows, least = (
+            np.tile(np.array(self.window_mjd, float), (len(self.stops), 1)),
+            self.least_days(),
+        )
+        for index, stop in enumerate(self.stops):
+            if stop.is_held:
+                windows[index] = stop.visit.mjd
+        for limit in (each for each in self.limits if len(each.days.rates) == 1):
+            ((index, rate),) = limit.days.rates.items()
+            side, tighter = (0, max) if rate > 0 else (1, min)
+            windows[index, side] = tighter(windows[index, side], -limit.days.constant / rate)
+        for index in range(len(least)):
+            windows[index + 1, 0] = max(windows[index + 1, 0], windows[index, 0] + least[index])
+        for index in reversed(range(len(least))):
+            windows[index, 1] = min(windows[index, 1], windows[index + 1, 1] - least[index])
+        return windows
 
     def broken_limit(self, epochs_mjd: Floats) -> Limit | None:
         """The first limit that these epochs miss by more than rounding."""

@@ -16,6 +16,7 @@ import numpy as np
 from costates.layout import CARTESIAN
 from indirect.arrays import Floats
 from indirect.missions.descent import AugmentedLagrangian, descend
+from indirect.missions.idle_leg import is_idle, with_first_burn
 from indirect.missions.penalty import Penalty
 from indirect.missions.posed_legs import PosedLegs
 from indirect.missions.program import NonlinearProgram
@@ -42,6 +43,7 @@ _RESTART_SOFTNESS, _RESTART_SMOOTHING, _RESTART_PRICE = 4e-4, 0.01, 3e-3  # as a
 _FIRST_TOLERANCE, _LOOSEST, _TIGHTEST, _ERROR_PER_MISS = 1e-7, 1e-8, TOLERANCE / 20, 1e-3  # of legs
 # A round stalls if it leaves this share of its errors, unless they are negligible for now.
 _STALLING, _NEGLIGIBLE_MISS, _EASED_MISS, _EASED_ENOUGH = 0.7, 3e-7, 1e-4, 1e-5
+_WEDGED = 1e3  # a damping at which stiff ends allow no step that is of use
 _MINIMISED = 1e-2  # slope over the largest multiplier
 
 
@@ -110,6 +112,7 @@ def first_iterate(program: NonlinearProgram, values: Floats, *, is_rough: bool =
 
 def resumed(program: NonlinearProgram, values: Floats, near: Iterate) -> Iterate:
     """Start from the solution for a slightly different itinerary with the same stops."""
+    program.posed.senses = near.solved.posed.senses
     solved = SolvedLegs(program.posed, values, near.solved.soft_ends, near.solved)
     return replace(near, solved=solved)
 
@@ -155,7 +158,7 @@ def optimise(
 
     It gives up once the score plainly cannot reach `to_beat`.
     """
-    last, stalled, is_blocked = (np.inf, np.inf), 0, False
+    last, stalled, wedged, is_blocked = (np.inf, np.inf), 0, 0, False
     is_resumed = iterate.stationarity < np.inf
     misses, enough = None, _RESUMED_GAIN if is_resumed else _FIRST_GAIN
     flat = _SLOPE_PER_ERROR * accuracy if is_resumed else accuracy
@@ -170,16 +173,18 @@ def optimise(
             if _best_possible(program, iterate) < to_beat:
                 return iterate, Termination.OUTSCORED
             negligible = _EASED_MISS if iterate.is_eased else _NEGLIGIBLE_MISS
-            stalled = stalled + 1 if max(errors) > max(_STALLING * max(last), negligible) else 0
+            is_stalled = max(errors) > max(_STALLING * max(last), negligible)
+            stalled = stalled + 1 if is_stalled else 0
             # A stall shows that nothing feasible is near only if the merit was really minimised.
             is_blocked = is_blocked or (stalled > 0 and _is_minimum(program, iterate))
             is_blocked = is_blocked and stalled > 0
-            if stalled == _STALLED_ROUNDS:
+            wedged = wedged + 1 if iterate.damping > _WEDGED and not is_stationary else 0
+            if _STALLED_ROUNDS in (stalled, wedged):
                 break
             stiffening = _stiffening(iterate, misses, accuracy)
             slow = errors[1] > max(_PROGRESS * last[1], accuracy / _SAFETY) or last[1] == np.inf
             last, misses = errors, iterate.solved.misses
-            iterate = _tighten(program, iterate, stiffening, slow)
+            iterate = _tighten(program, iterate, stiffening, slow, stalled == _STALLED_ROUNDS - 1)
         except LegFailedError:
             break
     is_infeasible = is_blocked and stalled > 1
@@ -211,7 +216,9 @@ def _stiffening(iterate: Iterate, before: Floats | None, accuracy: float) -> Flo
     return np.where(meets_flyby, np.where(is_slow, _FLYBY_STIFFENING, 1.0), plain)
 
 
-def _tighten(program: NonlinearProgram, iterate: Iterate, ends: Floats, slacks: bool) -> Iterate:
+def _tighten(
+    program: NonlinearProgram, iterate: Iterate, ends: Floats, slacks: bool, is_stuck: bool
+) -> Iterate:
     """Update the multipliers, and stiffen `ends`, and `slacks` if told."""
     solved, penalty, miss = iterate.solved, iterate.penalty, float(iterate.solved.misses.max())
     room = program.slacks(solved)
@@ -227,12 +234,24 @@ def _tighten(program: NonlinearProgram, iterate: Iterate, ends: Floats, slacks: 
     smoothing = solved.soft_ends.smoothing / _SHARPENING
     smoothing[smoothing < _LEAST_SMOOTHING] = 0.0
 
+    growth = np.ones_like(smoothing)
+    if solved.posed.is_hasty and spare_price and not is_scarce.any():
+        # A leg's costates are in its own propellant, whose worth falls with the price.
+        worth = iterate.spare_price * solved.slopes.weights
+        growth = np.abs(worth / (worth + spare_price - iterate.spare_price))
+
     def stiffened(factor: Floats | float) -> Iterate:
-        softness = np.maximum(solved.soft_ends.softness / factor, _LEAST_SOFTNESS)
-        soft_ends = SoftEnds(softness, smoothing, solved.costates, tolerance)
+        softness = np.maximum(solved.soft_ends.softness / factor / growth, _LEAST_SOFTNESS)
+        soft_ends = SoftEnds(softness, smoothing, growth[:, None] * solved.costates, tolerance)
         again = SolvedLegs(solved.posed, solved.values, soft_ends, solved)
         return Iterate(again, penalty, spare_price, iterate.damping)
 
+    worst = int(solved.misses.argmax())
+    if is_stuck and is_idle(solved.shots[worst]) and not solved.soft_ends.smoothing.any():
+        with suppress(LegFailedError):
+            soft_ends = SoftEnds(solved.soft_ends.softness, smoothing, solved.costates, tolerance)
+            if burning := with_first_burn(solved, worst, soft_ends):
+                return Iterate(burning, penalty, spare_price)
     with suppress(LegFailedError):
         return stiffened(ends)
     return stiffened(1)

@@ -33,7 +33,7 @@ from indirect.shooting.switch_times import from_burns
 from indirect.status import Cause, Status
 from indirect.transfers.incumbent import Strategy
 
-_MOST_PROPELLANT = Score("kg", per_final_kg=1.0)
+MOST_PROPELLANT = Score("kg", per_final_kg=1.0)
 _NEGLIGIBLE = 1e-7  # keeps an excess velocity from being exactly zero
 _FALLBACK_EXCESS = 0.1  # share of the body's velocity, where no Lambert arc exists
 _REFINEMENT, _FINEST_ACCURACY = 8, TOLERANCE / 50  # the latter is what a leg can be solved to
@@ -122,7 +122,7 @@ def flight_near(
 
 def program_of(posed: PosedLegs, values: Floats) -> NonlinearProgram:
     """The conditions for the mission's score or, at fixed epochs, for the most propellant."""
-    score = posed.variables.itinerary.score if posed.variables.free_epochs else _MOST_PROPELLANT
+    score = posed.variables.itinerary.score if posed.variables.free_epochs else MOST_PROPELLANT
     return NonlinearProgram(posed, score, values)
 
 

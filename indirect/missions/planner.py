@@ -6,6 +6,7 @@ import numpy as np
 
 from indirect.arrays import Floats
 from indirect.errors import InputError
+from indirect.missions.chain.ships import searched_flight
 from indirect.missions.epoch_scan import scan_epochs
 from indirect.missions.fixed_epochs import basis_at_any_launch_mass, fly_in_turn
 from indirect.missions.flight import Flight
@@ -48,7 +49,7 @@ def _improved(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None)
     def reaches(flight: Flight, score: float) -> bool:
         return flight.status is Status.OK and flight.score >= score - _SAME_SCORE
 
-    best = optimal_flight(itinerary, epochs, free_epochs=True)
+    best = searched_flight(itinerary, epochs, free_epochs=True)
     # This spares most ships the flight at their first epochs.
     score_bound = itinerary.score(epochs, itinerary.max_launch_kg * len(itinerary.ships))
     if reaches(best, score_bound) or itinerary.broken_limit(epochs):
@@ -77,7 +78,7 @@ def _at_epochs(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None
     if record and (flight := reproduced(itinerary, epochs, record)):
         return flight
     if any(stop.kind.joins_legs for stop in itinerary.stops):
-        return optimal_flight(itinerary, epochs, free_epochs=False)
+        return searched_flight(itinerary, epochs, free_epochs=False)
     flight = fly_in_turn(itinerary, epochs)
     if flight.status is Status.OK:
         return flight

@@ -2,22 +2,31 @@
 
 import numpy as np
 
-from costates.layout import CARTESIAN, VELOCITY
-from costates.two_body import cartesian
+from costates.layout import CARTESIAN, COST_WEIGHT, VELOCITY
 from indirect.arrays import Floats
 from indirect.astro.constants import DAY_S
 from indirect.missions.itinerary import Kind
-from indirect.missions.variables import Variables
+from indirect.missions.variables import LAUNCH_SPEED, Variables
 from indirect.shooting.problem import PROBLEM
-from indirect.transfers.posing import pose
+from indirect.transfers.posing import ENDS, pose
+
+_SLOWEST = 1e-9  # with no excess speed at all, a launch would have other unknowns
 
 
 class PosedLegs:
-    """An itinerary's legs, posed once for any values of its variables."""
+    """An itinerary's legs, posed once for any values of its variables.
+
+    Attributes:
+        senses: For each leg, 1 if it should spend little propellant, or -1 if it should spend much.
+            In a shortest flight with propellant to spare, what is burnt early lightens the rest.
+        is_hasty: Whether a step is given up as soon as a leg needs a homotopy. That suits a start
+            that is near its optimum, where shorter steps do as well.
+    """
 
     def __init__(self, variables: Variables, rescues: float = np.inf) -> None:
         self.rescues_left = rescues  # slow fallbacks for legs whose warm start fails
         self.variables, itinerary = variables, variables.itinerary
+        self.senses, self.is_hasty = np.ones(len(itinerary.departures)), False
         self.stops, self.origins = itinerary.stops, np.array(itinerary.departures)
         jumps_kg = [stop.mass_jump_kg for stop in self.stops]
         self.jumps = variables.affine(jumps_kg, variables.mass_unit_kg)
@@ -27,11 +36,18 @@ class PosedLegs:
         self.is_stay = [itinerary.is_stay(origin) for origin in itinerary.departures]
         self.meets_flyby = np.array([Kind.FLYBY in (a.kind, b.kind) for a, b in pairs])
         self.centre, nowhere = itinerary.centre, [0] * CARTESIAN
-        engine = itinerary.scale.engine(itinerary.thrust_n, itinerary.isp_s)._asdict()
+        self.model, engine = itinerary.scale.craft(
+            itinerary.thrust_n, itinerary.isp_s, itinerary.solar
+        )
         self._blank = np.empty(len(pairs), PROBLEM)
         for leg, ends in enumerate(pairs):
             speeds = [stop.free_excess_km_s / self.centre.speed_km_s for stop in ends]
-            self._blank[leg] = pose(cartesian(), nowhere, nowhere, 0.0, 0.0, engine, speeds)
+            self._blank[leg] = pose(self.model, nowhere, nowhere, 0.0, 0.0, engine, speeds)
+            for end, stop in zip(ENDS, ends, strict=True):
+                self._blank[leg][end]["coast"] = stop.coast_days / self.centre.time_days
+        self._coasts = self._blank["departure"]["coast"] + self._blank["arrival"]["coast"]
+        if itinerary.waits_on_bodies:
+            self._coasts[self.is_stay] = -np.inf
 
     def body_states(self, values: Floats) -> Floats:
         """The scaled state of each stop's body."""
@@ -46,8 +62,8 @@ class PosedLegs:
         return (found * np.outer([time_s, time_s**2], 1 / self.centre.state_units)).swapaxes(0, 1)
 
     def durations(self, values: Floats) -> Floats:
-        """Each leg's flight time."""
-        return values[self.origins + 1] - values[self.origins]
+        """Each leg's flight time without its forced coasts. A wait on a body counts as endless."""
+        return values[self.origins + 1] - values[self.origins] - self._coasts
 
     def problems(self, values: Floats) -> np.ndarray:
         """Each leg's problem with a hard end, and without its initial mass."""
@@ -59,5 +75,8 @@ class PosedLegs:
             reaching[stop, VELOCITY:] += values[self.variables.inbound(stop)]
         problems["departure"]["state"][:, :CARTESIAN] = leaving[self.origins]
         problems["arrival"]["state"][:, :CARTESIAN] = reaching[self.origins + 1]
+        problems["parameters"][:, COST_WEIGHT] = self.senses
         problems["duration"] = self.durations(values)
+        if self.variables.itinerary.launcher:
+            problems["departure"]["excess_speed"][0] = max(values[LAUNCH_SPEED], _SLOWEST)
         return problems

@@ -6,14 +6,14 @@ import numpy as np
 
 from costates.layout import SPACE
 from indirect.arrays import Floats
-from indirect.missions import flyby
+from indirect.missions import flyby, launcher
 from indirect.missions.itinerary import Linear, Score
 from indirect.missions.posed_legs import PosedLegs
 from indirect.missions.solved_legs import SolvedLegs
+from indirect.missions.variables import LAUNCH_SPEED
 
 # Rules have no tolerance, so the solution stays this far inside them.
 _MARGIN_DAYS, _MARGIN_KG = 2e-6, 2e-5
-_SHORTEST_LEG_DAYS = 1.0
 # Gives propellant a value even where the score does not, so that every leg has an optimum.
 _LEAST_SPARE_PRICE = 1e-4
 # By trial, so that one penalty suits these slacks and those of mass and time.
@@ -33,7 +33,7 @@ class NonlinearProgram:
     """The loss to minimise, and slacks that may not be negative.
 
     The slacks are, in order: each ship's spare propellant, the limits on epochs, the legs' least
-    durations, the launch masses' two bounds, and the conditions of each flyby.
+    durations, the launch masses' two bounds, the conditions of each flyby, and those of a launcher.
     """
 
     def __init__(self, posed: PosedLegs, score: Score, values: Floats) -> None:
@@ -51,7 +51,10 @@ class NonlinearProgram:
         spares = [end.mass_jump_kg + end.least_mass_kg * -1.0 + -_MARGIN_KG for end in ends]
         self.limits = itinerary.all_limits if variables.free_epochs else []
         days = [limit.days + -_MARGIN_DAYS for limit in self.limits]
-        days += [Linear.days(stop, stop + 1) + -_SHORTEST_LEG_DAYS for stop in itinerary.departures]
+        days += [
+            Linear.days(stop, stop + 1) + -itinerary.shortest_days(stop)
+            for stop in itinerary.departures
+        ]
         launch = np.eye(variables.size)[variables.launch_masses] / variables.typical
         launch[:, ~variables.is_free] = 0.0
         least, most = itinerary.min_launch_kg / unit_kg, 1.0 - _MARGIN_KG / unit_kg
@@ -69,7 +72,8 @@ class NonlinearProgram:
             stop: slice(first + size * n, first + size * (n + 1))
             for n, stop in enumerate(variables.flybys)
         }
-        self.count = first + size * len(variables.flybys)
+        self.launcher_rows = slice(first + size * len(variables.flybys), None)
+        self.count = self.launcher_rows.start + len(launcher.CONDITIONS) * bool(itinerary.launcher)
 
     def _ratio(self, solved: SolvedLegs) -> tuple[float, float]:
         forms = self._gain, self._divisor
@@ -92,7 +96,8 @@ class NonlinearProgram:
             flyby.slacks(itinerary, stop, solved.values[self._excess(stop)])
             for stop in self.flyby_rows
         )
-        return np.concatenate([linear, *(_FLYBY_GAIN * each for each in turns)])
+        lift = launcher.slacks(self.variables, solved.values)
+        return np.concatenate([linear, *(_FLYBY_GAIN * each for each in turns), lift])
 
     def mass_prices(self, solved: SolvedLegs, multipliers: Floats) -> Floats:
         """What a unit of each ship's final mass takes off the Lagrangian."""
@@ -116,6 +121,11 @@ class NonlinearProgram:
             slopes, bends = flyby.slack_derivatives(self.variables.itinerary, stop, excess)
             jacobian[rows, own] = _FLYBY_GAIN * slopes
             hessian[own, own] -= _FLYBY_GAIN * np.tensordot(multipliers[rows], bends, axes=1)
+        if self.variables.itinerary.launcher:
+            jacobian[self.launcher_rows], bends = launcher.slack_derivatives(
+                self.variables, solved.values
+            )
+            hessian[LAUNCH_SPEED, LAUNCH_SPEED] -= multipliers[self.launcher_rows] @ bends
         return Derivatives(gradient, jacobian, hessian)
 
     def worth(self, multipliers: Floats) -> Floats:

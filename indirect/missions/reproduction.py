@@ -22,6 +22,7 @@ from indirect.transfers.incumbent import Strategy
 
 # A record whose costates must change by more is of another craft or other orbits.
 _SAME_PROBLEM = 1e-6
+_WAITING = RecordedLeg((0.0, 0.5, 1.0), ((0.0,) * 14,) * 2)  # on a body
 _ROUNDING = 1e-8  # of a flyby's conditions, which are speeds
 
 
@@ -29,7 +30,9 @@ def record_of(flight: Flight) -> FlightRecord:
     """The record of a flight that is ok."""
     legs = []
     for leg in flight.legs:
-        assert leg.trajectory
+        if leg.trajectory is None:
+            legs.append(_WAITING)
+            continue
         grid, points, burns = (each.tolist() for each in shooting_nodes(leg.trajectory))
         legs.append(RecordedLeg(tuple(grid), tuple(map(tuple, points)), tuple(map(tuple, burns))))
     epochs = tuple(flight.epochs_mjd.tolist())

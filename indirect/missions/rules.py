@@ -1,14 +1,16 @@
 """What a mission must provide for its sequences to be flown."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Protocol
 
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import Catalog
 from indirect.astro.ephemeris import Ephemeris
-from indirect.errors import InputError
+from indirect.astro.solar_system import DE440, PLANETS, find_real_body
+from indirect.errors import InputError, check_name
 from indirect.files.folder import Drafts
 from indirect.missions.flight import Flight
 from indirect.missions.itinerary import Itinerary
@@ -45,6 +47,30 @@ class Vocabulary:
     read_sequence: Callable[[str | Path], Sequence]
     rules_named: Callable[[str], Rules]
     default_rules: str
+
+    def with_ephemeris(self, name: str | None, kernels: Iterable[str | Path] = ()) -> "Vocabulary":
+        """The same, but with the bodies of any SPK files and, if `name` is "de440", its planets."""
+        is_real = name is not None and check_name(str(name).lower(), [DE440], "ephemeris") == DE440
+        paths: list[str | Path] = [kernels] if isinstance(kernels, str | Path) else list(kernels)
+        return (
+            replace(self, find_body=partial(self._real_body, is_real, paths))
+            if is_real or paths
+            else self
+        )
+
+    def _real_body(
+        self,
+        is_real: bool,
+        kernels: list[str | Path],
+        name: int | str,
+        catalog: Callable[[], Catalog],
+    ) -> Ephemeris:
+        is_planet_number = isinstance(name, int) and name < 0
+        if not is_real and (is_planet_number or str(name).strip().lower() in PLANETS):
+            return self.find_body(name, catalog)
+        return find_real_body(
+            self.find_body(name, catalog).name if is_planet_number else name, catalog, kernels
+        )
 
 
 def asteroid_of(visit: Visit, sequence: Sequence, catalog: Catalog) -> Body:

@@ -23,31 +23,33 @@ _EXACT_SOFTNESS, _EXACT_PENALTY, _EXACT_ROOM = 1e-6, 1e-4, 1e-5
 def seeded(
     program: NonlinearProgram,
     values: Floats,
-    guesses: Sequence[Shot | None],
-    softness: float = _EXACT_SOFTNESS,
-    smoothing: float = 0.0,
+    guesses: Sequence[Sequence[Shot]],
+    softness: Floats | float = _EXACT_SOFTNESS,
     penalty: float = _EXACT_PENALTY,
     room: float = _EXACT_ROOM,
     spare_price: float = 0.0,
 ) -> Iterate:
-    """An iterate whose multipliers suit these guesses. Slacks below `room` count as active."""
+    """An iterate from the first guess that works for each leg. Slacks below `room` are active."""
     finals = np.zeros((len(guesses), CARTESIAN))
-    for leg, guess in enumerate(guesses):
-        if guess:
-            finals[leg] = guess.end_points()[ARRIVAL_POINT, COSTATE:][:CARTESIAN]
-    each = np.array([guess is not None for guess in guesses])
-    soft_ends = SoftEnds(np.full(len(each), softness), smoothing * each, finals, TOLERANCE / 10)
+    for leg, own in enumerate(guesses):
+        if own:
+            finals[leg] = own[0].end_points()[ARRIVAL_POINT, COSTATE:][:CARTESIAN]
+    soft_ends = SoftEnds(np.full(len(finals), softness), np.zeros(len(finals)), finals, TOLERANCE)
     solved = SolvedLegs(program.posed, values, soft_ends, None, guesses)
     spare_price = max(spare_price, program.least_spare_price)
     estimates = _multipliers(program, solved, spare_price, room)
     return Iterate(solved, Penalty(estimates, penalty), spare_price)
 
 
-def from_record(program: NonlinearProgram, values: Floats, record: FlightRecord) -> Iterate:
+def from_record(
+    program: NonlinearProgram, values: Floats, record: FlightRecord, senses: Sequence[float] = ()
+) -> Iterate:
     """The iterate of a recorded optimum, whose unknowns are `values`."""
+    if senses:
+        program.posed.senses = np.reshape(senses, len(record.legs)).astype(float)
     posed, scale = program.posed, program.variables.itinerary.scale
     guesses = [
-        None if is_stay else guess_from_nodes(problem, scale, *leg.arrays())
+        [] if is_stay else [guess_from_nodes(problem, scale, *leg.arrays())]
         for problem, leg, is_stay in zip(
             posed.problems(values), record.legs, posed.is_stay, strict=True
         )

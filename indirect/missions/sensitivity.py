@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 
-from costates.layout import MASS
+from costates.layout import COST_WEIGHT, MASS
 from indirect.arrays import Floats
 from indirect.missions.multipoint import Iterate
 from indirect.missions.program import NonlinearProgram
@@ -21,10 +21,11 @@ def objective_change(
     solved, posed = iterate.solved, program.posed
     before, after = (each.posed.problems(x) for each, x in sides)
     before["departure"]["state"][:, MASS] = after["departure"]["state"][:, MASS] = solved.masses
+    before["parameters"][:, COST_WEIGHT] = after["parameters"][:, COST_WEIGHT] = posed.senses
     costs = np.zeros(len(solved.shots))
     for leg, shot in enumerate(solved.shots):
         if shot is not None:
-            costs[leg] = Extremal(shot).cost_change(before[leg], after[leg])
+            costs[leg] = posed.senses[leg] * Extremal(shot).cost_change(before[leg], after[leg])
     first, last = (each.posed.jumps[0] + each.posed.jumps[1] @ x for each, x in sides)
     gains = solved.slopes.weights * ((last - first)[posed.origins] * solved.slopes.kept - costs)
     final_gains = np.array([gains[legs].sum() for legs in posed.legs_of])

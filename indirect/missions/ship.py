@@ -18,6 +18,7 @@ from indirect.missions.planner import plan_flight
 from indirect.missions.reproduction import record_of
 from indirect.missions.rules import Rules
 from indirect.missions.sequence import Sequence, record_in, with_record
+from indirect.plottable import Plottable
 from indirect.status import Status
 
 _ROUGHEST_EPOCH_YEARS = 2.0  # outside the window; free epochs can mend less than that
@@ -33,8 +34,8 @@ class Setup:
     source: Path | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class ShipResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class ShipResult(Plottable):
     """One ship, or several that cooperate. Figures that a failed ship lacks are None.
 
     Attributes:
@@ -44,6 +45,12 @@ class ShipResult:
     _flight: Flight = field(repr=False)
     _setup: Setup = field(repr=False)
     solve_seconds: float
+
+    def __repr__(self) -> str:
+        if self.status is not Status.OK:
+            return f"<ShipResult {self.status}: {self.reason}>"
+        score = f"{self.objective:.6g} {self._flight.itinerary.score.unit}"
+        return f"<ShipResult ok: {score} in {len(self.legs)} legs>"
 
     @property
     def status(self) -> Status:

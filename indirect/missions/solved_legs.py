@@ -11,26 +11,28 @@ from functools import cached_property
 import numpy as np
 
 from costates.layout import CARTESIAN, COSTATE, MASS, SMOOTHING, SPACE, VELOCITY
-from costates.two_body import cartesian
 from indirect.arrays import Floats
 from indirect.legs.short_leg import solve_if_short
 from indirect.legs.soft import solve_softly
+from indirect.missions.leg_guesses import bent, from_guess
 from indirect.missions.posed_legs import PosedLegs
+from indirect.missions.variables import LAUNCH_SPEED
 from indirect.shooting.follow import JACOBIANS_PER_STEP
 from indirect.shooting.problem import NUMBERS, PROBLEM, Problem, changed, flattened
-from indirect.shooting.proximal import solved_downhill
 from indirect.shooting.sampling import ARRIVAL_POINT
 from indirect.shooting.sensitivity import respond, smoothing_credit
 from indirect.shooting.shot import Budget, Shot, flow_for
+from indirect.shooting.switch_times import burns_of, from_schedule
 from indirect.status import Cause
 from indirect.transfers.warm_start import moved
 
-# What one leg depends on: its epochs, its initial mass, and any flybys' excess velocities.
+# What one leg depends on: its epochs, its initial mass, any flybys' excess velocities, and last
+# a launcher's speed.
 _START, _END, _MASS, _LEAVING, _REACHING, _WITH_FLYBYS = 0, 1, 2, 3, 3 + SPACE, 3 + 2 * SPACE
 _LEAST_MASS = 0.15  # a ship that has spent more flies at this mass, and goes into debt
 # Integration steps, several times what a leg that succeeds needs; the warm ones for each segment.
 _COLD_STEPS, _WARM_STEPS, _STEPS_PER_FLIGHT = 150_000, 40_000, 1000
-_GUESSED_STEPS = 15_000
+_FEW_NODES = 8
 _ON_NEWTON, _FOR_SLOPES = 0.2, 0.1  # shares of the budget for a prediction, and of the tolerance
 
 
@@ -89,7 +91,7 @@ class SolvedLegs:
         values: Floats,
         soft_ends: SoftEnds,
         near: "SolvedLegs | None",
-        guesses: Sequence[Shot | None] = (),
+        guesses: Sequence[Sequence[Shot]] = (),
     ) -> None:
         """The legs start from those that are `near`, or else from `guesses`, or else cold."""
         self.posed, self.values, self.soft_ends = posed, values, soft_ends
@@ -121,7 +123,8 @@ class SolvedLegs:
         final = self.costates[leg] = shot.end_points()[ARRIVAL_POINT, COSTATE:][:CARTESIAN]
         multiplier, softness = self.soft_ends.multipliers[leg], self.soft_ends.softness[leg]
         self.charges[leg] = 0.5 * softness * (final @ final - multiplier @ multiplier)
-        return shot.initial_mass - shot.final_mass + self.charges[leg] - smoothing_credit(shot)
+        charged = self.posed.senses[leg] * (self.charges[leg] - smoothing_credit(shot))
+        return float(shot.initial_mass - shot.final_mass + charged)
 
     @property
     def misses(self) -> Floats:
@@ -131,8 +134,9 @@ class SolvedLegs:
 
     def _solve(self, leg: int, problem: Problem, near: "SolvedLegs | None") -> Shot:
         old, tolerance = near.shots[leg] if near else None, self.soft_ends.tolerance
-        if self._guesses and (given := self._guesses[leg]):
-            shot = _from_guess(given, problem, tolerance)
+        if self._guesses and self._guesses[leg]:
+            found = (from_guess(each, problem, tolerance) for each in self._guesses[leg])
+            shot = next(filter(None, found), Cause.DIVERGED)
         elif near is None or old is None:
             shot = solve_softly(problem, _COLD_STEPS)
         else:
@@ -143,15 +147,28 @@ class SolvedLegs:
             target = changed(problem, smoothing=old.smoothing) if stays_smoothed else problem
             predicted = old.unknowns + near.predicted_motion(leg, self)
             guess = Shot(old.model, target, predicted, old.grid)
+            if self.posed.is_hasty and len(old.grid) > _FEW_NODES:
+                guess = bent(guess, old)
             if shot := guess.solved(
                 budget.share(_ON_NEWTON), tolerance=tolerance, jacobians=JACOBIANS_PER_STEP
             ):
                 return shot
+            if (old.schedule.size or self.posed.is_hasty) and not guess.smoothing:
+                burns = (
+                    guess.schedule
+                    if old.schedule.size
+                    else burns_of(old) * old.duration / guess.duration
+                )
+                if shot := from_schedule(
+                    guess.scheduled(burns), budget.share(_ON_NEWTON), tolerance
+                ):
+                    return shot
             self.posed.rescues_left -= 1
-            if self.posed.rescues_left < 0:
+            if self.posed.rescues_left < 0 or (self.posed.is_hasty and is_same_round):
                 raise LegFailedError(leg)
             shot = solve_if_short(problem) or moved(old, problem, budget)
-            shot = shot or solve_softly(problem, _COLD_STEPS)
+            if not (shot or self.posed.is_hasty):
+                shot = solve_softly(problem, _COLD_STEPS)
         if not shot:
             raise LegFailedError(leg)
         return shot.solved(tolerance=tolerance) or shot
@@ -177,11 +194,13 @@ class SolvedLegs:
         for leg, shot in enumerate(self.shots):
             if shot is not None:
                 motion = motions[leg] = np.empty((width, len(shot.unknowns)))
-                flow, numbers = flow_for(cartesian()), flattened(shot.problem)
+                flow, numbers = flow_for(posed.model), flattened(shot.problem)
                 flow["tolerance"] = self.soft_ends.tolerance * _FOR_SLOPES
                 outputs = (costs[leg], hessians[leg], motion)
                 if not respond(flow, numbers, shot.grid, shot.unknowns, directions[leg], *outputs):
                     raise LegFailedError(leg)
+        costs *= posed.senses[:, None]
+        hessians *= posed.senses[:, None, None]
         # The bodies' paths curve, which a straight direction leaves out.
         for variable, end, stops in ((_START, "departure", 0), (_END, "arrival", 1)):
             by_state = costs.view(PROBLEM)[:, 0][end]["state"][:, :CARTESIAN]
@@ -196,24 +215,14 @@ class SolvedLegs:
         """The Hessian of the ships' costs, each weighted by the price of its final mass."""
         slopes, size = self.slopes, len(self.values)
         weights = slopes.weights * np.repeat(prices, [len(legs) for legs in self.posed.legs_of])
-        bent = (weights[:, None, None] * slopes.hessians) @ slopes.dependence
-        return slopes.dependence.reshape(-1, size).T @ bent.reshape(-1, size)
-
-
-def _from_guess(guess: Shot, problem: Problem, tolerance: float) -> Shot | Cause:
-    guess = guess.posed(problem)
-    budget = Budget(_GUESSED_STEPS * (len(guess.grid) - 2), _STEPS_PER_FLIGHT)
-    shot = guess.solved(jacobians=0) or guess.solved(budget.share(_ON_NEWTON), tolerance=tolerance)
-    if not shot and guess.smoothing:
-        shot = solved_downhill(guess, 1.0, budget, tolerance)
-    if shot and shot.schedule.size:  # the optimiser's legs locate their switches as events
-        return shot.scheduled(np.empty(0)).solved(budget, tolerance=tolerance)
-    return shot
+        curved = (weights[:, None, None] * slopes.hessians) @ slopes.dependence
+        return slopes.dependence.reshape(-1, size).T @ curved.reshape(-1, size)
 
 
 def _width(posed: PosedLegs) -> int:
     """How many variables each leg has."""
-    return _WITH_FLYBYS if posed.variables.flybys else _LEAVING
+    variables = posed.variables
+    return (_WITH_FLYBYS if variables.flybys else _LEAVING) + bool(variables.itinerary.launcher)
 
 
 def _directions(posed: PosedLegs, rates: Floats) -> Floats:
@@ -227,7 +236,9 @@ def _directions(posed: PosedLegs, rates: Floats) -> Floats:
     leaving[:, _MASS, MASS] = 1.0
     if posed.variables.flybys:
         leaving[:, _LEAVING:_REACHING, VELOCITY:CARTESIAN] = np.eye(SPACE)
-        reaching[:, _REACHING:, VELOCITY:CARTESIAN] = np.eye(SPACE)
+        reaching[:, _REACHING:_WITH_FLYBYS, VELOCITY:CARTESIAN] = np.eye(SPACE)
+    if posed.variables.itinerary.launcher:
+        directions["departure"]["excess_speed"][0, LAUNCH_SPEED] = 1.0
     return numbers
 
 
@@ -239,7 +250,9 @@ def _link(posed: PosedLegs, gradients: Floats) -> tuple[Floats, Floats, Floats]:
     for stop in variables.flybys:
         leg = int(np.flatnonzero(posed.origins == stop)[0])
         dependence[leg, _LEAVING:_REACHING, variables.outbound(stop)] = np.eye(SPACE)
-        dependence[leg - 1, _REACHING:, variables.inbound(stop)] = np.eye(SPACE)
+        dependence[leg - 1, _REACHING:_WITH_FLYBYS, variables.inbound(stop)] = np.eye(SPACE)
+    if variables.itinerary.launcher:
+        dependence[0, LAUNCH_SPEED, LAUNCH_SPEED] = 1.0
     final_masses, weights = np.zeros((len(posed.legs_of), variables.size)), np.ones(len(legs))
     for ship, own in enumerate(posed.legs_of):
         mass = final_masses[ship]

@@ -8,13 +8,14 @@ from indirect.missions.itinerary import Itinerary, Kind, Linear
 
 # A change in each kind of unknown that matters about as much as a unit of time.
 _TYPICAL_MASS, _TYPICAL_SPEED = 0.1, 0.05
+LAUNCH_SPEED = -1  # its place, if there is one
 
 
 class Variables:
     """Every stop's epoch, each ship's launch mass, then each flyby's two excess velocities.
 
-    Epochs count from the opening of the mission's window. The unit of mass is the greatest launch
-    mass.
+    With a launcher, the last is the bound on the launch speed. Epochs count from the opening of the
+    mission's window. The unit of mass is the greatest launch mass.
     """
 
     def __init__(self, itinerary: Itinerary, *, free_epochs: bool) -> None:
@@ -24,10 +25,10 @@ class Variables:
         self.epochs, self.launch_masses = slice(0, stops), slice(stops, stops + ships)
         flybys = [i for i, stop in enumerate(itinerary.stops) if stop.kind is Kind.FLYBY]
         self.flybys = {stop: stops + ships + 2 * SPACE * n for n, stop in enumerate(flybys)}
-        self.size = stops + ships + 2 * SPACE * len(flybys)
+        self.size = stops + ships + 2 * SPACE * len(flybys) + bool(itinerary.launcher)
 
         self.is_free = np.ones(self.size, dtype=bool)
-        self.is_free[self.epochs] = free_epochs
+        self.is_free[self.epochs] = [free_epochs and not stop.is_held for stop in itinerary.stops]
         self.is_free[self.launch_masses] = itinerary.min_launch_kg < itinerary.max_launch_kg
         self.typical = np.full(self.size, _TYPICAL_SPEED)
         self.typical[self.epochs], self.typical[self.launch_masses] = 1.0, _TYPICAL_MASS
@@ -45,6 +46,8 @@ class Variables:
         values = np.zeros(self.size)
         values[self.epochs] = (epochs_mjd - self.itinerary.window_mjd[0]) / self.centre.time_days
         values[self.launch_masses] = 1.0
+        if self.itinerary.launcher:
+            values[LAUNCH_SPEED] = self.itinerary.stops[0].max_excess_km_s / self.centre.speed_km_s
         return values
 
     def epochs_mjd(self, values: Floats) -> Floats:

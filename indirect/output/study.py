@@ -34,6 +34,7 @@ def save_study(study: Study, directory: str | Path) -> dict[str, Any]:
         if counts["ok"]:
             save(study_figure(study), drafts.path(FIGURE))
         files = [*map(str, drafts.written)]
+    best = study.best
     status = "ok" if counts["ok"] or not counts else counts.most_common(1)[0][0]
     return {
         "status": status,
@@ -41,5 +42,7 @@ def save_study(study: Study, directory: str | Path) -> dict[str, Any]:
         "cost": study.cost_name,
         "counts": dict(counts),
         "events": events,
+        "best": best
+        and dict(zip([*names, study.cost_name], [*best.values, best.cost], strict=True)),
         "files": files,
     }

@@ -12,7 +12,14 @@ import numpy as np
 from costates.jit import compiled, internal
 from costates.layout import COSTATE, LANES, MASS, PARAMETERS, POINT, SLOTS, SWITCHING
 from indirect.arrays import Floats
-from indirect.shooting.ends import clear_bundle, cost_of_time, entry, seed_arrival, seed_departure
+from indirect.shooting.ends import (
+    clear_bundle,
+    coast_in,
+    cost_of_time,
+    entry,
+    seed_arrival,
+    seed_departure,
+)
 from indirect.shooting.flow import fly
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.problem import FIND_DURATION, FIND_MASS, FREE_DURATION, LEAST_COST, Problem
@@ -67,15 +74,24 @@ def seed_segment(
     """Put a segment's starting point in `flow.bundle`, varied along `LANES` of its unknowns."""
     own = unknowns[first_unknown(segment) :]
     if segment == 0:
-        return seed_departure(flow, problem, own) and flow.bundle[MASS] > 0.0
+        is_seeded = seed_departure(flow, problem, own) and flow.bundle[MASS] > 0.0
+        return is_seeded and coast_in(flow, problem.departure.coast)
     if segment == len(grid) - 2:
-        return seed_arrival(flow, problem, own)
+        return seed_arrival(flow, problem, own) and coast_in(flow, -problem.arrival.coast)
     clear_bundle(flow.bundle)
     for slot in range(POINT):
         flow.bundle[slot] = own[slot]
     for lane in range(LANES):
         flow.bundle[entry(first_lane + lane, lane)] = 1.0
     return bool(flow.bundle[MASS] > 0.0)
+
+
+@internal
+def seed_end(flow: Flow, problem: Problem, grid: Floats, unknowns: Floats, is_last: bool) -> bool:
+    """Put an end itself in `flow.bundle`. Its segment starts after any forced coast."""
+    if is_last:
+        return seed_arrival(flow, problem, unknowns[first_unknown(len(grid) - 2) :])
+    return seed_departure(flow, problem, unknowns)
 
 
 @internal

@@ -27,7 +27,7 @@ from costates.layout import (
     VELOCITY,
 )
 from indirect.arrays import Floats
-from indirect.shooting.flow import drift
+from indirect.shooting.flow import drift, propagate
 from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import dot
 from indirect.shooting.problem import EndConditions, Problem
@@ -134,6 +134,15 @@ def seed_arrival(flow: Flow, problem: Problem, unknowns: Floats) -> bool:
         row = POINT_ROWS + slot
         store(bundle, row, load(bundle, row) + problem.softness * load(bundle, COSTATE + row))
     return True
+
+
+@internal
+def coast_in(flow: Flow, duration: float) -> bool:
+    """Carry a seeded end through its forced coast, which is negative at the arrival."""
+    flow.field = flow.coast
+    return duration == 0.0 or propagate(
+        flow, 0.0, duration, True, False, flow.probe[:0], flow.dense
+    )
 
 
 @internal

@@ -11,6 +11,7 @@ END_CONDITIONS = np.dtype(
         ("state", float, SLOTS),  # in the model's own coordinates; the mass is last
         ("is_free", float, SLOTS),  # 1 where the state is free, and so its costate is zero
         ("excess_speed", float),  # radius of the ball of free velocities; 0 for none
+        ("coast", float),  # how long the engine must be off beside this end; not in `duration`
     ]
 )
 

@@ -4,7 +4,13 @@ from costates.jit import compiled, internal
 from costates.lanes import call
 from costates.layout import POINT
 from indirect.arrays import Floats
-from indirect.shooting.defects import load_problem, schedule_slots, seed_segment, segment_ends
+from indirect.shooting.defects import (
+    load_problem,
+    schedule_slots,
+    seed_end,
+    seed_segment,
+    segment_ends,
+)
 from indirect.shooting.ends import cost_of_time
 from indirect.shooting.flow import propagate, start_flow
 from indirect.shooting.flow_state import Flow
@@ -23,10 +29,20 @@ def end_points(
     """Write the first and the last point into the two rows of `points`."""
     load_problem(flow, problem, LEAST_COST, unknowns)
     flow.tolerance = _DRIFT_TOLERANCE
-    seed_segment(flow, problem, grid, unknowns, 0, 0)
-    copy(points[DEPARTURE_POINT], flow.bundle)
-    seed_segment(flow, problem, grid, unknowns, len(grid) - 2, 0)
-    copy(points[ARRIVAL_POINT], flow.bundle)
+    for end in (DEPARTURE_POINT, ARRIVAL_POINT):
+        seed_end(flow, problem, grid, unknowns, end == ARRIVAL_POINT)
+        copy(points[end], flow.bundle)
+
+
+@compiled
+def sample_coast(
+    flow: Flow, problem: Problem, point: Floats, times: Floats, points: Floats
+) -> bool:
+    """Fill the rows of `points` at `times` after a point, which run away from it."""
+    load_problem(flow, problem, LEAST_COST, point)
+    copy(flow.bundle[:POINT], point)
+    flow.field = flow.coast
+    return propagate(flow, 0.0, times[-1], False, False, times, points)
 
 
 @compiled

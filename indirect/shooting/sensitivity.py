@@ -9,11 +9,22 @@ import numpy as np
 
 from costates.jit import compiled, internal
 from costates.lanes import call
-from costates.layout import COAST_HAMILTONIAN, COST_RATE, COSTATE, MASS, SLOTS, SMOOTHING, SPACE
+from costates.layout import (
+    CARTESIAN,
+    COAST_HAMILTONIAN,
+    COST_RATE,
+    COSTATE,
+    MASS,
+    SLOTS,
+    SMOOTHING,
+    SPACE,
+    VELOCITY,
+)
 from indirect.arrays import Floats
-from indirect.shooting.defects import linearise, load_problem, seed_segment, shoot
+from indirect.shooting.defects import linearise, load_problem, seed_end, shoot
+from indirect.shooting.ends import coast_in
 from indirect.shooting.flow_state import Flow
-from indirect.shooting.linear import add_scaled, dot, factorise, solve
+from indirect.shooting.linear import add_scaled, dot, factorise, norm, solve
 from indirect.shooting.problem import LEAST_COST, NUMBERS, PROBLEM, Problem
 from indirect.shooting.shot import Shot
 from indirect.shooting.switches import switching
@@ -27,11 +38,13 @@ _FEWEST_NODES, _NODES_PER_SMOOTHING, _MOST_NODES = 20, 0.6, 2500
 def _cost_gradient(
     flow: Flow, problem: Problem, grid: Floats, unknowns: Floats, gradient: Problem
 ) -> None:
-    """Fill the states and duration of `gradient` with the cost's derivatives by them."""
+    """Fill the states, launch speed and duration of `gradient` with the cost's derivatives."""
     load_problem(flow, problem, LEAST_COST, unknowns)
-    seed_segment(flow, problem, grid, unknowns, 0, 0)
+    seed_end(flow, problem, grid, unknowns, False)
     for slot in range(SLOTS):
         gradient.departure.state[slot] = flow.bundle[COSTATE + slot]
+    gradient.departure.excess_speed = -norm(flow.bundle[COSTATE + VELOCITY : COSTATE + CARTESIAN])
+    coast_in(flow, problem.departure.coast)
     value, _ = switching(flow, flow.bundle)
     call(flow.primer, flow.bundle, flow.parameters, flow.reading, False)
     squared = flow.parameters[SMOOTHING] ** 2
@@ -39,7 +52,7 @@ def _cost_gradient(
     value += np.sqrt(primer) - np.sqrt(primer + squared)
     gain = 0.5 * (value - np.sqrt(value**2 + squared))
     gradient.duration = flow.reading[COAST_HAMILTONIAN] + flow.reading[COST_RATE] * gain
-    seed_segment(flow, problem, grid, unknowns, len(grid) - 2, 0)
+    seed_end(flow, problem, grid, unknowns, True)
     for slot in range(MASS):
         gradient.arrival.state[slot] = -flow.bundle[COSTATE + slot]
 

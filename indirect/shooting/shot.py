@@ -34,6 +34,7 @@ from indirect.shooting.sampling import (
     ARRIVAL_POINT,
     apply_kernel,
     end_points,
+    sample_coast,
     sample_segment,
     slope_by_duration,
 )
@@ -132,6 +133,11 @@ class Shot:
         return float(self.problem["duration"])
 
     @property
+    def coasts(self) -> tuple[float, float]:
+        """The forced coasts before the time zero, and after `duration`."""
+        return float(self.problem["departure"]["coast"]), float(self.problem["arrival"]["coast"])
+
+    @property
     def smoothing(self) -> float:
         """Zero for exact bang-bang control."""
         return float(self.problem["parameters"][SMOOTHING])
@@ -169,7 +175,7 @@ class Shot:
         if model.running_cost == model.mass_flow and model.state_cost == 0 and not model.quadratic:
             spent = self.initial_mass - self.final_mass
         else:
-            spent = integral(self._cost_rate, self._smooth_between())
+            spent = integral(self._cost_rate, self.smooth_between())
         if isinstance(model, ModelWithEnds) and model.terminal_cost != 0:
             spent += float(
                 self.evaluate("terminal", self.end_points())[ARRIVAL_POINT, TERMINAL_COST]
@@ -184,7 +190,7 @@ class Shot:
         """The cost's derivative by the duration. At a least time it is negative: more helps."""
         return slope_by_duration(flow_for(self.model), self.problem, self.grid, self.unknowns)
 
-    def _smooth_between(self) -> Floats:
+    def smooth_between(self) -> Floats:
         """The ends, the switches, and the crossings of any boundary."""
         edges = np.array([0, *self.switch_times, self.duration])
         if not (count := int(flow_for(self.model)["boundary_count"])):
@@ -210,7 +216,7 @@ class Shot:
         return observed, floored, exact + primer - floored
 
     def end_points(self) -> Floats:
-        """The first and the last point, as two rows."""
+        """The first and the last point, as two rows. They lie outside any forced coasts."""
         points = np.empty((2, POINT))
         end_points(flow_for(self.model), self.problem, self.grid, self.unknowns, points)
         return points
@@ -308,7 +314,9 @@ class Shot:
         flow["tolerance"] = INTEGRATION_MARGIN * TOLERANCE
         owners = np.searchsorted(self.duration * self.grid[1:-1], times)
         points = np.full((len(times), POINT), np.nan)
-        for segment in sorted(set(owners.tolist())):
+        if any(self.coasts):
+            owners[self._fill_coasts(times, points)] = -1
+        for segment in sorted(set(owners.tolist()) - {-1}):
             rows = np.flatnonzero(owners == segment)
             backward = segment >= (segments + 1) // 2
             rows = rows[np.argsort(-times[rows] if backward else times[rows])]
@@ -318,6 +326,19 @@ class Shot:
             ):
                 points[rows] = found
         return points
+
+    def _fill_coasts(self, times: Floats, points: Floats) -> np.ndarray:
+        """Fill the rows that lie in the forced coasts, and say which they are."""
+        (before, after), flow = self.coasts, flow_for(self.model)
+        outside = (times < 0) & (before > 0), (times > self.duration) & (after > 0)
+        for end, origin, is_in in zip(
+            self.end_points(), (-before, self.duration + after), outside, strict=True
+        ):
+            if (rows := np.flatnonzero(is_in)).size:
+                rows, found = rows[np.argsort(np.abs(times[rows] - origin))], points[rows]
+                sample_coast(flow, self.problem, end, times[rows] - origin, found)
+                points[rows] = found
+        return outside[0] | outside[1]
 
     def evaluate(self, kernel: str, points: Floats) -> Floats:
         """One of the model's kernels at each row of `points`, with this problem's parameters."""

@@ -20,8 +20,7 @@ from indirect.errors import InputError
 from indirect.missions.flight import Flight
 from indirect.missions.itinerary import Itinerary
 from indirect.missions.multipoint import Iterate, first_iterate, resumed
-from indirect.missions.optimum import flight_from, program_of
-from indirect.missions.posed_legs import PosedLegs
+from indirect.missions.optimum import flight_from
 from indirect.missions.program import NonlinearProgram
 from indirect.missions.record import FlightRecord, RecordedLeg
 from indirect.missions.reproduction import record_of
@@ -51,28 +50,18 @@ Start = Callable[[NonlinearProgram, Floats], Iterate]
 
 
 class ItineraryFamily(Family):
-    """Its members' solutions are `OptimisedShip`s.
-
-    Attributes:
-        held_stops: The stop whose epoch a parameter holds, by the parameter's name.
-    """
+    """Its members' solutions are `OptimisedShip`s."""
 
     time_name, bisections = "epoch_mjd", _BISECTIONS
     free_epochs: bool
-    held_stops: Mapping[str, int]
 
     @abstractmethod
     def itinerary_at(self, values: Values) -> Itinerary:
         """The itinerary at these values. Its window and stops are the same for all."""
 
+    @abstractmethod
     def program_at(self, values: Values, unknowns: Floats) -> tuple[NonlinearProgram, Floats]:
         """The problem, and these unknowns with any held epoch in place."""
-        itinerary, unknowns = self.itinerary_at(values), unknowns.copy()
-        posed = PosedLegs(variables := Variables(itinerary, free_epochs=self.free_epochs))
-        for name in values.keys() & self.held_stops.keys():
-            stop, days = self.held_stops[name], values[name] - itinerary.window_mjd[0]
-            variables.is_free[stop], unknowns[stop] = False, days / variables.centre.time_days
-        return program_of(posed, unknowns), unknowns
 
     def solved(
         self,
@@ -101,6 +90,10 @@ class ItineraryFamily(Family):
                     return Member(values, solution, _structure(flight))
                 status, reason = flight.status, flight.reason
         return Point(tuple(values.values()), status, event=reason)
+
+    def resolved(self, values: Values, iterate: Iterate) -> Member | Point:
+        """The member that a solved iterate stands for."""
+        return self.solved(values, iterate.solved.values, partial(resumed, near=iterate))
 
     def _near(
         self, values: Values, unknowns: Floats, near: Iterate, held: int | None = None
@@ -189,6 +182,7 @@ class ItineraryFamily(Family):
             "launch_kg": (values[variables.launch_masses] * variables.mass_unit_kg).tolist(),
             "flybys_km_s": (speeds * variables.centre.speed_km_s).tolist(),
             "legs": msgspec.to_builtins(record_of(ship.flight).legs),
+            "senses": ship.program.posed.senses.tolist(),
             "held": ship.held,
             "is_saddle": not ship.is_local_minimum,
             "tangent": None if member.tangent is None else member.tangent.tolist(),
@@ -202,7 +196,12 @@ class ItineraryFamily(Family):
         unknowns[masses.stop :] = np.array(record["flybys_km_s"]) / variables.centre.speed_km_s
         starts: list[Start] = [first_iterate]
         if legs := msgspec.convert(record.get("legs", ()), tuple[RecordedLeg, ...]):
-            starts.insert(0, partial(from_record, record=FlightRecord((), 0.0, legs)))
+            starts.insert(
+                0,
+                partial(
+                    from_record, record=FlightRecord((), 0.0, legs), senses=record.get("senses", ())
+                ),
+            )
         found = (self.solved(values, unknowns, start, record.get("held")) for start in starts)
         if not (member := next((each for each in found if isinstance(each, Member)), None)):
             return None

@@ -24,7 +24,7 @@ _Node = Annotated[list[Number], msgspec.Meta(min_length=POINT, max_length=POINT)
 
 
 class _Header(msgspec.Struct):
-    kind: Literal["leg", "transfer", "ship"]
+    kind: Literal["leg", "transfer", "ship", "mission"]
     subject: dict[str, Any]
     axes: Annotated[list[dict[str, str | Number]], msgspec.Meta(min_length=1, max_length=2)]
     cost_name: Annotated[str, msgspec.Meta(pattern=r"^\w+$")]
@@ -105,7 +105,7 @@ def _point(row: _Point, kind: str, axes: int) -> Point:
     if (len(row.values), len(row.derivatives), row.cost is None) != (axes, axes * is_ok, not is_ok):
         raise ValueError("a point lacks a number, or has one too many")
     if is_ok:
-        msgspec.convert(row.record, _ShipRecord if kind == "ship" else _ShotRecord)
+        msgspec.convert(row.record, _ShipRecord if kind in ("ship", "mission") else _ShotRecord)
     derivatives = tuple(np.nan if each is None else each for each in row.derivatives)
     kinds = _kinds_in_words(row.event * is_ok) if row.kinds is None else row.kinds
     figures = (row.values, row.status, row.cost, derivatives, row.burns)

@@ -1,11 +1,15 @@
-"""The family of a ship under a contest's rules."""
+"""The family of a ship under a set of rules."""
 
 from dataclasses import asdict, replace
 from typing import Any
 
 from costates.stamps import source_stamp
+from indirect.arrays import Floats
 from indirect.errors import InputError
 from indirect.missions.itinerary import Itinerary
+from indirect.missions.optimum import program_of
+from indirect.missions.posed_legs import PosedLegs
+from indirect.missions.program import NonlinearProgram
 from indirect.missions.reproduction import record_of, recorded_values
 from indirect.missions.sequence import visits_of
 from indirect.missions.ship import ShipResult, flight_of, setup_of
@@ -60,6 +64,15 @@ class ShipFamily(ItineraryFamily):
     def itinerary_at(self, values: Values) -> Itinerary:
         """What the rules then make of the sequence."""
         return self._rules_at(values).itinerary(self.sequence, self.setup.catalog)
+
+    def program_at(self, values: Values, unknowns: Floats) -> tuple[NonlinearProgram, Floats]:
+        """A parameter may hold an epoch."""
+        itinerary, unknowns = self.itinerary_at(values), unknowns.copy()
+        posed = PosedLegs(variables := Variables(itinerary, free_epochs=self.free_epochs))
+        for name in values.keys() & self.held_stops.keys():
+            stop, days = self.held_stops[name], values[name] - itinerary.window_mjd[0]
+            variables.is_free[stop], unknowns[stop] = False, days / variables.centre.time_days
+        return program_of(posed, unknowns), unknowns
 
     def cold(self, values: Values) -> Member | Point:
         """Optimise from the subject's epochs."""

@@ -69,7 +69,9 @@ class ShotFamily(Family):
             for end, own in excesses
             if 0 < shot.problem[end]["excess_speed"] < np.linalg.norm(own[VELOCITY:CARTESIAN])
         )
-        return Member(values, extremal, Structure({"": (burns, (0, shot.duration * unit))}, bounds))
+        return Member(
+            values, extremal, Structure({"": (burns, (0, extremal.duration * unit))}, bounds)
+        )
 
     def warm(self, values: Values, near: Member, before: Member | None = None) -> Member | None:
         """Newton's method from a secant, and failing that a homotopy."""

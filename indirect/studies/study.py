@@ -15,21 +15,25 @@ from indirect.astro.catalog import catalog_of
 from indirect.errors import InputError
 from indirect.files.folder import Input
 from indirect.files.stored import Number, blaming
-from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult
+from indirect.missions.own.parameters import mission_from
+from indirect.missions.own.result import MissionResult
 from indirect.missions.rules import Vocabulary
 from indirect.missions.sequence import sequence_from
 from indirect.missions.ship import ShipResult, fly_sequence
+from indirect.plottable import Plottable
 from indirect.status import Status
 from indirect.studies import journal
 from indirect.studies.family import Family, Member
-from indirect.studies.leg_family import LegFamily
+from indirect.studies.leg_family import LegFamily, leg_from
+from indirect.studies.mission_family import MissionFamily
 from indirect.studies.points import Axis, Point, record_of
 from indirect.studies.ship_family import ShipFamily
 from indirect.studies.transfer_family import EXPRESSIONS, TransferFamily, description_of
 from indirect.transfers.result import TransferResult
 from indirect.transfers.transfer import Transfer
 
+_TO_MAXIMISE = ("score_", "final_mass_")
 _SAME_COST = 1e-5  # well above the error of a solution
 
 
@@ -65,8 +69,8 @@ class Origin:
         return member
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Plottable):
     """The points of a sweep: in order along one axis, or row by row on a grid.
 
     Attributes:
@@ -80,12 +84,24 @@ class Study:
     time_name: str
     _origin: Origin = field(repr=False)
 
+    def __repr__(self) -> str:
+        names = " and ".join(axis.parameter for axis in self.axes)
+        solved = sum(point.status is Status.OK for point in self.points)
+        return f"<Study of {self.cost_name} by {names}: {solved} of {len(self.points)} points ok>"
+
+    @property
+    def best(self) -> Point | None:
+        """The solved point with the least cost, or the greatest mass or score."""
+        solved = (point for point in self.points if point.cost is not None)
+        choose = max if self.cost_name.startswith(_TO_MAXIMISE) else min
+        return choose(solved, key=lambda point: point.cost or 0.0, default=None)
+
     @property
     def events(self) -> tuple[Point, ...]:
         """The solved points where an arc or a bound changes, or the family folds or ends."""
         return tuple(point for point in self.points if point.event and point.status is Status.OK)
 
-    def solution(self, index: int) -> LegResult | TransferResult | ShipResult:
+    def solution(self, index: int) -> LegResult | TransferResult | ShipResult | MissionResult:
         """A point in full, as the solver of its subject would return it."""
         return self._origin.family.result(self._origin.member(self.axes, self.points[index]))
 
@@ -115,7 +131,10 @@ def _family_maker(
 ) -> Callable[[], Family]:
     """Read a subject now, but leave what is slow, or needs the model, until it is wanted."""
     if kind == LegFamily.kind:
-        return partial(LegFamily, Leg(**subject))
+        return partial(LegFamily, leg_from(subject))
+    if kind == MissionFamily.kind:
+        epochs = msgspec.convert(subject["epochs_mjd"], list[float])
+        return partial(MissionFamily, mission_from(subject), epochs)
     if kind == TransferFamily.kind:
         states = msgspec.convert(subject["states"], list[str])
         numbers = {name: value for name, value in subject.items() if name != "states"}

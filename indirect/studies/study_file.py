@@ -1,6 +1,5 @@
 """Read a study from TOML."""
 
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,9 +7,12 @@ from typing import Any
 from indirect.astro.catalog import Catalog
 from indirect.astro.ephemeris import Ephemeris
 from indirect.astro.epochs import parse_epoch
-from indirect.errors import FieldError, InputError, bad_field, check_name
-from indirect.files.text import read_lines
-from indirect.legs.leg import Leg
+from indirect.errors import InputError, bad_field, check_name, within
+from indirect.files.folder import Input
+from indirect.files.toml_file import beside, read_toml
+from indirect.legs.leg import Leg, spelt_out
+from indirect.missions.own.file import inputs_of, mission_in, read_mission
+from indirect.missions.own.mission import Mission
 from indirect.missions.rules import Vocabulary
 from indirect.missions.ship import ShipResult, fly_sequence
 from indirect.studies.points import Axis
@@ -18,13 +20,20 @@ from indirect.studies.points import Axis
 _EPOCH, _NUMBER = object, int | float
 _CRAFT = ("mass_kg", "thrust_n", "isp_s")
 _OPTIONAL = ("tof_days", "vinf_depart_km_s", "vinf_arrive_km_s", "min_sun_distance_au")
+_EQUIPMENT = ("dry_mass_kg", "duty_cycle", "launch_coast_days", "c3_km2_s2")
 _KEYS: dict[str, dict[str, Any]] = {
-    "study": {"catalog": str, "leg": dict, "ship": dict, "sweep": dict | list},
+    "study": {
+        **dict.fromkeys(("catalog", "ephemeris", "mission"), str),
+        **dict.fromkeys(("leg", "ship"), dict),
+        "kernels": list,
+        "sweep": dict | list,
+    },
     "leg": {
-        **dict.fromkeys((*_CRAFT, *_OPTIONAL), _NUMBER),
+        **dict.fromkeys((*_CRAFT, *_OPTIONAL, *_EQUIPMENT), _NUMBER),
         **dict.fromkeys(("from", "to"), int | str),
         **dict.fromkeys(("depart_mjd", "arrive_mjd"), _EPOCH),
-        **dict.fromkeys(("departure", "arrival"), list),
+        **dict.fromkeys(("departure", "arrival", "launcher"), list),
+        "solar": dict,
         "revolutions": int,
         "name": str,
     },
@@ -42,37 +51,50 @@ _WORDS = {
 
 def read_study(
     path: str | Path, vocabulary: Vocabulary
-) -> tuple[Leg | ShipResult, list[Axis], list[str | Path]]:
+) -> tuple[Leg | ShipResult | Mission, list[Axis], list[Input]]:
     """A study's subject, its axes, and the files that it names, which are relative to it."""
-    path = Path(path)
-    lines = [line.rstrip("\r\n") for line in read_lines(path)]
-    try:
-        study = _checked(tomllib.loads("\n".join(lines)), "study", "sweep")
-        if ("leg" in study) == ("ship" in study):
-            raise InputError("the study needs one subject", "give a [leg] or a [ship] table")
-        tables = study["sweep"] if isinstance(study["sweep"], list) else [study["sweep"]]
-        axes = [Axis(**_checked(table, "sweep", "parameter", "stop")) for table in tables]
-        catalog_path = path.parent / study["catalog"] if "catalog" in study else None
-        catalog = vocabulary.load_catalog(catalog_path)
+    with read_toml(path := Path(path)) as study:
+        if "craft" in study or "stop" in study:
+            _require(study, "sweep")
+            axes, mission = _axes(study.pop("sweep")), mission_in(study, path)
+            return mission, axes, inputs_of(mission)
+        _checked(study, "study", "sweep")
+        if len({"leg", "ship", "mission"} & study.keys()) != 1:
+            remedy = "give a [leg] or a [ship] table, or name a mission's file"
+            raise InputError("the study needs one subject", remedy)
+        axes = _axes(study["sweep"])
+        for key in {"ephemeris", "kernels"} & study.keys() if "leg" not in study else ():
+            raise bad_field(key, "is only for a [leg]", "remove it")
+        if "mission" in study:
+            if "catalog" in study:
+                raise bad_field("catalog", "belongs in the mission's file", "move it there")
+            mission = read_mission(source := beside(path, "mission", study["mission"]))
+            return mission, axes, [source, *inputs_of(mission)]
+        catalog = vocabulary.load_catalog(
+            path.parent / study["catalog"] if "catalog" in study else None
+        )
         if "leg" in study:
-            leg = _leg(_checked(study["leg"], "leg", *_CRAFT), catalog, vocabulary)
-            return leg, axes, [catalog.source]
-        ship = _checked(study["ship"], "ship", "sequence")
-        sequence = vocabulary.read_sequence(source := path.parent / ship["sequence"])
-        rules = vocabulary.rules_named(ship.get("rules", vocabulary.default_rules))
+            kernels = [beside(path, "kernels", each) for each in study.get("kernels", ())]
+            with within("ephemeris"):
+                vocabulary = vocabulary.with_ephemeris(study.get("ephemeris"), kernels)
+            with within("leg"):
+                leg = _leg(_checked(study["leg"], "leg", *_CRAFT), catalog, vocabulary)
+            return leg, axes, [catalog.source, *kernels]
+        with within("ship"):
+            ship = _checked(study["ship"], "ship", "sequence")
+            sequence = vocabulary.read_sequence(source := path.parent / ship["sequence"])
+            with within("rules"):
+                rules = vocabulary.rules_named(ship.get("rules", vocabulary.default_rules))
         result = fly_sequence(sequence, catalog, rules, ship.get("free_epochs", False))
         return result, axes, [catalog.source, source]
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"this is not TOML: {error}", "correct its syntax", path=path) from None
-    except InputError as error:
-        raise error if error.path else error.at(path, _line_of(error, lines)) from None
 
 
-def _line_of(error: InputError, lines: list[str]) -> int | None:
-    """The first line with the key that an error is about."""
-    field = error.field if isinstance(error, FieldError) else None
-    keys = (line.partition("=")[0].strip(" \t[]") for line in lines)
-    return next((number for number, key in enumerate(keys, start=1) if key == field), None)
+def _axes(tables: Any) -> list[Axis]:
+    axes = []
+    for index, table in enumerate(tables if isinstance(tables, list) else [tables]):
+        with within("sweep", index):
+            axes.append(Axis(**_checked(table, "sweep", "parameter", "stop")))
+    return axes
 
 
 def _checked(table: Any, name: str, *required: str) -> dict[str, Any]:
@@ -93,7 +115,8 @@ def _require(table: Mapping[str, Any], *keys: str) -> None:
 
 def _leg(table: dict[str, Any], catalog: Catalog, vocabulary: Vocabulary) -> Leg:
     for key in {"depart_mjd", "arrive_mjd"} & table.keys():
-        table[key] = parse_epoch(str(table[key]))
+        with within(key):
+            table[key] = parse_epoch(str(table[key]))
     if "arrive_mjd" in table:
         _require(table, "depart_mjd")
         if "tof_days" in table:
@@ -102,15 +125,16 @@ def _leg(table: dict[str, Any], catalog: Catalog, vocabulary: Vocabulary) -> Leg
     _require(table, "tof_days")
     if not {"from", "to"} & table.keys():
         _require(table, "departure", "arrival")
-        return Leg(**table)
+        return Leg(**spelt_out(table))
     _require(table, "from", "to", "depart_mjd")
     if {"departure", "arrival"} & table.keys():
         raise InputError("the leg has both bodies and states", "remove one pair")
-    origin, target = (_body(table.pop(end), catalog, vocabulary) for end in ("from", "to"))
+    origin, target = (_body(end, table.pop(end), catalog, vocabulary) for end in ("from", "to"))
     depart_mjd = table.pop("depart_mjd")
     return Leg.between(origin, target, depart_mjd, depart_mjd + table.pop("tof_days"), **table)
 
 
-def _body(name: int | str, catalog: Catalog, vocabulary: Vocabulary) -> Ephemeris:
+def _body(key: str, name: int | str, catalog: Catalog, vocabulary: Vocabulary) -> Ephemeris:
     is_id = isinstance(name, int) or name.removeprefix("-").isdecimal()
-    return vocabulary.find_body(int(name) if is_id else name, lambda: catalog)
+    with within(key):
+        return vocabulary.find_body(int(name) if is_id else name, lambda: catalog)

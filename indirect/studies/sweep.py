@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, replace
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -12,16 +12,19 @@ from typing import Any
 import numpy as np
 
 from costates.stamps import source_stamp
-from indirect.errors import InputError, check_name
+from indirect.errors import InputError, check_name, within
 from indirect.files.folder import Folder, Input, claim
 from indirect.files.json_text import json_text
 from indirect.legs.leg import Leg
+from indirect.missions.own.mission import Mission
+from indirect.missions.own.result import MissionResult
 from indirect.missions.ship import ShipResult
 from indirect.studies import journal
 from indirect.studies.events import with_folds
 from indirect.studies.family import Course, Family, Member
 from indirect.studies.grid import solve_row
-from indirect.studies.leg_family import LegFamily
+from indirect.studies.leg_family import DEFAULTS, LegFamily
+from indirect.studies.mission_family import MissionFamily
 from indirect.studies.points import Axis, EventKind, Point, kinds_of, record_of
 from indirect.studies.ship_family import ShipFamily
 from indirect.studies.study import Origin, Study, origin_of
@@ -39,12 +42,14 @@ _FAMILIES: dict[type, Callable[[Any], Family]] = {
     Leg: LegFamily,
     Transfer: TransferFamily,
     ShipResult: ShipFamily,
+    Mission: MissionFamily.of,
+    MissionResult: MissionFamily.of,
     Study: lambda study: origin_of(study).family,
 }
 
 
 def run_study(
-    subject: Leg | Transfer | ShipResult | Study,
+    subject: Leg | Transfer | Mission | MissionResult | ShipResult | Study,
     axes: Sequence[Axis],
     out: str | Path | None,
     jobs: int,
@@ -54,7 +59,7 @@ def run_study(
     """Solve every point that neither the subject nor the folder `out` has yet."""
     worker_count(jobs)
     if type(subject) not in _FAMILIES:
-        remedy = "give a Leg, Transfer or ShipResult"
+        remedy = "give a Leg, Transfer, Mission or ShipResult"
         raise InputError(f"a {type(subject).__name__} cannot be swept", remedy)
     family, points = _FAMILIES[type(subject)](subject), []
     if isinstance(subject, Study):
@@ -106,7 +111,10 @@ def _same_way(first: dict[str, Any], second: dict[str, Any]) -> bool:
 
 def _checked(family: Family, axes: Sequence[Axis]) -> tuple[Axis, ...]:
     """The axes with their starts filled in."""
-    names = [check_name(axis.parameter, family.defaults, "parameter") for axis in axes]
+    for index, axis in enumerate(axes):
+        with within("sweep", index, "parameter"):
+            check_name(axis.parameter, family.defaults, "parameter")
+    names = [axis.parameter for axis in axes]
     if len(names) not in (1, 2) or len(set(names)) < len(names):
         raise InputError(f"the study varies {names}", "give one parameter, or two different ones")
     axes = [replace(a, start=family.defaults[a.parameter]) if a.start is None else a for a in axes]
@@ -120,7 +128,9 @@ def _checked(family: Family, axes: Sequence[Axis]) -> tuple[Axis, ...]:
         except InputError as error:
             where = " and ".join(f"{name} = {value:g}" for name, value in values.items())
             cause = f"the sweep reaches {where}, where {error.cause}"
-            raise InputError(cause, error.remedy) from None
+            at_fault = max(range(len(axes)), key=corner.__getitem__)
+            with within("sweep", at_fault, "stop" if any(corner) else "start"):
+                raise InputError(cause, error.remedy) from None
     return tuple(axes)
 
 
@@ -143,8 +153,7 @@ def _with_saved_points(study: Study, path: Path) -> Study:
     header, old = _header(family, study.axes), [asdict(axis) for axis in axes]
     if len(old) == len(new := header["axes"]) == 1 and _same_way(old[0], new[0]):
         old[0] |= {"stop": new[0]["stop"], "points": new[0]["points"]}  # extended or refined
-    # A leg's attribute that is newer than the journal had its default there.
-    subject = {f.name: f.default for f in fields(Leg)} if family.kind == LegFamily.kind else {}
+    subject = DEFAULTS if family.kind == LegFamily.kind else {}
     if points and not _alike([subject | saved["subject"], old], [header["subject"], new]):
         remedy = "choose another folder, or delete it"
         raise InputError("a different study is saved here", remedy, path=path)

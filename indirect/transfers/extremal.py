@@ -74,7 +74,7 @@ class Extremal:
         """For each arc, whether the engine is on."""
         if self.shot.schedule.size:
             return (np.arange(len(self.edges) - 1) % 2 == 0) == (self.shot.schedule[0, 0] <= 0)
-        first, last = self.shot.evaluate("switching", self.shot.end_points())[:, SWITCHING] < 0
+        first, last = self.shot.evaluate("switching", self._free_ends)[:, SWITCHING] < 0
         alternating = (np.arange(len(self.edges) - 1) % 2 == 0) == first
         if alternating[-1] == last:
             return alternating
@@ -82,17 +82,37 @@ class Extremal:
         return self.shot.switching((self.edges[:-1] + self.edges[1:]) / 2) < 0
 
     @property
+    def _free_ends(self) -> Floats:
+        """The first and the last point at which the engine may be on."""
+        shot = self.shot
+        return shot.points(self.edges[[0, -1]]) if any(shot.coasts) else shot.end_points()
+
+    @property
+    def duration(self) -> float:
+        """The whole flight time, with any forced coasts."""
+        return self.shot.duration + sum(self.shot.coasts)
+
+    @property
+    def switch_times(self) -> tuple[float, ...]:
+        """When the engine goes on or off, since departure."""
+        if not any(self.shot.coasts):
+            return self.shot.switch_times
+        return tuple(x for burn in self.burns for x in burn if 0 < x < self.duration * (1 - 1e-12))
+
+    @property
     def burns(self) -> list[tuple[float, float]]:
-        """When each burn starts and ends."""
-        edges = self.edges.tolist()
+        """When each burn starts and ends, since departure."""
+        edges = (self.edges + self.shot.coasts[0]).tolist()
         return [(edges[arc], edges[arc + 1]) for arc in np.flatnonzero(self.burning)]
 
     def controls(self, times: Floats) -> Controls:
-        """The state, costates and control at `times`."""
-        points = self.shot.points(times)
+        """The state, costates and control at `times` since departure."""
+        (before, after), duration = self.shot.coasts, self.shot.duration
+        points = self.shot.points(times := times - before)
         observed = self.shot.evaluate("primer", points)
         switching = self.shot.evaluate("switching", points)[:, SWITCHING]
         throttle = self.burning[np.searchsorted(self.edges[1:-1], times)].astype(float)
+        throttle[((times < 0) & (before > 0)) | ((times > duration) & (after > 0))] = 0.0
         cost_rate, hamiltonian = observed[:, COST_RATE], _summed(observed, throttle, switching)
         throttle += observed[:, PART_THROTTLE]
         return Controls(points, throttle, observed[:, :SPACE], switching, hamiltonian, cost_rate)
@@ -100,7 +120,7 @@ class Extremal:
     @cached_property
     def _nodes(self) -> tuple[Controls, Floats]:
         times, weights = gauss_rule(*panels(self.edges, _INTEGRAL_PANELS))
-        return self.controls(times.ravel()), weights.ravel()
+        return self.controls(times.ravel() + self.shot.coasts[0]), weights.ravel()
 
     @cached_property
     def cost(self) -> float:
@@ -117,7 +137,10 @@ class Extremal:
         gained, lost = np.sum(ends[:, COSTATE:] * moves[:, :COSTATE], axis=1)
         change = gained - lost
         if longer := after["duration"] - before["duration"]:
-            change += longer * _hamiltonian(self.shot, ends[:1])[0]
+            change += longer * _hamiltonian(self.shot, self._free_ends[:1])[0]
+        for end, point in zip(("departure", "arrival"), ends, strict=True):
+            if longer := after[end]["coast"] - before[end]["coast"]:
+                change += longer * self.shot.evaluate("primer", point[None])[0, COAST_HAMILTONIAN]
         if not np.array_equal(before["parameters"], after["parameters"]):
             controls, weights = self._nodes
             first, last = (

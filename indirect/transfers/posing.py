@@ -50,9 +50,9 @@ def pose(
         0.0,
         math.nan,
     ]
-    start = [*departure, *_ZEROS[size:MASS], mass, *_ZEROS[:SLOTS], excess_speeds[0]]
+    start = [*departure, *_ZEROS[size:MASS], mass, *_ZEROS[:SLOTS], excess_speeds[0], 0.0]
     # The final mass is free, and so are the slots that the model does not use.
-    end = [*arrival, *_ZEROS[size:SLOTS], *_ZEROS[:size], *_ONES[size:], excess_speeds[1]]
+    end = [*arrival, *_ZEROS[size:SLOTS], *_ZEROS[:size], *_ONES[size:], excess_speeds[1], 0.0]
     return unflattened(np.array(settings + start + end))
 
 

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from costates.layout import COSTATE, MASS, MASS_COSTATE
-from indirect.arrays import Floats
+from indirect.arrays import Columns, Floats
 from indirect.astro.arguments import as_numbers
 from indirect.errors import InputError
+from indirect.plottable import Plottable
 from indirect.shooting.shot import Shot
 from indirect.status import Cause, Status
 from indirect.transfers.extremal import Evidence, Extremal
@@ -19,8 +20,11 @@ _ROUNDING = 1e-12  # by which a sample may lie past the end
 
 
 @dataclass(frozen=True)
-class TransferSamples:
-    """A transfer at some times, one row each. `costates` ends with that of the mass."""
+class TransferSamples(Columns):
+    """A transfer at some times, one row each. `costates` ends with that of the mass.
+
+    `pandas.DataFrame(samples)` makes a table of it.
+    """
 
     times: Floats
     states: Floats
@@ -29,10 +33,20 @@ class TransferSamples:
     throttle: Floats
     direction: Floats
     switching: Floats
+    _names: tuple[str, ...] = field(default=(), repr=False)
+
+    def columns(self) -> dict[str, Floats]:
+        """Each number under a name of its own: the states have their model's."""
+        others = {"mass": self.mass, "throttle": self.throttle, "switching": self.switching}
+        others |= {f"direction_{n}": each for n, each in enumerate(self.direction.T, start=1)}
+        names = [f"state_{x}" if x in (*others, "time") else x for x in self._names]
+        costates = zip([f"costate_{x}" for x in (*names, "mass")], self.costates.T, strict=True)
+        states = dict(zip(names, self.states.T, strict=True))
+        return {"time": self.times, **states, **others, **dict(costates)}
 
 
-@dataclass(frozen=True)
-class TransferResult:
+@dataclass(frozen=True, repr=False)
+class TransferResult(Plottable):
     """A transfer's verdict, in its model's units. Figures that it does not have are None.
 
     Attributes:
@@ -51,6 +65,11 @@ class TransferResult:
     duration: float | None = None
     notes: tuple[str, ...] = ()
     _reverses: bool = field(default=False, repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        if self.status is not Status.OK:
+            return f"<TransferResult {self.status}: {self.reason}>"
+        return f"<TransferResult ok: cost {self.cost:.8g} in a time of {self.duration:.6g}>"
 
     @property
     def evidence(self) -> Evidence | None:
@@ -83,6 +102,7 @@ class TransferResult:
             throttle=throttle,
             direction=direction,
             switching=controls.switching,
+            _names=tuple(map(str, shot.model.states[:size])),
         )
 
 

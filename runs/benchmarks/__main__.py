@@ -13,12 +13,13 @@ import campaigns
 import corpus
 import gtoc11
 import legs
+import missions
 import published
 import ships
 import studies
 import wild
 
-PARTS = ("legs", "wild", "published", "ships", "studies", "campaigns", "dyson")
+PARTS = ("legs", "wild", "published", "missions", "ships", "studies", "campaigns", "dyson")
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
@@ -56,6 +57,8 @@ if "wild" in (options.parts or PARTS) and options.wild:
     wild.report(options.wild, unit)
 if "published" in (options.parts or PARTS) and options.published:
     published.report(options.published, unit, options.only)
+if "missions" in (options.parts or PARTS):
+    missions.report(unit)
 if "ships" in (options.parts or PARTS):
     ships.report(unit)
 if "studies" in (options.parts or PARTS):

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +11,11 @@ import sympy
 
 import costates
 import indirect
+from indirect.astro.bodies import Planet
+from indirect.astro.central_body import SUN
+from indirect.astro.constants import G0_M_S2
+from indirect.astro.ephemeris import differenced
+from indirect.astro.kepler import coasted
 
 SECONDS = {"h": 3600.0, "days": 86400.0}
 NO_BOUND = 1e-3  # km/s^2, where a source does not limit the thrust; no solution comes near it
@@ -90,6 +95,51 @@ def transfer_of(problem):
     )
 
 
+def mission_of(problem):
+    """The `Mission` of an entry with a flyby. Its ends are states, and its planet an ellipse."""
+    start, planet, craft = problem["depart_mjd"], problem["flyby"], problem["craft"]
+    end = start + problem["time_bounds"][0] / SECONDS["days"]
+    half = math.radians(planet["true_anomaly_deg"]) / 2
+    eccentric = 2 * math.atan(math.sqrt((1 - planet["e"]) / (1 + planet["e"])) * math.tan(half))
+    elements = [planet[key] for key in ("epoch_mjd", "a_au", "e", "i_deg", "node_deg", "argp_deg")]
+    mean_deg = math.degrees(eccentric - planet["e"] * math.sin(eccentric))
+    gravity = {"mu_km3_s2": planet["mu"], "min_periapsis_km": planet["min_radius"]}
+    stops = [
+        indirect.Stop(Coasting("departure", start, tuple(problem["departure"])), date=start),
+        indirect.Stop(Planet(0, "flyby", *elements, mean_deg, **gravity), kind="flyby"),
+        indirect.Stop(Coasting("arrival", end, tuple(problem["arrival"])), date=end),
+    ]
+    engine = {"thrust_n": 1e3 * craft["thrust"], "isp_s": 1e3 * craft["exhaust_speed"] / G0_M_S2}
+    return indirect.Mission(indirect.Craft(mass_kg=craft["mass"], **engine), stops)
+
+
+@dataclass(frozen=True)
+class Coasting:
+    """The body that has some state at some epoch."""
+
+    name: str
+    mjd: float
+    known: tuple
+
+    def state(self, mjd):
+        states = [coasted(SUN, self.known, each - self.mjd) for each in np.ravel(mjd).tolist()]
+        return np.reshape(states, (*np.shape(mjd), 6))
+
+    derivatives = differenced
+
+
+def solved(problem):
+    """The status and figures of a `TransferResult`; None for a problem that cannot be stated."""
+    if "flyby" in problem:
+        result = indirect.solve_mission(mission_of(problem))
+        figures = {"final_mass": result.final_mass_kg, "duration": problem["time_bounds"][0]}
+        return indirect.TransferResult(
+            result.status, result.reason, solve_seconds=result.solve_seconds, **figures
+        )
+    goal = "time" if "min-time" in problem["objective"] else "cost"
+    return (transfer := transfer_of(problem)) and indirect.solve_transfer(transfer, goal)
+
+
 def value_of(problem, result):
     """The figure that the source gives, in its unit; and 1 if more is better, or else -1."""
     craft, objective = problem["craft"], problem["objective"]
@@ -111,13 +161,8 @@ def report(path: Path, unit: float, only: list[str]) -> None:
     print(f"\n{'problem':22}{headings}{'time/P':>8}")
     times = []
     for problem in json.loads(path.read_text()):
-        if not problem["id"].startswith(tuple(only or [""])) or not (
-            transfer := transfer_of(problem)
-        ):
+        if not problem["id"].startswith(tuple(only or [""])) or not (result := solved(problem)):
             continue
-        result = indirect.solve_transfer(
-            transfer, "time" if "min-time" in problem["objective"] else "cost"
-        )
         times.append(result.solve_seconds / unit)
         published = problem.get("published", {}).get("value")
         seen = (

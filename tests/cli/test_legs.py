@@ -40,10 +40,10 @@ def test_least_time_of_a_table(run, runs, tmp_path):
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_each_warning_is_one_line_on_standard_error(run, written, tmp_path, jobs):
     rows = "Earth,Earth,62000,100,1000,0.3,3000,0.9\n" * 3
-    table = written(f"from,to,depart,tof,mass,thrust,isp,duty_cycle\n{rows}#{rows}")
+    table = written(f"from,to,depart,tof,mass,thrust,isp,margin\n{rows}#{rows}")
     outcome = run("legs", table, "--out", tmp_path, "--json", "--jobs", jobs)
     assert json.loads(outcome.out)["counts"] == {"ok": 5}
     lines = outcome.err.splitlines()
-    for line, words in zip(lines, ("'duty_cycle'", "2035 to 2050", "line 5"), strict=True):
+    for line, words in zip(lines, ("'margin'", "2035 to 2050", "line 5"), strict=True):
         assert line.startswith(f"warning: {table}")
         assert words in line

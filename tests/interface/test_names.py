@@ -9,12 +9,14 @@ import typer
 
 import costates
 import indirect
+from indirect.astro.frames import LaunchVector
 from indirect.cli.app import _build_app
 from indirect.contests.gtoc12.score_estimate import ScoreEstimate
 from indirect.contests.gtoc12.search.rounds import SearchResult
 from indirect.contests.verdict import Finding, Miss, Verdict
 from indirect.legs.trajectory import Samples, Trajectory
 from indirect.missions.flight import Price
+from indirect.missions.own.result import StopResult
 from indirect.studies.points import Point
 from indirect.transfers.extremal import Evidence
 from indirect.transfers.result import TransferSamples
@@ -23,6 +25,7 @@ RELEASED = Path(__file__).with_name("names.txt")
 RESULTS = (
     *(Evidence, Finding, Miss, Point, Price, Samples, ScoreEstimate, SearchResult, Trajectory),
     *(TransferSamples, Verdict, indirect.Catalog, indirect.Fleet, indirect.LegResult),
+    *(indirect.MissionResult, LaunchVector, StopResult),
     *(indirect.ShipResult, indirect.StoredShip, indirect.Study, indirect.TransferResult),
 )
 
@@ -33,7 +36,7 @@ def arguments(name, function):
     for position, each in enumerate(inspect.signature(function).parameters.values()):
         place = "*" if each.kind is each.KEYWORD_ONLY else position
         default = "" if each.default is each.empty else f" = {each.default!r}"
-        if each.name != "self":
+        if each.name != "self" and not each.name.startswith("_"):
             yield f"{name}({place}: {each.name}{default})"
 
 

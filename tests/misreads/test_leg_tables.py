@@ -130,8 +130,8 @@ def test_a_second_header_has_its_own_units(read):
 
 
 def test_unused_columns_are_named_once(read):
-    with pytest.warns(InputWarning, match="not used: 'duty_cycle', 'dry_mass_kg'") as caught:
-        assert read(HEADER + ",duty_cycle,dry_mass_kg", *[ROW + ",0.8,700"] * 3) == [LEG] * 3
+    with pytest.warns(InputWarning, match="not used: 'margin', 'xenon_kg'") as caught:
+        assert read(HEADER + ",margin,xenon_kg", *[ROW + ",0.8,700"] * 3) == [LEG] * 3
     assert len(caught) == 1
 
 

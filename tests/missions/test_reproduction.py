@@ -85,6 +85,7 @@ def test_an_optimiser_that_fails_leaves_the_feasible_start_and_says_so(runs, mon
         return Flight(itinerary, epochs, (), planner.Status.NOT_CONVERGED)
 
     monkeypatch.setattr(planner, "optimal_flight", lost)
+    monkeypatch.setattr(planner, "searched_flight", lost)
     example = runs / "ships/antipodes_711kg.seq"
     assert fly_ship(example, free_epochs=True).objective > 722.8
     monkeypatch.setattr(planner, "flight_near", lambda chain, *_, **__: lost(None, None))
@@ -125,3 +126,12 @@ def test_a_ship_to_a_jpl_id_is_saved_without_a_solution_file(shared, tmp_path):
     assert "cannot hold" in summary["notes"][0]
     assert "Result.txt" not in summary["files"]
     assert (tmp_path / "trajectory.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "free_epochs", "mined_kg"),
+    [("flyby_flown", False, 346.899), ("flyby_slow", True, 197.121)],
+)
+def test_a_ship_with_flybys_needs_no_record(shared, name, free_epochs, mined_kg):
+    ship = fly_ship(shared / f"data/faults/{name}.seq", free_epochs=free_epochs)
+    assert ship.objective == pytest.approx(mined_kg, abs=1e-3)

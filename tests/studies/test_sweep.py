@@ -191,7 +191,7 @@ def test_an_example_model_runs(runs, script, tmp_path):
     done = subprocess.run(
         [sys.executable, path, tmp_path], capture_output=True, text=True, check=True
     )
-    assert "Status.OK" in done.stdout
+    assert "<TransferResult ok" in done.stdout
     assert (tmp_path / "study.png").exists()
 
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 import sympy
 from scipy.integrate import solve_ivp
 
 from costates import Model, cartesian, three_body
-from indirect import Axis, InputError, Transfer, load_study, solve_transfer, sweep
+from indirect import Axis, InputError, Transfer, load_study, save_result, solve_transfer, sweep
 
 x, v, m, t, push, price, level = sympy.symbols("x v m t push price level")
 CART = Model(
@@ -346,3 +347,17 @@ def test_a_target_that_coasts_is_met_where_it_then_is():
     assert (
         "may need to reverse" in solve_transfer(replace(transfer, duration=(0, 9)), "time").reason
     )
+
+
+def test_a_transfer_is_saved_with_each_switch_twice(tmp_path):
+    result = solved(Transfer(CART, [0, 0], [1, 0], duration=2.5))
+    assert save_result(result, tmp_path)["files"] == [
+        "trajectory.csv",
+        "history.png",
+        "summary.json",
+    ]
+    rows = pd.read_csv(tmp_path / "trajectory.csv")
+    assert rows["time"][rows["time"].duplicated()].tolist() == pytest.approx([0.5, 2.0])
+    assert rows["v"].max() == pytest.approx(0.5)
+    assert list(pd.DataFrame(result.sample([0, 1]))) == list(rows)
+    assert result.plot().axes[0].get_ylabel() == "x"

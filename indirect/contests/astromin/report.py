@@ -18,6 +18,7 @@ from indirect.errors import InputError, check_name
 from indirect.files.atomic import write_text
 from indirect.files.folder import claim
 from indirect.output.figures.canvas import save
+from indirect.progress import shown_in_notebook
 from indirect.status import Status
 
 _TEXT, _FIGURE, _SCRIPT = "summary.txt", "trajectory.pdf", "mission.script"
@@ -29,6 +30,7 @@ showed a gain. A numerical propagation confirmed every rendezvous, stay and mass
 """
 
 
+@shown_in_notebook("Refining trajectories")
 def design_astromin(
     mission: str,
     out: str | Path,

@@ -28,11 +28,13 @@ from indirect.errors import InputError, check_name
 from indirect.files.folder import claim
 from indirect.missions.sequence import Sequence
 from indirect.output.figures.canvas import save
+from indirect.progress import shown_in_notebook
 from indirect.status import Status
 
 Summary = dict[str, Any]
 
 
+@shown_in_notebook("Building the ring")
 def build_dyson(
     out: str | Path,
     catalog: Catalog | str | Path | None = None,

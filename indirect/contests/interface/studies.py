@@ -1,6 +1,7 @@
 """Run and open studies, whose files may name the contests' bodies and rules."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,12 @@ from indirect.contests.gtoc12.constants import PLANETS
 from indirect.contests.gtoc12.planets import OUTSIDE_WINDOW, is_outside_window
 from indirect.contests.interface.ships import CONTESTS
 from indirect.errors import InputError, warn
+from indirect.files.toml_file import read_toml
 from indirect.legs.leg import Leg
+from indirect.missions.own.mission import Mission
+from indirect.missions.own.result import MissionResult
 from indirect.missions.ship import ShipResult
+from indirect.progress import shown_in_notebook
 from indirect.studies.points import Axis
 from indirect.studies.study import Study, read_folder
 from indirect.studies.study_file import read_study
@@ -19,8 +24,9 @@ from indirect.studies.sweep import run_study
 from indirect.transfers.transfer import Transfer
 
 
+@shown_in_notebook("Sweeping")
 def sweep(
-    subject: Leg | Transfer | ShipResult | Study | str | Path,
+    subject: Leg | Transfer | Mission | MissionResult | ShipResult | Study | str | Path,
     *axes: Axis,
     out: str | Path | None = None,
     jobs: int = 1,
@@ -38,16 +44,14 @@ def sweep(
     """
     if not all(isinstance(axis, Axis) for axis in axes):
         raise InputError("an axis is not an Axis", "pass one or two, each as its own argument")
-    source, inputs = None, list[str | Path]()
+    source, inputs = None, list[object]()
     if isinstance(subject, str | Path):
         source, (subject, own_axes, inputs) = subject, read_study(subject, CONTESTS)
         axes = axes or tuple(own_axes)
     if isinstance(subject, Leg):
         warn_of_planets(subject, axes)
-    try:
+    with read_toml(Path(source)) if source else nullcontext():  # to give an error its line
         return run_study(subject, axes, out, jobs, progress, (source, *inputs))
-    except InputError as error:
-        raise error.at(source) if source and not error.path else error from None
 
 
 def load_study(directory: str | Path, model: Model | Transfer | None = None) -> Study:
@@ -76,7 +80,7 @@ def warn_of_planets(leg: Leg, axes: Sequence[Axis]) -> None:
         (leg.departure, leg.depart_mjd, departures),
         (leg.arrival, arrive_mjd, arrivals or swept.get("arrive_mjd", [arrive_mjd])),
     )
-    # A leg keeps no bodies, so a planet is known by its state.
+    # A leg may have been given only states, so a planet is known by those.
     if any(
         is_outside_window(epochs) and np.allclose(state, planet.state(mjd), rtol=1e-9, atol=1e-6)
         for state, mjd, epochs in ends

@@ -8,15 +8,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, rc_context, rcParamsDefault
+from matplotlib import colormaps, dates, rc_context, rcParamsDefault
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure as Figure
 
+from indirect.arrays import Floats
 from indirect.astro.central_body import SUN
-from indirect.astro.constants import AU_KM
 from indirect.astro.ephemeris import Ephemeris
+from indirect.astro.epochs import moment_of
 from indirect.files.atomic import atomic_path
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -24,7 +26,8 @@ BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#8C8C8C"
 PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 
-_ORBIT_POINTS = 300
+_ORBIT_POINTS = 500
+_DEEP_SWITCHING = -5  # below this the scale turns logarithmic
 _drawing = threading.RLock()  # all threads share matplotlib's settings
 
 
@@ -76,10 +79,40 @@ def ecliptic_axes(axes: Axes) -> None:
     axes.set_aspect("equal", adjustable="datalim")
 
 
+def orbit_through(state: Floats) -> Floats:
+    """Positions (AU) round the ellipse of a state about the Sun; none if its orbit is open."""
+    place, motion = (state / SUN.state_units).reshape(2, -1)
+    pole, outward = np.cross(place, motion), place / np.linalg.norm(place)
+    eccentricity = np.cross(motion, pole) - outward
+    if not (np.linalg.norm(eccentricity) < 1 and pole.any()):
+        return np.empty((0, len(place)))
+    angles = np.linspace(0, math.tau, _ORBIT_POINTS)[:, None]
+    ways = np.cos(angles) * outward + np.sin(angles) * np.cross(
+        pole / np.linalg.norm(pole), outward
+    )
+    return np.asarray(ways * (pole @ pole / (1 + ways @ eccentricity))[:, None])
+
+
 def draw_orbit(axes: Axes, body: Ephemeris, mjd: float, label: str) -> None:
-    """One revolution of a body from an epoch on, faintly."""
-    distance, speed = np.linalg.norm((body.state(mjd) / SUN.state_units).reshape(2, -1), axis=1)
-    period_days = math.tau * abs(2 / distance - speed**2) ** -1.5 * SUN.time_days
-    epochs = mjd + np.linspace(0, period_days, _ORBIT_POINTS)
-    x, y = body.state(epochs)[:, :2].T / AU_KM
+    """A body's orbit at an epoch, faintly."""
+    x, y, _ = orbit_through(body.state(mjd)).T
     axes.plot(x, y, color="0.25", linewidth=0.6, linestyle=":", label=literal(label))
+
+
+def mark_zero_switching(axes: Axes) -> None:
+    """Finish the axes of a switching function."""
+    axes.axhline(0, color="black", linewidth=0.6)
+    if axes.get_ylim()[0] < _DEEP_SWITCHING:  # a leg at its least time has a very deep one
+        axes.set_yscale("symlog", linthresh=1)
+    axes.set(ylabel="Switching function\n(thrust below zero)")
+
+
+def date_axis(axis: Axis) -> None:
+    """Label an axis whose values are `as_dates`."""
+    axis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=9))
+    axis.set_major_formatter(dates.ConciseDateFormatter(locator))
+
+
+def as_dates(mjd: Floats) -> Floats:
+    """Epochs as matplotlib counts them."""
+    return np.asarray(mjd + dates.date2num(moment_of(0.0)))

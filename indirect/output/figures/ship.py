@@ -15,7 +15,6 @@ from indirect.output.figures import canvas
 
 _FEWEST_SAMPLES, _DAYS_PER_SAMPLE = 20, 3.0  # three degrees of Earth's orbit look smooth
 _AROUND_A_SWITCH_DAYS = (-1e-6, 1e-6)  # so that the throttle's step is drawn upright
-_DEEP_SWITCHING = -5  # below this the scale turns logarithmic
 
 
 def marker_of(stop: Stop, epochs_mjd: Floats) -> tuple[str, str, int]:
@@ -86,11 +85,8 @@ def history_figure(flight: Flight, legs: list[Samples]) -> Figure:
     for axes in figure.axes:
         span = axes.get_xaxis_transform()
         axes.vlines(events, 0, 1, "0.8", transform=span, linewidth=0.6, zorder=0, label="event")
-    switching.axhline(0, color="black", linewidth=0.6)
-    if switching.get_ylim()[0] < _DEEP_SWITCHING:  # a leg at its least time has a very deep one
-        switching.set_yscale("symlog", linthresh=1)
+    canvas.mark_zero_switching(switching)
     throttle.set(ylabel="Throttle", yticks=(0, 1), ylim=(0, 1.05))
-    switching.set(ylabel="Switching function\n(thrust below zero)")
     mass.set(xlabel="Epoch (MJD)", ylabel="Mass (kg)")
     canvas.legend_below(figure)
     return figure

@@ -4,15 +4,26 @@ from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis as Ticks
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
+from indirect.astro.epochs import format_date
 from indirect.output.figures import canvas
 from indirect.status import Status
-from indirect.studies.points import EventKind, Point, kinds_of
+from indirect.studies.points import Axis, EventKind, Point, kinds_of
 from indirect.studies.study import Study
 
-_UNITS = {"kg_yr": "kg/yr", "km_s": "km/s", "mjd": "MJD", "n": "N"}
+_UNITS = {
+    "kg_yr": "kg/yr",
+    "km2_s2": "km²/s²",
+    "kw": "kW",
+    "km": "km",
+    "km_s": "km/s",
+    "mjd": "MJD",
+    "n": "N",
+}
 _UNITS |= {unit: unit for unit in ("kg", "days", "s")}
 _QUANTITIES = {
     "isp": "specific impulse",
@@ -38,6 +49,8 @@ def axis_label(name: str) -> str:
         if name.endswith(f"_{suffix}"):
             words = name.removesuffix(f"_{suffix}").replace("_", " ")
             return canvas.literal(f"{_QUANTITIES.get(words, words).capitalize()} ({unit})")
+    if name == "duty_cycle":
+        return "Duty cycle"
     return canvas.literal(f"{name.replace('_', ' ').capitalize()} (model units)")
 
 
@@ -63,8 +76,19 @@ def _line_figure(study: Study) -> Figure:
     structure.set(xlabel=axis_label(study.axes[0].parameter), ylabel=axis_label(study.time_name))
     for axes in figure.axes:
         axes.ticklabel_format(useOffset=False)
+    _show_dates(structure.xaxis, study.axes[0])
     canvas.legend_below(figure)
     return figure
+
+
+def _value_text(axis: Axis, value: float) -> str:
+    return format_date(value)[:10] if axis.parameter.endswith("_mjd") else f"{value:.6g}"
+
+
+def _show_dates(ticks: Ticks, axis: Axis) -> None:
+    if axis.parameter.endswith("_mjd"):
+        ticks.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        ticks.set_major_formatter(lambda mjd, _: f"{mjd:g}\n{format_date(mjd)[:10]}")
 
 
 def _draw_burns(axes: Axes, points: list[Point]) -> None:
@@ -112,6 +136,20 @@ def _grid_figure(study: Study) -> Figure:
             if (failed := statuses == status).any():
                 axes.plot(x[failed], y[failed], marker, color=colour, markersize=3, label=status)
     cost_axes.set(ylabel=axis_label(study.axes[1].parameter))
-    if np.isnan(costs).any():
-        canvas.legend_below(figure)
+    best = study.best
+    assert best is not None
+    label = f"best: {best.cost:.6g} at " + " and ".join(map(_value_text, study.axes, best.values))
+    cost_axes.plot(
+        *best.values,
+        "*",
+        color="white",
+        markeredgecolor="black",
+        markersize=14,
+        label=label,
+        clip_on=False,
+    )
+    for axes in (cost_axes, burn_axes):
+        _show_dates(axes.xaxis, study.axes[0])
+    _show_dates(cost_axes.yaxis, study.axes[1])
+    canvas.legend_below(figure)
     return figure

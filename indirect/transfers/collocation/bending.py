@@ -17,7 +17,7 @@ from indirect.transfers.collocation.blocks import CONCAVITY, LEFT, RIGHT, TIME, 
 from indirect.transfers.collocation.coasts import coast_inward
 from indirect.transfers.collocation.links import Links
 
-_PROBE = 0.05  # of the step, on either side
+PROBE = 0.05  # of the step, on either side
 
 
 @internal
@@ -26,12 +26,23 @@ def _second_order_gap(flow: Flow, states: Floats, step: Floats, moved: Floats, g
     store(gap, 0, splat(0.0))
     for side in (-1.0, 0.0, 1.0):
         for node in (LEFT, RIGHT):
-            store(moved, node, load(states, node) + (side * _PROBE) * load(step, node))
+            store(moved, node, load(states, node) + (side * PROBE) * load(step, node))
         coast_inward(flow, moved[LEFT], moved[RIGHT])
-        weight = (0.5 if side else -1.0) / _PROBE**2  # half of a second difference
+        weight = (0.5 if side else -1.0) / PROBE**2  # half of a second difference
         lacking = load(flow.dense[RIGHT], 0) + (-1.0) * load(flow.dense[LEFT], 0)
         store(gap, 0, load(gap, 0) + weight * lacking)
     gap[TIME] = 0.0
+
+
+@internal
+def add_gap(blocks: Floats, gap: Floats, bend: Floats) -> None:
+    """Add the pull of a link's gap, which is overwritten, on the first two rows of `bend`."""
+    for row in range(SLOTS):
+        gap[row] /= blocks[CONCAVITY, row, row]
+        for later in range(row + 1, SLOTS):
+            gap[later] -= blocks[CONCAVITY, row, later] * gap[row]
+        for node in (LEFT, RIGHT):
+            store(bend, node, load(bend, node) + gap[row] * load(blocks[node], row))
 
 
 @internal
@@ -44,13 +55,7 @@ def fill_bend(
     for index in range(1, len(step)):
         _second_order_gap(flow, path.states[index - 1 :], step[index - 1 :], path.work[0, 0], gap)
         store(bend, index, splat(0.0))
-        own = path.work[index]
-        for row in range(SLOTS):
-            gap[row] /= own[CONCAVITY, row, row]
-            for later in range(row + 1, SLOTS):
-                gap[later] -= own[CONCAVITY, row, later] * gap[row]
-            store(bend, index - 1, load(bend, index - 1) + gap[row] * load(own[LEFT], row))
-            store(bend, index, load(bend, index) + gap[row] * load(own[RIGHT], row))
+        add_gap(path.work[index], gap, bend[index - 1 :])
     for index in range(len(step)):
         for slot in range(SLOTS):
             bend[index, slot] *= metric[index, slot] != 0.0

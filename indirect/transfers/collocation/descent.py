@@ -32,8 +32,9 @@ _ARMIJO, _BACKTRACKING, _SHORTEST_SHARE = 0.1, 0.2, 1e-6  # a usual line search
 # step or two after the mesh has changed, and so it falls faster.
 _LEAST_DAMPING, _LIGHT_DAMPING, _HEAVY_DAMPING, _GREATEST_DAMPING = 1e-3, 0.1, 10.0, 1e12
 _DAMPING_RATIO, _HEAVY_RATIO, _POOR_SHARE = 4.0, 30.0, 0.01
-# The error of a bent step grows so fast with its length that a little less of it will often do.
-_BENT_BACKTRACKING, _BENT_POOR_SHARE, _BENT_RATIO = 0.5, 0.3, 3.0
+FIRST_DAMPING = _LIGHT_DAMPING / _DAMPING_RATIO
+# In a curved valley, a step's error grows so fast that a little less of it will often do.
+_CURVED_BACKTRACKING, _CURVED_POOR_SHARE, _CURVED_RATIO = 0.5, 0.3, 3.0
 
 
 @internal
@@ -50,21 +51,60 @@ def _hold_fixed(nodes: Nodes, metric: Floats) -> None:
 
 
 @internal
-def _newton_step(nodes: Nodes, factors: Nodes, step: Floats) -> float:
-    """Fill `step`, and return what the quadratic model says that it gains."""
+def damped_step(
+    nodes: Nodes, metric: Floats, damping: float, factors: Nodes, work: Floats, step: Floats
+) -> tuple[float, float]:
+    """Fill `step`. Returns what it promises, or NaN; and the damping that made the model convex."""
+    while not factorise(nodes, metric, damping, factors, work):
+        damping = max(_DAMPING_RATIO * damping, _LEAST_DAMPING)
+        if damping > _GREATEST_DAMPING:
+            return math.nan, damping
     for index in range(len(nodes)):
         store(step, index, (-1.0) * load(nodes[index].gradient, 0))
     solve(factors, step)
     promise = 0.0
     for index in range(len(nodes)):
         promise -= 0.5 * dot(step[index], nodes[index].gradient)
-    return promise
+    return promise, damping
 
 
 @internal
-def _move(states: Floats, share: float, step: Floats) -> None:
+def move(states: Floats, share: float, step: Floats) -> None:
+    """Add a share of a step to the states."""
     for row in range(len(states)):
         store(states, row, load(states, row) + share * load(step, row))
+
+
+@internal
+def gains_enough(gain: float, share: float, promise: float) -> bool:
+    """Whether a line search may end."""
+    return gain >= _ARMIJO * share * promise or share <= _SHORTEST_SHARE
+
+
+@internal
+def shorter_share(gain: float, share: float, promise: float, is_curved: bool) -> float:
+    """The next share for a line search to try."""
+    vertex = share**2 * promise / (2.0 * share * promise - gain)
+    least = share * (_CURVED_BACKTRACKING if is_curved and share > _BACKTRACKING else _BACKTRACKING)
+    return vertex if vertex > least else least
+
+
+@internal
+def next_damping(damping: float, share: float, is_curved: bool) -> float:
+    """After a step of which this share was taken."""
+    if is_curved and share < _CURVED_POOR_SHARE:
+        return max(_CURVED_RATIO * damping, _LEAST_DAMPING)
+    if share < _POOR_SHARE:
+        return max(_DAMPING_RATIO * damping, _LEAST_DAMPING)
+    if damping > _HEAVY_DAMPING and share >= _BACKTRACKING:
+        return damping / _HEAVY_RATIO
+    return damping / _DAMPING_RATIO if share == 1.0 else damping
+
+
+@internal
+def has_converged(promise: float, allowed: float, damping: float, size: float) -> bool:
+    """Whether little is left to gain, and not merely because of the damping."""
+    return promise < allowed and damping < _LIGHT_DAMPING * size
 
 
 @internal
@@ -80,26 +120,13 @@ def _search_line(
     """Move the path by a share of its step that gains enough. Returns that, and the new action."""
     share, taken, is_bent = 1.0, 0.0, len(path.masses) > 0
     while True:
-        _move(path.states, share - taken, step)
+        move(path.states, share - taken, step)
         if is_bent:
-            _move(path.states, share**2 - taken**2, bend)
+            move(path.states, share**2 - taken**2, bend)
         taken, reached = share, action_of(flow, problem, path)
-        if reached <= action - _ARMIJO * share * promise or share <= _SHORTEST_SHARE:
+        if gains_enough(action - reached, share, promise):
             return share, reached
-        vertex = share**2 * promise / (reached - action + 2.0 * share * promise)
-        least = share * (_BENT_BACKTRACKING if is_bent and share > _BACKTRACKING else _BACKTRACKING)
-        share = vertex if vertex > least else least
-
-
-@internal
-def _next_damping(damping: float, share: float, is_bent: bool) -> float:
-    if is_bent and share < _BENT_POOR_SHARE:
-        return max(_BENT_RATIO * damping, _LEAST_DAMPING)
-    if share < _POOR_SHARE:
-        return max(_DAMPING_RATIO * damping, _LEAST_DAMPING)
-    if damping > _HEAVY_DAMPING and share >= _BACKTRACKING:
-        return damping / _HEAVY_RATIO
-    return damping / _DAMPING_RATIO if share == 1.0 else damping
+        share = shorter_share(action - reached, share, promise, is_bent)
 
 
 @compiled
@@ -125,7 +152,7 @@ def descend(
     step, bend, foreseen = np.empty_like(states), np.empty_like(states), np.empty_like(states)
     work = np.empty((count if is_bent else 1, WORK_BLOCKS, SLOTS, SLOTS))
     path = Path(states, links, masses, ending, work)
-    action, damping = action_of(flow, problem, path), _LIGHT_DAMPING / _DAMPING_RATIO
+    action, damping = action_of(flow, problem, path), FIRST_DAMPING
     for index in range(1, count):
         store(links[index].steady, 0, load(links[index].costates, 0))
     for _ in range(_MAX_ITERATIONS):
@@ -133,11 +160,9 @@ def descend(
         if math.isnan(action) or not linearise(flow, problem, path, nodes):
             return math.nan, False
         _hold_fixed(nodes, metric)
-        while not factorise(nodes, metric, damping, factors, work[0, 0]):
-            damping = max(_DAMPING_RATIO * damping, _LEAST_DAMPING)
-            if damping > _GREATEST_DAMPING:
-                return math.nan, False
-        promise = _newton_step(nodes, factors, step)
+        promise, damping = damped_step(nodes, metric, damping, factors, work[0, 0], step)
+        if math.isnan(promise):
+            return math.nan, False
         if is_bent:
             fill_bend(flow, path, step, metric, factors, bend)
             foresee_costates(path, step, foreseen)
@@ -146,9 +171,9 @@ def descend(
             steady_costates(links, share, foreseen)
         size = max(action / typical, 1.0)
         allowed = enough * typical if size < _FAR_OFF else _ROUGHLY * action
-        if promise < allowed and damping < _LIGHT_DAMPING * size:
+        if has_converged(promise, allowed, damping, size):
             return action, True
         if flow.steps_left <= 0:
             break
-        damping = _next_damping(damping, share, is_bent)
+        damping = next_damping(damping, share, is_bent)
     return action, False

@@ -16,6 +16,7 @@ from indirect.contests.gtoc12.rules import Gtoc12
 from indirect.contests.gtoc12.search.planning import TASKS_PER_ROUND, Planner
 from indirect.contests.gtoc12.search.task import run_task
 from indirect.errors import InputError
+from indirect.progress import shown_in_notebook
 from indirect.workers.pool import worker_pool
 
 _USUAL_SECONDS = 300.0  # the default that `search_ships` documents
@@ -37,6 +38,7 @@ class SearchResult:
     tasks: int
 
 
+@shown_in_notebook("Searching")
 def search_ships(
     out: str | Path,
     catalog: Catalog | str | Path | None = None,

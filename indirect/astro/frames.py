@@ -1,0 +1,27 @@
+"""The ecliptic and the Earth's equator, both of J2000."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from indirect.arrays import Floats
+
+_OBLIQUITY = math.radians(84381.448 / 3600)  # as SPICE's ECLIPJ2000 has it
+_COS, _SIN = math.cos(_OBLIQUITY), math.sin(_OBLIQUITY)
+ECLIPTIC_TO_EQUATOR = np.array([[1.0, 0.0, 0.0], [0.0, _COS, -_SIN], [0.0, _SIN, _COS]])
+
+
+class LaunchVector(NamedTuple):
+    """The outgoing asymptote. Its direction is on the Earth's equator of J2000."""
+
+    c3_km2_s2: float
+    right_ascension_deg: float
+    declination_deg: float
+
+
+def launch_vector(excess_km_s: Floats) -> LaunchVector:
+    """Of an excess velocity in the ecliptic frame."""
+    x, y, z = (ECLIPTIC_TO_EQUATOR @ excess_km_s).tolist()
+    angles = math.atan2(y, x) % math.tau, math.atan2(z, math.hypot(x, y))
+    return LaunchVector(x * x + y * y + z * z, *map(math.degrees, angles))

@@ -1,0 +1,68 @@
+"""What easing each active limit of a mission is worth, in the terms in which it was stated."""
+
+from indirect.errors import InputError
+from indirect.missions.flight import Flight, Price
+from indirect.missions.optimum import program_of
+from indirect.missions.own.mission import Mission
+from indirect.missions.own.parameters import (
+    EARLIEST,
+    HELD,
+    LATEST,
+    parameters_of,
+    program_with,
+    split_name,
+    with_values,
+)
+from indirect.missions.own.posing import Basis
+from indirect.missions.sensitivity import objective_change
+
+# Each limit's words, its unit, and the sense in which it eases.
+_LIMITS = {
+    "c3_km2_s2": ("the C3 of the {}", "km^2/s^2", 1),
+    EARLIEST: ("the earliest date of the {}", "day", -1),
+    LATEST: ("the latest date of the {}", "day", 1),
+    HELD: ("the fixed date of the {}", "day", 1),
+    "min_altitude_km": ("the lowest altitude of the {}", "km", -1),
+    "vinf_km_s": ("the excess speed of the {}", "km/s", 1),
+    "stay_days": ("the stay after the {}", "day", -1),
+    "dry_mass_kg": ("the dry mass", "kg", -1),
+    "launch_coast_days": ("the coast after launch", "day", -1),
+    "flyby_coast_days": ("the coast round each flyby", "day", -1),
+}
+_NUDGE = 1e-3  # in each of those units. It changes the problem's data, so it is not critical.
+_NEGLIGIBLE = 1e-9  # of the launch mass, for one unit
+
+
+def prices_of(flight: Flight, mission: Mission, basis: Basis) -> tuple[Price, ...]:
+    """In kilograms gained or, for a shortest flight, in days saved."""
+    assert flight.iterate is not None
+    solved, prices = flight.iterate.solved, []
+    program = program_of(solved.posed, solved.values)
+    for name, value in parameters_of(mission).items():
+        index, key = split_name(name)
+        if key not in _LIMITS or not (value or key == "stay_days"):
+            continue
+        if key == "dry_mass_kg" and min(flight.spares_kg()) > _NUDGE:
+            continue  # a shortest flight gives spare propellant a token price, to break ties
+        words, unit, sense = _LIMITS[key]
+        ends = max(value - _NUDGE, 0.0), value + _NUDGE
+        try:
+            sides = [
+                program_with(with_values(mission, {name: x}), basis, solved.values) for x in ends
+            ]
+        except InputError:  # as at the end of a launcher's table
+            continue
+        worth = sense * objective_change(program, flight.iterate, sides) / (ends[1] - ends[0])
+        if key == HELD:
+            words, worth = words + (", moved later" if worth > 0 else ", moved earlier"), abs(worth)
+        if worth > _NEGLIGIBLE * flight.itinerary.max_launch_kg:
+            stop = mission.stops[index or 0]
+            limit = words.format(f"{stop.kind} at {stop.body.name}")
+            limit += f" (stop {(index or 0) + 1})" * _is_repeated(mission, index)
+            prices.append(Price(limit, worth / (basis.kg_per_day or 1.0), unit))
+    return tuple(prices)
+
+
+def _is_repeated(mission: Mission, index: int | None) -> bool:
+    labels = [(stop.kind, stop.body.name) for stop in mission.stops]
+    return index is not None and labels.count(labels[index]) > 1

@@ -1,0 +1,239 @@
+"""What solving a mission gives."""
+
+import math
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from costates.layout import VELOCITY
+from indirect.arrays import Floats
+from indirect.astro.epochs import format_date
+from indirect.astro.frames import LaunchVector
+from indirect.legs.leg import Leg, with_bodies
+from indirect.legs.result import LegResult, described
+from indirect.legs.trajectory import Trajectory, placed
+from indirect.missions.flight import Flight, Price
+from indirect.missions.own.mission import FLYBY, Mission
+from indirect.missions.own.posing import Basis, first_stops
+from indirect.missions.own.prices import prices_of
+from indirect.plottable import Plottable
+from indirect.status import Status
+
+_AT_THE_EDGE_DAYS, _STRAIGHT = 0.01, 1e-9
+
+
+@dataclass(frozen=True)
+class StopResult:
+    """One stop, as it was flown. Epochs are TDB, and figures that it does not have are None.
+
+    Attributes:
+        mass_kg: At launch, or on arrival and before anything is dropped.
+        vinf_km_s: The speed relative to the body.
+        turn_deg, altitude_km: Of a gravity assist.
+    """
+
+    body: str
+    kind: str
+    arrive_mjd: float | None = None
+    depart_mjd: float | None = None
+    mass_kg: float | None = None
+    vinf_km_s: float | None = None
+    turn_deg: float | None = None
+    altitude_km: float | None = None
+
+    @property
+    def arrive_date(self) -> str | None:
+        """Such as 2035-05-11T06:00."""
+        return None if self.arrive_mjd is None else format_date(self.arrive_mjd)
+
+    @property
+    def depart_date(self) -> str | None:
+        """Likewise."""
+        return None if self.depart_mjd is None else format_date(self.depart_mjd)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MissionResult(Plottable):
+    """A mission's verdict. Figures that a failed one lacks are None.
+
+    Attributes:
+        solve_seconds: Time in the solver, without loading or compiling its kernels.
+    """
+
+    mission: Mission
+    _flight: Flight
+    _basis: Basis
+    solve_seconds: float = 0.0
+    _source: Path | None = field(default=None)
+
+    def __repr__(self) -> str:
+        route = " > ".join(stop.body.name for stop in self.mission.stops)
+        if self.status is not Status.OK:
+            return f"<MissionResult {self.status}: {route}: {self.reason}>"
+        figures = f"{self.final_mass_kg:.6g} kg after {self.tof_days:.5g} days"
+        return f"<MissionResult ok: {route}, {figures}>"
+
+    @property
+    def status(self) -> Status:
+        """`ok` or `not-converged`: a search cannot show that no dates would do."""
+        return self._flight.status
+
+    @property
+    def reason(self) -> str:
+        """If the status is not ok, the leg or limit at fault and why."""
+        if (leg := self._faulty_leg) is None:
+            return self._flight.reason
+        return f"leg {leg},{self._flight.reason.partition(',')[2]}"
+
+    @property
+    def _faulty_leg(self) -> int | None:
+        """Counted from 1, without the stays."""
+        if (index := self._flight.faulty_leg) is None:
+            return None
+        return sum(not self._flight.itinerary.is_stay(stop) for stop in range(index + 1))
+
+    @cached_property
+    def legs(self) -> tuple[LegResult, ...]:
+        """From each stop to the next; none unless the status is ok."""
+        legs = enumerate(self._flight.legs if self.status is Status.OK else ())
+        return tuple(
+            replace(leg, trajectory=self._placed(leg.trajectory, leg, index))
+            for index, leg in legs
+            if leg.trajectory
+        )
+
+    def _placed(self, trajectory: Trajectory, result: LegResult, index: int) -> Trajectory:
+        itinerary, (start, end) = (
+            self._flight.itinerary,
+            self._flight.epochs_mjd[index:][:2].tolist(),
+        )
+        bodies = [stop.body for stop in itinerary.stops[index : index + 2]]
+        leg = Leg(
+            bodies[0].state(start).tolist(),
+            bodies[1].state(end).tolist(),
+            tof_days=end - start,
+            mass_kg=result.initial_mass_kg or 0.0,
+            thrust_n=itinerary.thrust_n,
+            isp_s=itinerary.isp_s,
+            vinf_depart_km_s=itinerary.stops[index].free_excess_km_s,
+            name=result.name,
+            depart_mjd=start,
+        )
+        return placed(trajectory, with_bodies(leg, bodies))
+
+    @cached_property
+    def stops(self) -> tuple[StopResult, ...]:
+        """One for each of the mission's."""
+        named = [StopResult(stop.body.name, stop.kind or "") for stop in self.mission.stops]
+        return tuple(map(self._flown, named, range(len(named))) if self.legs else named)
+
+    def _flown(self, stop: StopResult, number: int) -> StopResult:
+        before, after = (None, *self.legs)[number], (*self.legs, None)[number]
+        body, index = self.mission.stops[number].body, first_stops(self.mission)[number]
+        mjd = float(self._flight.epochs_mjd[index])
+
+        def excess(leg: LegResult, share: float) -> Floats:
+            assert leg.trajectory is not None
+            own = leg.trajectory.sample(share * leg.trajectory.tof_days).velocity_km_s[0]
+            return np.asarray(own - body.state(mjd)[VELOCITY:])
+
+        if before is None:
+            speed = float(np.linalg.norm(excess(self.legs[0], 0.0)))
+            return replace(
+                stop, depart_mjd=mjd, mass_kg=self.legs[0].initial_mass_kg, vinf_km_s=speed
+            )
+        inbound = excess(before, 1.0)
+        speed = float(np.linalg.norm(inbound))
+        stop = replace(stop, arrive_mjd=mjd, mass_kg=before.final_mass_kg, vinf_km_s=speed)
+        stop = replace(stop, depart_mjd=after.depart_mjd if after else None)
+        if (
+            after is None
+            or stop.kind != FLYBY
+            or not self._flight.itinerary.stops[index].grazing_km2_s2
+        ):
+            return stop
+        half_sine = min(float(np.linalg.norm(excess(after, 0.0) - inbound)) / (2 * speed), 1.0)
+        periapsis_km = body.mu_km3_s2 / speed**2 * (1 / max(half_sine, _STRAIGHT) - 1)
+        altitude_km = periapsis_km - body.radius_km if hasattr(body, "radius_km") else None
+        return replace(
+            stop, turn_deg=math.degrees(2 * math.asin(half_sine)), altitude_km=altitude_km
+        )
+
+    @property
+    def final_mass_kg(self) -> float | None:
+        """On reaching the last stop."""
+        return self.legs[-1].final_mass_kg if self.legs else None
+
+    @property
+    def propellant_kg(self) -> float | None:
+        """What all the legs spend."""
+        return sum(leg.propellant_kg or 0.0 for leg in self.legs) if self.legs else None
+
+    @property
+    def delta_v_km_s(self) -> float | None:
+        """What the engine gives."""
+        return sum(leg.delta_v_km_s or 0.0 for leg in self.legs) if self.legs else None
+
+    @property
+    def tof_days(self) -> float | None:
+        """From the launch to the last stop."""
+        return float(np.ptp(self._flight.epochs_mjd)) if self.legs else None
+
+    @property
+    def launch(self) -> LaunchVector | None:
+        """The C3, right ascension and declination, if there is any excess speed."""
+        return self.legs[0].launch if self.legs else None
+
+    @cached_property
+    def prices(self) -> tuple[Price, ...]:
+        """What easing each active limit is worth: in kg, or for a shortest flight in days."""
+        return prices_of(self._flight, self.mission, self._basis) if self.legs else ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a user should know, such as a date that only the search has bounded."""
+        notes = [self._flight.note, *(f"{x.name}: {note}" for x in self.legs for note in x.notes)]
+        for end, edge in zip((0, -1), self._basis.horizon_mjd, strict=True):
+            stop = self.mission.stops[end]
+            if (
+                self.legs
+                and not stop.date[end]
+                and abs(self._flight.epochs_mjd[end] - edge) < _AT_THE_EDGE_DAYS
+            ):
+                notes.append(
+                    f"the {stop.kind} at {stop.body.name} is at the edge of the dates that were "
+                    "searched; give it a date to go beyond them"
+                )
+        return tuple(filter(None, notes))
+
+    def summary(self) -> dict[str, Any]:
+        """The result as plain data, as in `summary.json`."""
+        figures = ("final_mass_kg", "propellant_kg", "delta_v_km_s", "tof_days", "solve_seconds")
+        dates = ("arrive_date", "depart_date")
+        return {
+            "name": self.mission.name,
+            "status": self.status.value,
+            "reason": self.reason,
+            "faulty_leg": self._faulty_leg,
+            "objective": self.mission.objective,
+            **{name: getattr(self, name) for name in figures},
+            "launch": self.launch and self.launch._asdict(),
+            "residual": self._flight.residual if self.legs else None,
+            "prices": [asdict(price) for price in self.prices],
+            "notes": list(self.notes),
+            "stops": [asdict(x) | {name: getattr(x, name) for name in dates} for x in self.stops],
+            "legs": [described(leg) for leg in self.legs],
+        }
+
+
+def flight_behind(result: MissionResult) -> Flight:
+    """The flight of its itinerary, in which each stay is a leg."""
+    return result._flight
+
+
+def source_of(result: MissionResult) -> Path | None:
+    """The file that stated the mission."""
+    return result._source

@@ -1,0 +1,49 @@
+"""The parts that any script for NASA's General Mission Analysis Tool has."""
+
+from indirect.arrays import Floats
+from indirect.astro.central_body import CentralBody
+
+COMPONENTS, BURN_AXES = ("X", "Y", "Z", "VX", "VY", "VZ"), ("Element1", "Element2", "Element3")
+FRAME = "SunEcliptic"
+_MJD_OFFSET = 29999.5  # GMAT counts from the Julian date 2430000
+_INTEGRATOR = {"Type": "RungeKutta89", "Accuracy": 1e-12, "MaxStep": 86400}
+_REPORTED = ("TDBModJulian", *(f"{FRAME}.{name}" for name in COMPONENTS), "TotalMass")
+REPORT = f"Report Events {' '.join(f'Craft.{name}' for name in _REPORTED)};"
+
+
+def resource(kind: str, name: str, **fields: object) -> list[str]:
+    """The lines that make one object."""
+    settings = [f"{name}.{key} = {value};" for key, value in fields.items()]
+    return [f"Create {kind} {name};", *settings, ""]
+
+
+def surroundings(centre: CentralBody, report_name: str) -> list[str]:
+    """`FRAME`, the propagator `Coast` about a point mass, and the report `Events`."""
+    lines = [f"{centre.name}.Mu = {centre.mu_km3_s2!r};", ""]
+    lines += resource("CoordinateSystem", FRAME, Origin=centre.name, Axes="MJ2000Ec")
+    forces = {"CentralBody": centre.name, "PointMasses": f"{{{centre.name}}}", "Drag": "None"}
+    lines += resource("ForceModel", "Gravity", **forces, SRP="Off")
+    lines += resource("Propagator", "Coast", FM="Gravity", **_INTEGRATOR)
+    return lines + resource("ReportFile", "Events", Filename=f"'{report_name}'", Precision=16)
+
+
+def craft(mjd: float, state: Floats, dry_kg: float, fuel_kg: float, **more: object) -> list[str]:
+    """The spacecraft `Craft`, and its tank `Fuel`, which rounding may overdraw."""
+    tank = {"AllowNegativeFuelMass": "true", "FuelMass": fuel_kg, "Volume": 1 + fuel_kg / 500}
+    return resource("ChemicalTank", "Fuel", **tank) + resource(
+        "Spacecraft",
+        "Craft",
+        DateFormat="TDBModJulian",
+        Epoch=f"'{mjd - _MJD_OFFSET!r}'",
+        CoordinateSystem=FRAME,
+        DisplayStateType="Cartesian",
+        **dict(zip(COMPONENTS, state.tolist(), strict=True)),
+        DryMass=dry_kg,
+        Tanks="{Fuel}",
+        **more,
+    )
+
+
+def propagate(days: float) -> str:
+    """The command to go on for so long."""
+    return f"Propagate Coast(Craft) {{Craft.ElapsedDays = {days!r}}};"

@@ -1,0 +1,87 @@
+"""Write the folder of a leg, a transfer or a mission."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from indirect.errors import InputError
+from indirect.files.atomic import write_text
+from indirect.files.folder import Drafts, claim
+from indirect.legs.result import LegResult, described
+from indirect.missions.own.file import inputs_of
+from indirect.missions.own.result import MissionResult, source_of
+from indirect.output.ephemeris.gmat import gmat_script
+from indirect.output.ephemeris.oem import oem_text
+from indirect.output.ephemeris.spk import write_spk
+from indirect.output.ephemeris.table import write_journey, write_transfer
+from indirect.output.figures.canvas import save
+from indirect.output.figures.journey import history_figure, path_figure
+from indirect.output.figures.transfer import transfer_figure
+from indirect.output.journey import Journey, journey_of
+from indirect.status import Status
+from indirect.transfers.result import TransferResult
+
+_TABLE, _OEM, _SPK, _GMAT, _PATH = (
+    f"trajectory.{x}" for x in ("csv", "oem", "bsp", "script", "png")
+)
+_HISTORY = "history.png"
+_UNDATED = "the leg has no epoch, so it has no OEM, SPK or GMAT file; give it depart_mjd"
+
+
+def save_result(
+    result: LegResult | TransferResult | MissionResult, directory: str | Path
+) -> dict[str, Any]:
+    """Write a result's files into `directory`, in place of an earlier run's. Return its summary.
+
+    They are `summary.json` and, if it is ok, `trajectory.csv` and `history.png`. A leg or a mission
+    also has `trajectory.png` and, given an epoch, `trajectory.oem`, the SPK file `trajectory.bsp`
+    and the GMAT script `trajectory.script`.
+    """
+    return save_with(result, directory, {})
+
+
+def save_with(
+    result: LegResult | TransferResult | MissionResult, directory: str | Path, more: dict[str, Any]
+) -> dict[str, Any]:
+    """`save_result`, with more keys in the summary."""
+    inputs: list[object] = []
+    if isinstance(result, MissionResult):
+        summary, inputs = result.summary(), [source_of(result), *inputs_of(result.mission)]
+    elif isinstance(result, LegResult):
+        summary = described(result)
+    elif isinstance(result, TransferResult):
+        summary = _of_transfer(result)
+    else:
+        remedy = "give the result of a leg, a transfer or a mission; or use save_ship or save_study"
+        raise InputError(f"a {type(result).__name__} cannot be saved here", remedy)
+    names = (_TABLE, _OEM, _SPK, _GMAT, _PATH, _HISTORY)
+    with claim(directory, *inputs) as folder, folder.replacing(*names) as drafts:
+        if result.status is Status.OK and isinstance(result, TransferResult):
+            write_transfer(drafts.path(_TABLE), result)
+            save(transfer_figure(result), drafts.path(_HISTORY))
+        elif result.status is Status.OK and not isinstance(result, TransferResult):
+            _write_journey(journey := journey_of(result), drafts)
+            summary["notes"] += [_UNDATED] * (not journey.is_dated)
+        return drafts.summarise(summary | more)
+
+
+def _write_journey(journey: Journey, drafts: Drafts) -> None:
+    write_journey(drafts.path(_TABLE), journey)
+    if journey.is_dated:
+        write_text(drafts.path(_OEM), oem_text(journey))
+        write_spk(drafts.path(_SPK), journey)
+        write_text(drafts.path(_GMAT), gmat_script(journey))
+    save(path_figure(journey), drafts.path(_PATH))
+    save(history_figure(journey), drafts.path(_HISTORY))
+
+
+def _of_transfer(result: TransferResult) -> dict[str, Any]:
+    names = ("reason", "cost", "final_mass", "duration", "solve_seconds")
+    lists = {"switch_times": list(result.switch_times), "notes": list(result.notes)}
+    evidence = asdict(result.evidence) if result.evidence else {}
+    return {
+        "status": result.status.value,
+        **{x: getattr(result, x) for x in names},
+        **lists,
+        **evidence,
+    }

@@ -1,0 +1,191 @@
+"""Missions as users pose them in Python: objectives, prices, failures, studies and campaigns."""
+
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from replay import flown, legs_in
+
+import indirect
+from indirect import Axis, Craft, Mission, Stop, solve_mission
+from indirect.missions.own.parameters import with_values
+
+CRAFT = Craft(mass_kg=1500, thrust_n=0.3, isp_s=3000)
+SOLAR = {"power_1au_kw": 15, "bus_kw": 0.6, "engine_kw": 6}
+LITTLE = 0.1  # effort
+
+
+def years(first, last):
+    return f"{first}-01-01", f"{last}-01-01"
+
+
+@pytest.fixture(scope="module")
+def catalog(runs):
+    return indirect.load_catalog(runs / "missions/bodies.csv")
+
+
+@pytest.fixture(scope="module")
+def to_mars():
+    stops = [
+        Stop("Earth", date=years(2030, 2032), c3_km2_s2=4),
+        Stop("Mars", date=("2031-01-01", "2032-06-01")),
+    ]
+    return solve_mission(Mission(CRAFT, stops, name="Mars"), effort=LITTLE)
+
+
+@pytest.fixture(scope="module")
+def to_vesta(catalog):
+    craft = Craft(
+        thrust_n=0.25,
+        isp_s=1900,
+        launcher=[[0, 3200], [15, 2400], [40, 1300]],
+        solar=SOLAR,
+        launch_coast_days=45,
+    )
+    stops = [
+        Stop("Earth", date=years(2028, 2030)),
+        Stop("Mars", kind="flyby", min_altitude_km=900),
+        Stop("Vesta", date="2033-01-01"),
+    ]
+    return solve_mission(Mission(craft, stops, catalog=catalog), effort=0.3)
+
+
+def test_the_best_dates_beat_a_grid_of_legs(to_mars):
+    earth, mars = indirect.body("Earth"), indirect.body("Mars")
+    launch, arrival = to_mars.stops[0].depart_mjd, to_mars.stops[1].arrive_mjd
+
+    def leg_kg(first, last):
+        leg = indirect.Leg.between(earth, mars, first, last, craft=CRAFT, c3_km2_s2=4)
+        return indirect.solve_leg(leg).final_mass_kg or 0
+
+    assert leg_kg(launch, arrival) == pytest.approx(to_mars.final_mass_kg, abs=1e-4)
+    grid = [leg_kg(x, last) for x in np.arange(62510, 63000, 70) for last in (63250, 63384)]
+    assert to_mars.final_mass_kg - 20 < max(grid) < to_mars.final_mass_kg
+
+
+def test_shifted_windows_give_the_same_optimum(runs):
+    from indirect.missions.own.file import read_mission
+
+    mission = read_mission(runs / "missions/psyche.toml")
+    stops = [replace(x, date=[mjd and mjd + 30 for mjd in x.date]) for x in mission.stops]
+    first, second = (solve_mission(x, effort=0.3) for x in (mission, replace(mission, stops=stops)))
+    assert first.final_mass_kg == pytest.approx(second.final_mass_kg, abs=1e-4)
+    assert first.stops[-1].arrive_mjd == pytest.approx(second.stops[-1].arrive_mjd, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("subject", "words", "name", "step"),
+    [
+        ("to_mars", "C3", "c3_km2_s2", 0.01),
+        ("to_mars", "latest date", "stop_2_latest_mjd", 0.1),
+        ("to_vesta", "altitude", "stop_2_min_altitude_km", -2),
+        ("to_vesta", "moved later", "stop_3_mjd", 0.1),
+    ],
+)
+def test_a_price_is_what_easing_its_limit_gains(request, subject, words, name, step):
+    from indirect.missions.own.parameters import parameters_of
+
+    result = request.getfixturevalue(subject)
+    (price,) = (each for each in result.prices if words in each.limit)
+    eased = with_values(result.mission, {name: parameters_of(result.mission)[name] + step})
+    gain = solve_mission(eased, effort=0.3).final_mass_kg - result.final_mass_kg
+    assert price.worth == pytest.approx(gain / abs(step), rel=0.02)
+
+
+def test_a_launcher_lifts_what_its_table_says(to_vesta):
+    from scipy.interpolate import PchipInterpolator
+
+    lifted = PchipInterpolator([0, 15, 40], [3200, 2400, 1300])(to_vesta.launch.c3_km2_s2)
+    assert to_vesta.stops[0].mass_kg == pytest.approx(lifted, abs=1e-3)
+    assert to_vesta.stops[-1].arrive_date == "2033-01-01T00:00"
+
+
+def test_a_shortest_flight_is_a_legs_least_time_at_the_best_launch():
+    stops = [Stop("Earth", date=years(2030, 2033), c3_km2_s2=4), Stop("Mars")]
+    result = solve_mission(Mission(CRAFT, stops, objective="time"), effort=LITTLE)
+
+    def least_days(mjd):
+        bodies = indirect.body("Earth"), indirect.body("Mars")
+        leg = indirect.Leg.between(*bodies, mjd, mjd + 300, craft=CRAFT, c3_km2_s2=4)
+        return indirect.solve_leg(leg, "time").tof_days
+
+    launch = result.stops[0].depart_mjd
+    assert least_days(launch) == pytest.approx(result.tof_days, abs=1e-3)
+    assert min(least_days(launch - 5), least_days(launch + 5)) > result.tof_days
+
+
+@pytest.mark.parametrize("dry_kg", [700, 870])
+def test_a_shortest_flight_by_way_of_mars_coasts_only_to_keep_its_dry_mass(catalog, dry_kg):
+    craft = Craft(mass_kg=1200, dry_mass_kg=dry_kg, thrust_n=0.25, isp_s=3100, solar=SOLAR)
+    stops = [
+        Stop("Earth", date=years(2028, 2030), c3_km2_s2=12),
+        Stop("Mars", kind="flyby"),
+        Stop("Ceres"),
+    ]
+    result = solve_mission(Mission(craft, stops, objective="time", catalog=catalog), effort=0.3)
+    is_bound = result.final_mass_kg == pytest.approx(dry_kg, abs=1e-3)
+    assert is_bound == (dry_kg == 870) == any(leg.switch_days for leg in result.legs)
+    assert is_bound == any(price.limit == "the dry mass" for price in result.prices)
+
+
+def test_a_flyby_of_an_asteroid_does_not_turn(catalog, tmp_path):
+    stops = [
+        Stop("Earth", date=years(2028, 2030), c3_km2_s2=25),
+        Stop(4, kind="flyby"),
+        Stop("Ceres", date=years(2033, 2036)),
+    ]
+    result = solve_mission(
+        Mission(replace(CRAFT, mass_kg=2000), stops, catalog=catalog), effort=0.3
+    )
+    indirect.save_result(result, tmp_path)
+    first, second = legs_in(tmp_path / "trajectory.csv")
+    assert flown(first, 3000)[3:6] == pytest.approx(second.iloc[0].filter(like="km_s"), abs=1e-5)
+    assert result.stops[1].vinf_km_s > 0.1
+    assert result.stops[1].altitude_km is None
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"thrust_n": 0.01}, "cannot reach its target"),
+        ({"dry_mass_kg": 1400}, "propellant runs out"),
+    ],
+)
+def test_a_mission_that_cannot_be_flown_names_its_leg(catalog, change, words, tmp_path):
+    stops = [Stop("Earth", date=years(2030, 2032)), Stop("Ceres", date=years(2033, 2037))]
+    result = solve_mission(Mission(replace(CRAFT, **change), stops, catalog=catalog), effort=LITTLE)
+    assert (result.status, result.final_mass_kg, result.legs) == ("not-converged", None, ())
+    assert result.reason.startswith("leg 1, Earth to Ceres")
+    assert words in repr(result)
+    assert indirect.save_result(result, tmp_path)["files"] == ["summary.json"]
+    with pytest.raises(indirect.InputError, match="Plot one that is ok"):
+        result.plot()
+
+
+@pytest.mark.parametrize(
+    "axis",
+    [Axis("thrust_n", stop=0.25, points=4), Axis("stop_1_mjd", start=62790, stop=62820, points=4)],
+)
+def test_a_study_follows_a_mission_and_opens_again(to_mars, axis, tmp_path):
+    points = indirect.sweep(to_mars, axis, out=tmp_path).points
+    assert points[-1].values == (axis.stop,)
+    middle, slopes = len(points) // 2, [point.derivatives[0] for point in points]
+    gained = np.trapezoid(slopes, [point.values[0] for point in points])
+    assert gained == pytest.approx(points[-1].cost - points[0].cost, rel=0.1, abs=0.02)
+    again = indirect.load_study(tmp_path).solution(middle)
+    cold = solve_mission(again.mission, effort=LITTLE)
+    assert again.final_mass_kg == pytest.approx(points[middle].cost) == cold.final_mass_kg
+
+
+def test_a_campaign_keeps_each_mission_and_skips_it_next_time(to_mars, tmp_path, written):
+    fixed = with_values(to_mars.mission, {"stop_1_mjd": 62806, "stop_2_mjd": 63384})
+    missions = [fixed, with_values(fixed, {"thrust_n": 0.25}), written("[craft]", "bad.toml")]
+    for skipped in (0, 2):
+        counts = indirect.run_campaign(missions, tmp_path / "out")
+        assert (counts["ok"], counts["invalid"], counts["skipped"]) == (2, 1, skipped)
+    with (tmp_path / "out/missions.csv").open() as stream:
+        strong, weak, bad = csv.DictReader(stream)
+    assert float(strong["final_mass_kg"]) > float(weak["final_mass_kg"])
+    assert (tmp_path / "out" / weak["folder"] / "trajectory.oem").exists()
+    assert "stop is missing" in bad["reason"]
