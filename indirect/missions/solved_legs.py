@@ -167,8 +167,7 @@ class SolvedLegs:
             if self.posed.rescues_left < 0 or (self.posed.is_hasty and is_same_round):
                 raise LegFailedError(leg)
             shot = solve_if_short(problem) or moved(old, problem, budget)
-            if not (shot or self.posed.is_hasty):
-                shot = solve_softly(problem, _COLD_STEPS)
+            shot = shot or solve_softly(problem, _COLD_STEPS)
         if not shot:
             raise LegFailedError(leg)
         return shot.solved(tolerance=tolerance) or shot
