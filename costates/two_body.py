@@ -53,7 +53,7 @@ def equinoctial() -> Model:
         [0, 0, half_s2 * sin],
         [0, 0, tilt],
     ]
-    first_axis, second_axis = _equinoctial_frame(h, k)
+    first_axis, second_axis = equinoctial_frame(h, k)
     position = p / w * (cos * first_axis + sin * second_axis)
     velocity = ((f + cos) * second_axis - (g + sin) * first_axis) / sympy.sqrt(p)
     return Model(
@@ -93,7 +93,7 @@ def _solar_electric(model: Model, squared_distance: sympy.Expr) -> Model:
     )
 
 
-def _equinoctial_frame(h: sympy.Expr, k: sympy.Expr) -> tuple[sympy.Matrix, sympy.Matrix]:
+def equinoctial_frame(h: sympy.Expr, k: sympy.Expr) -> tuple[sympy.Matrix, sympy.Matrix]:
     """Two unit vectors in the orbit's plane. Longitudes count from the first."""
     s2 = 1 + h**2 + k**2
     return (
@@ -107,7 +107,7 @@ def _elements_from_cartesian() -> list[sympy.Expr]:
     normal_x, normal_y, normal_z = momentum
     p = momentum.dot(momentum)
     h, k = -normal_y / (sympy.sqrt(p) + normal_z), normal_x / (sympy.sqrt(p) + normal_z)
-    first_axis, second_axis = _equinoctial_frame(h, k)
+    first_axis, second_axis = equinoctial_frame(h, k)
     eccentricity = _VELOCITY.cross(momentum) - _POSITION / sympy.sqrt(_POSITION.dot(_POSITION))
     longitude = sympy.atan2(_POSITION.dot(second_axis), _POSITION.dot(first_axis))
     return [p, eccentricity.dot(first_axis), eccentricity.dot(second_axis), h, k, longitude]

@@ -25,6 +25,7 @@ from .contests.sequence_file import read_sequence as read_sequence
 from .errors import InputError as InputError
 from .legs.craft import Craft as Craft
 from .legs.leg import Leg as Leg
+from .legs.orbit import Orbit as Orbit
 from .legs.result import LegResult as LegResult
 from .legs.solve import solve_leg as solve_leg
 from .missions.own.mission import Mission as Mission

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from functools import wraps
 from typing import Any, TypeVar, cast
 
+from indirect.errors import InputError
+
 Progress = Callable[[float, Any], None]
 """Is called with the work done, and its total or None."""
 
@@ -25,6 +27,10 @@ def shown_in_notebook(words: str) -> Callable[[_Work], _Work]:
     def decorate(work: _Work) -> _Work:
         @wraps(work)
         def shown(*arguments: Any, progress: Any = None, **options: Any) -> Any:
+            if not (progress is None or callable(progress) or progress is False):
+                raise InputError(
+                    f"progress is {progress!r}", "give a function of the work done and its total"
+                )
             if progress or not is_in_notebook():
                 return work(*arguments, progress=progress, **options)
             with _bar(words) as report:

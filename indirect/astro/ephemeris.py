@@ -66,9 +66,12 @@ class PykepBody:
     def state(self, mjd: ArrayLike) -> NDArray[np.float64]:
         """As for any body."""
         epochs = as_mjds(mjd, "the epoch") - MJD_AT_MJD2000_0
-        return (
-            np.reshape([self.planet.eph(float(x)) for x in epochs.flat], (*epochs.shape, 6)) / 1e3
-        )
+        try:
+            states = [self.planet.eph(float(x)) for x in epochs.flat]
+        except ValueError as error:
+            cause = f"pykep has no state of {self.name}: {str(error).strip().splitlines()[-1]}"
+            raise InputError(cause, "give every stop dates within its years") from None
+        return np.reshape(states, (*epochs.shape, 6)) / 1e3
 
     def derivatives(self, mjd: float) -> NDArray[np.float64]:
         """As for any body."""

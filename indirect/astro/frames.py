@@ -3,13 +3,10 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from indirect.arrays import Floats
+from indirect.astro.central_body import SUN
 
-_OBLIQUITY = math.radians(84381.448 / 3600)  # as SPICE's ECLIPJ2000 has it
-_COS, _SIN = math.cos(_OBLIQUITY), math.sin(_OBLIQUITY)
-ECLIPTIC_TO_EQUATOR = np.array([[1.0, 0.0, 0.0], [0.0, _COS, -_SIN], [0.0, _SIN, _COS]])
+ECLIPTIC_TO_EQUATOR = SUN.to_eme2000
 
 
 class LaunchVector(NamedTuple):

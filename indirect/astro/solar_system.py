@@ -21,12 +21,13 @@ from indirect.astro.arguments import as_mjds
 from indirect.astro.catalog import Catalog
 from indirect.astro.designations import name_key, name_keys, number_in
 from indirect.astro.ephemeris import Ephemeris, differenced
-from indirect.errors import InputError
+from indirect.errors import InputError, bad_field
 
 DE440 = "de440"  # as a user asks for it
 _LOWEST_KM, _LOWEST_OVER_A_GIANT = 300.0, 0.1  # of a flyby, by default; the latter in radii
 _GIANT_FROM_KM = 20_000.0
 _NUMBERED_FROM = (20_000_000, 2_000_000)  # JPL's SPK IDs of minor planets, new and old
+_FIRST_FREE_ID = 1000  # of those that are not of planets or their moons
 _MISSPELLING = 0.7  # the likeness from which a name is taken for another, mistyped; by trial
 
 
@@ -101,7 +102,8 @@ def body(name: str | int, *, kernels: Sequence[str | Path] | str | Path = ()) ->
     """A planet or the Moon from DE440, or another body from SPK files.
 
     Args:
-        name: Such as "Mars". For a body of `kernels`, its name, its number or its NAIF ID.
+        name: Such as "Mars". For a body of `kernels`, its name, its number, or its NAIF ID if
+            that is negative or has four digits or more.
         kernels: SPK files. Where two have a body, the later counts.
     """
     found = find_real_body(name, None, kernels)
@@ -120,8 +122,7 @@ def find_real_body(
     text = str(name).strip()
     if planet := PLANETS.get(text.lower()):
         return planet
-    listed = [kernels] if isinstance(kernels, str | PathLike) else kernels
-    if found := _in_kernels(text, paths := tuple(str(Path(each).resolve()) for each in listed)):
+    if found := _in_kernels(text, paths := kernel_paths(kernels)):
         return found
     asteroids = catalog() if catalog else None
     if asteroids is not None:
@@ -143,6 +144,15 @@ def find_real_body(
     )
 
 
+def kernel_paths(kernels: Any) -> tuple[str, ...]:
+    """The whole paths of one SPK file, several, or None."""
+    listed = [kernels] if isinstance(kernels, str | PathLike) else kernels or ()
+    try:
+        return tuple(str(Path(each).resolve()) for each in listed)
+    except TypeError:
+        raise bad_field("kernels", f"is {kernels!r}", "give the names of SPK files") from None
+
+
 def _ids_of(number: int) -> list[int]:
     return [number, *(first + number for first in _NUMBERED_FROM)]
 
@@ -155,13 +165,19 @@ def _in_kernels(text: str, paths: tuple[str, ...]) -> SpkBody | None:
     number = int(text) if text.removeprefix("-").isdecimal() else number_in(text)
     with spk.SPICE_LOCK, spice.no_found_check():
         code, is_named = spice.bodn2c(text) if text.isascii() and text else (0, False)
+    # A minor planet's number must not be taken for the ID of a planet or a moon.
+    ids = (
+        []
+        if number is None
+        else _ids_of(number)[text != str(number) or 0 <= number < _FIRST_FREE_ID :]
+    )
     if number is None and is_named:  # SPICE knows some minor planets, by their old IDs
-        number = code - _NUMBERED_FROM[-1] if 0 < code - _NUMBERED_FROM[-1] < 10**6 else code
+        number = code - _NUMBERED_FROM[-1]
+        ids = _ids_of(number)[1:] if 0 < number < 10**6 else [code]
     for file in map(spk.opened, reversed(paths)):
         if len(file.segments) == 1 and name_key(text) in name_keys(file.target_name):
             return SpkBody(file.target_name, next(iter(file.segments)), paths)
-        # A minor planet's number must not be taken for a planet's ID, if the file has both.
-        for each in [] if number is None else reversed(_ids_of(number)):
+        for each in reversed(ids):
             if each in file.segments:
                 own = file.target_name if len(file.segments) == 1 else ""
                 return SpkBody(own or text, each, paths)

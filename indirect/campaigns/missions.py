@@ -10,8 +10,10 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from costates.stamps import source_stamp
-from indirect.errors import InputError
+from indirect.errors import InputError, warn
 from indirect.files.csv_text import csv_rows
 from indirect.files.folder import SUMMARY, claim
 from indirect.files.json_text import json_digest
@@ -23,7 +25,7 @@ from indirect.missions.own.solve import solve_mission
 from indirect.status import Status
 from indirect.workers.pool import WorkerPool
 
-TABLE = "missions.csv"
+TABLE, _DIGITS = "missions.csv", 4
 _FIGURES = ("final_mass_kg", "propellant_kg", "delta_v_km_s", "tof_days", "solve_seconds")
 _COLUMNS = ("name", "status", *_FIGURES, "bodies", "epochs_mjd", "reason", "folder")
 
@@ -64,7 +66,14 @@ def _missions_in(source: object) -> list[Mission | str | Path]:
         return [source] if isinstance(source, Mission) else []
     files = sorted(Path(source).iterdir()) if Path(source).is_dir() else [Path(source)]
     has_sequences = any(path.suffix.lower() == ".seq" for path in files)
-    return [path for path in files if path.suffix.lower() == ".toml" and not has_sequences]
+    found = [path for path in files if path.suffix.lower() == ".toml"]
+    if has_sequences and any(path.is_file() and b"[craft" in path.read_bytes() for path in found):
+        warn(
+            InputError(
+                "only the folder's sequences are flown", "name its missions' files too", path=source
+            )
+        )
+    return [] if has_sequences else [*found]
 
 
 def solve_into_folders(
@@ -114,7 +123,7 @@ def _tasks(
         except InputError as error:
             yield str(source), error
             continue
-        key = json_digest(plain_mission(mission))[:32]
+        key = json_digest([plain_mission(mission), _whereabouts(mission)])[:32]
         name = (
             "".join(x if x.isalnum() or x in "-_" else "_" for x in mission.name[:60]) or "mission"
         )
@@ -122,6 +131,17 @@ def _tasks(
             seen.add(key)
             stamps = {"key": key, "solver": source_stamp(solve_mission.__module__)}
             yield name, _Task(mission, out / f"{name}-{key[:8]}", stamps)
+
+
+def _whereabouts(mission: Mission) -> list[list[float]]:
+    """A state of each body, which tells apart two that have one name or one file."""
+    about = next(mjd for stop in mission.stops for mjd in stop.date if mjd)
+    spans = (getattr(stop.body, "span_mjd", (about, about)) for stop in mission.stops)
+    epochs = (float(np.clip(about, *span)) for span in spans)
+    return [
+        x.body.state(mjd).round(_DIGITS).tolist()
+        for x, mjd in zip(mission.stops, epochs, strict=True)
+    ]
 
 
 def _finished(task: _Task) -> Summary:

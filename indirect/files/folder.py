@@ -148,6 +148,8 @@ def claim(directory: str | Path, *inputs: Input) -> Iterator[Folder]:
 
 def unclaimed(directory: str | Path, *inputs: Input) -> Folder:
     """A folder without its lock, for writing one file whole while another run goes on."""
+    if not isinstance(directory, str | os.PathLike):
+        raise InputError(f"the folder is {directory!r}", "give its name")
     path = Path(directory)
     held = (each for each in _held.get() if _identity(each.path) == _identity(path))
     folder = next(held, Folder(path))

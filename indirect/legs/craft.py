@@ -85,6 +85,15 @@ def check_equipment(craft: Any) -> None:
     }
     for name, value in checked.items():
         object.__setattr__(craft, name, value)
+    if dry_kg >= heaviest_launch_kg(craft):
+        raise bad_field(
+            "dry_mass_kg", f"is {dry_kg:g}, which the launcher cannot lift", "check both"
+        )
+
+
+def heaviest_launch_kg(craft: Any) -> float:
+    """What a craft's own limit and its launcher's first row allow."""
+    return float(min(craft.mass_kg, craft.launcher[0][1]) if craft.launcher else craft.mass_kg)
 
 
 def checked_days(value: Any, name: str) -> float:
@@ -95,7 +104,7 @@ def checked_days(value: Any, name: str) -> float:
 
 
 def _checked_solar(given: Any) -> Solar:
-    if isinstance(given, Mapping):
+    if hasattr(given, "items"):
         named = {check_name(str(key), Solar._fields, "key"): value for key, value in given.items()}
         if missing := [name for name in ("power_1au_kw", "engine_kw") if name not in named]:
             raise bad_field("solar", f"has no {missing[0]}", "add it")
@@ -115,8 +124,9 @@ def _checked_solar(given: Any) -> Solar:
 
 def checked_launcher(given: Any) -> Launcher:
     """The rows as floats, in order of C3."""
+    listed = given.to_numpy() if hasattr(given, "to_numpy") else given
     try:
-        rows = sorted((as_number(c3, "c3_km2_s2"), as_number(kg, "mass_kg")) for c3, kg in given)
+        rows = sorted((as_number(c3, "c3_km2_s2"), as_number(kg, "mass_kg")) for c3, kg in listed)
     except (TypeError, ValueError):
         rows = []
     table = np.reshape(rows, (-1, 2)).astype(float)

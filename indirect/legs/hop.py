@@ -13,9 +13,8 @@ from costates.stopwatch import Stopwatch
 from costates.two_body import cartesian
 from indirect.arrays import Floats
 from indirect.astro.central_body import CentralBody
-from indirect.astro.constants import AU_KM
 from indirect.legs.closest_approach import cannot_dive, keeps_clear
-from indirect.legs.leg import Leg
+from indirect.legs.leg import Leg, least_distance_km
 from indirect.legs.result import LegResult, confirmed_leg
 from indirect.legs.scaling import pose_leg, scale_of
 from indirect.legs.short_leg import SHORT_BUDGET, start_short_leg
@@ -95,7 +94,7 @@ def solve_hop(centre: CentralBody, leg: Leg, stopwatch: Stopwatch) -> LegResult 
     problem, engine = pose_leg(leg, scale), (*scale.engine(leg.thrust_n, leg.isp_s),)
     flow, limit = (
         flow_for(model, SHORT_BUDGET),
-        leg.min_sun_distance_au * (AU_KM / centre.length_km),
+        least_distance_km(leg) / centre.length_km,
     )
     residual, count, is_smoothed, is_clear = _solve_and_judge(
         flow, problem, TWO_SEGMENTS, work, engine, limit

@@ -9,15 +9,18 @@ from typing import Any, Self, cast
 import numpy as np
 
 from indirect.astro.arguments import as_days, as_mjd, as_number, as_state, plausible_mjd
+from indirect.astro.central_body import SUN, CentralBody
 from indirect.astro.constants import AU_KM
 from indirect.astro.ephemeris import Ephemeris, as_body
-from indirect.errors import InputError, InputWarning, bad_field, warn
+from indirect.astro.planet_centres import centre_named
+from indirect.errors import InputError, InputWarning, bad_field, warn, within
 from indirect.legs.craft import Craft, Launcher, check_equipment, doubt_of_thrust, launch_curve
+from indirect.legs.orbit import Orbit, checked_orbit
 
 # Outside these ranges a value is far more likely in the wrong unit than meant.
 _DISTANCE_KM = (7e5, 200 * AU_KM)
 _MAX_SPEED_KM_S = 650.0
-_MAX_TOF_DAYS = 1e5
+_MAX_TOF_DAYS, _MAX_J2, _FARTHEST_RADII = 1e5, 0.1, 5000
 _SIX_FLOATS, _ROUNDING = [float] * 6, 1 + 1e-12
 _ZERO_OR_MORE = ("vinf_depart_km_s", "vinf_arrive_km_s", "min_sun_distance_au")
 _NUMBERS = ("mass_kg", "thrust_n", "isp_s", *_ZERO_OR_MORE)
@@ -25,27 +28,32 @@ _NUMBERS = ("mass_kg", "thrust_n", "isp_s", *_ZERO_OR_MORE)
 
 @dataclass(frozen=True)
 class Leg:
-    """A transfer between two states about the Sun, with one engine of constant Isp.
+    """A transfer about the Sun or a planet, with one engine of constant Isp.
 
     Attributes:
         departure: Position (km) and velocity (km/s) at the start: six numbers, or two vectors.
+            Or an `Orbit`, or a mapping of its elements.
         arrival: The same at the end.
         tof_days: Time of flight. When it is minimised, the target is the body that coasts through
-            `arrival` at this time.
+            `arrival` at this time. The least time to an orbit needs none.
         mass_kg: Mass at the start.
         vinf_depart_km_s: Bound on a free excess velocity at the start.
         vinf_arrive_km_s: The same at the end.
-        revolutions: Whole turns about the Sun. By default the best count is searched for.
-        min_sun_distance_au: A path that goes closer than this is not an answer.
+        revolutions: Whole turns about the centre. By default the best count is searched for.
+        min_sun_distance_au: About the Sun, a path that goes closer than this is not an answer.
         depart_mjd: The epoch of departure. Studies of epochs and ephemeris files need it.
         dry_mass_kg, duty_cycle, solar, launcher, launch_coast_days: As for a `Craft`. A launcher
             limits the mass to what it lifts at `vinf_depart_km_s`.
+        centre: The Sun, a planet or the Moon. Ends about the last two are in its equatorial frame.
+        j2: Whether the planet is oblate; or a J2 of your own.
+        shadow: The engine is off in the planet's shadow. It needs `depart_mjd`.
+        min_altitude_km: About a planet, a path that goes lower than this is not an answer.
     """
 
-    departure: Sequence[float]
-    arrival: Sequence[float]
+    departure: Sequence[Any]
+    arrival: Sequence[Any]
     _: KW_ONLY
-    tof_days: float
+    tof_days: float = math.inf
     mass_kg: float
     thrust_n: float
     isp_s: float
@@ -60,6 +68,10 @@ class Leg:
     solar: Mapping[str, float] | Sequence[float] | None = None
     launcher: Sequence[Sequence[float]] | None = None
     launch_coast_days: float = 0.0
+    centre: str = SUN.name
+    j2: bool | float = False
+    shadow: bool = False
+    min_altitude_km: float = 0.0
     _bodies: tuple[Ephemeris | None, ...] = field(default=(None, None), repr=False, compare=False)
 
     @classmethod
@@ -77,6 +89,10 @@ class Leg:
         a `Craft` in place of its numbers, and `c3_km2_s2=` the square of the launch speed.
         """
         origin, target, options = as_body(origin), as_body(target), spelt_out(options)
+        if not centre_named(options.get("centre", SUN)).is_sun:
+            raise bad_field(
+                "centre", "is not the Sun, which bodies go round", "give Leg two states or orbits"
+            )
         depart_mjd = plausible_mjd(depart_mjd, "depart_mjd")
         arrive_mjd = plausible_mjd(arrive_mjd, "arrive_mjd")
         if arrive_mjd <= depart_mjd:
@@ -92,8 +108,9 @@ class Leg:
         return leg
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "departure", _checked_state("departure", self.departure))
-        object.__setattr__(self, "arrival", _checked_state("arrival", self.arrival))
+        centre = SUN if self.centre == SUN.name else self._check_centre()
+        object.__setattr__(self, "departure", _checked_end("departure", self.departure, centre))
+        object.__setattr__(self, "arrival", _checked_end("arrival", self.arrival, centre))
         object.__setattr__(self, "tof_days", as_days(self.tof_days, "tof_days"))
         if self.depart_mjd is not None:
             object.__setattr__(self, "depart_mjd", as_mjd(self.depart_mjd, "depart_mjd"))
@@ -102,19 +119,67 @@ class Leg:
         for name in _NUMBERS:
             if not isinstance(value := getattr(self, name), float):
                 object.__setattr__(self, name, as_number(value, name))
-        for name in ("tof_days", "mass_kg", "thrust_n", "isp_s"):
+        if not self.tof_days > 0.0:
+            raise bad_field("tof_days", f"is {self.tof_days}", "give a positive number")
+        for name in ("mass_kg", "thrust_n", "isp_s"):
             if not 0.0 < (value := getattr(self, name)) < math.inf:
                 raise bad_field(name, f"is {value}", "give a positive number")
         for name in _ZERO_OR_MORE:
             if not 0.0 <= (value := getattr(self, name)) < _MAX_SPEED_KM_S:
                 raise bad_field(name, f"is {value}", "give zero or more, in the unit that it names")
-        if self.tof_days > _MAX_TOF_DAYS:
+        if math.inf > self.tof_days > _MAX_TOF_DAYS:
             raise bad_field("tof_days", f"is {self.tof_days:g}", "give days, not seconds")
         turns = 0 if self.revolutions is None else as_number(self.revolutions, "revolutions")
         if turns < 0 or turns % 1:
             raise bad_field("revolutions", f"is {self.revolutions}", "give a whole number from 0")
         if _equipment(self) != _UNEQUIPPED:
             self._check_equipment()
+        if centre is not SUN or self.j2 or self.shadow or self.min_altitude_km:
+            self._check_planet(centre)
+
+    def _check_centre(self) -> CentralBody:
+        centre = centre_named(self.centre)
+        if not isinstance(self.centre, CentralBody):
+            object.__setattr__(self, "centre", centre.name)
+        return centre
+
+    def _check_planet(self, centre: CentralBody) -> None:
+        of_planets, of_the_sun = (
+            ("j2", "shadow", "min_altitude_km"),
+            ("solar", "launcher", "launch_coast_days"),
+        )
+        for name in of_planets if centre.is_sun else of_the_sun:
+            if getattr(self, name):
+                raise bad_field(
+                    name,
+                    f"is not for a leg whose centre is {centre.name}",
+                    "remove it, or change centre",
+                )
+        if not isinstance(self.shadow, bool | np.bool_) and self.shadow not in (0, 1):
+            raise bad_field("shadow", f"is {self.shadow!r}", "give true or false")
+        j2 = (
+            bool(self.j2)
+            if isinstance(self.j2, bool | np.bool_)
+            else float(as_number(self.j2, "j2", "give true, false or a number"))
+        )
+        if not (j2 is True or 0 <= j2 < _MAX_J2):
+            raise bad_field("j2", f"is {j2:g}", "give true, false, or a number such as 0.00108")
+        if (
+            not 0
+            <= (altitude := float(as_number(self.min_altitude_km, "min_altitude_km")))
+            < math.inf
+        ):
+            raise bad_field("min_altitude_km", f"is {altitude:g}", "give zero or more")
+        for name, value in (
+            ("j2", j2),
+            ("shadow", bool(self.shadow)),
+            ("min_altitude_km", altitude),
+        ):
+            object.__setattr__(self, name, value)
+        if self.shadow and self.depart_mjd is None:
+            raise bad_field("shadow", "needs the date, to place the Sun", "give depart_mjd")
+        if self.shadow:
+            plausible_mjd(self.depart_mjd, "depart_mjd")
 
     def _check_equipment(self) -> None:
         check_equipment(self)
@@ -141,6 +206,19 @@ def is_equipped(leg: Leg) -> bool:
     )
 
 
+def centre_of(leg: Leg) -> CentralBody:
+    """What it goes round."""
+    return SUN if leg.centre == SUN.name else centre_named(leg.centre)
+
+
+def least_distance_km(leg: Leg) -> float:
+    """From its centre."""
+    centre = centre_of(leg)
+    return (
+        leg.min_sun_distance_au * AU_KM if centre.is_sun else centre.radius_km + leg.min_altitude_km
+    )
+
+
 def as_flown(leg: Leg) -> Leg:
     """The same leg, with its duty cycle in its thrust and its launcher in its mass."""
     if leg.duty_cycle == 1 and not leg.launcher:
@@ -156,7 +234,11 @@ def as_flown(leg: Leg) -> Leg:
 
 def bodies_of(leg: Leg) -> tuple[Ephemeris | None, ...]:
     """The two bodies that a leg was made between, each unless its end has since been changed."""
-    if leg.depart_mjd is None:
+    if (
+        leg.depart_mjd is None
+        or not any(leg._bodies)
+        or Orbit in map(type, (leg.departure, leg.arrival))
+    ):
         return None, None
     ends = ((leg.departure, leg.depart_mjd), (leg.arrival, leg.depart_mjd + leg.tof_days))
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # they have been given
@@ -184,16 +266,23 @@ def spelt_out(options: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
-def _checked_state(name: str, values: Sequence[float]) -> tuple[float, ...]:
+def _checked_end(name: str, values: Any, centre: CentralBody) -> Sequence[Any]:
     is_plain = type(values) in (list, tuple) and [*map(type, values)] == _SIX_FLOATS
+    if not is_plain and isinstance(values, Orbit | Mapping):
+        with within(name):
+            return checked_orbit(values, centre)
     x, y, z, vx, vy, vz = state = tuple(values) if is_plain else as_state(values, name)
     distance, speed = math.hypot(x, y, z), math.hypot(vx, vy, vz)
-    if not _DISTANCE_KM[0] < distance < _DISTANCE_KM[1]:
+    if centre is SUN and not _DISTANCE_KM[0] < distance < _DISTANCE_KM[1]:
         raise InputError(
             f"the {name} is {distance:.6g} km from the Sun",
-            "give heliocentric positions in kilometres, not metres or AU",
+            "give heliocentric positions in kilometres, not metres or AU; or give the centre",
         )
+    if centre is not SUN and not centre.radius_km < distance < _FARTHEST_RADII * centre.length_km:
+        cause = f"the {name} is {distance:.6g} km from the centre of {centre.name}"
+        raise InputError(cause, "give the position from there, in kilometres")
     if not 0.0 < speed < _MAX_SPEED_KM_S:
-        remedy = "give heliocentric velocities in km/s, not m/s"
-        raise InputError(f"the {name} speed is {speed:.6g} km/s", remedy)
+        raise InputError(
+            f"the {name} speed is {speed:.6g} km/s", "give velocities in km/s, not m/s"
+        )
     return state

@@ -8,7 +8,7 @@ from costates.layout import VELOCITY
 from indirect.astro.constants import G0_M_S2
 from indirect.astro.epochs import format_date
 from indirect.astro.frames import LaunchVector, launch_vector
-from indirect.legs.leg import Leg
+from indirect.legs.leg import Leg, centre_of
 from indirect.legs.scaling import Scale
 from indirect.legs.trajectory import Trajectory, initial_costates, leg_behind
 from indirect.plottable import Plottable
@@ -54,7 +54,13 @@ class LegResult(Plottable):
         what = self.reason
         if self.status is Status.OK:
             what = f"{self.propellant_kg:.6g} kg of propellant in {self.tof_days:.6g} days"
-        return f"<LegResult {self.status}: {f'{self.name}, ' * bool(self.name)}{what}>"
+        label, name = ", averaged" * self.is_averaged, f"{self.name}, " * bool(self.name)
+        return f"<LegResult {self.status}{label}: {name}{what}>"
+
+    @property
+    def is_averaged(self) -> bool:
+        """Whether it solves the averaged problem, and not the exact one."""
+        return self.strategy == Strategy.AVERAGED
 
     @property
     def delta_v_km_s(self) -> float | None:
@@ -78,7 +84,8 @@ class LegResult(Plottable):
     @property
     def launch(self) -> LaunchVector | None:
         """The C3, right ascension and declination, if the leg may leave with an excess speed."""
-        if not (self.trajectory and (leg := leg_behind(self.trajectory)) and leg.vinf_depart_km_s):
+        leg = self.trajectory and leg_behind(self.trajectory)
+        if not (self.trajectory and leg and leg.vinf_depart_km_s and centre_of(leg).is_sun):
             return None
         return launch_vector(
             self.trajectory.sample(0.0).velocity_km_s[0] - leg.departure[VELOCITY:]
@@ -166,7 +173,11 @@ def confirmed_leg(
 
 def best_of(results: list[LegResult], objective: str) -> LegResult:
     """The best of some results for one leg, with the others that differ as its alternatives."""
-    name = {"fuel": "propellant_kg", "mass": "initial_mass_kg"}.get(objective, "tof_days")
+    name = {
+        "fuel": "propellant_kg",
+        "fuel-to-orbit": "propellant_kg",
+        "mass": "initial_mass_kg",
+    }.get(objective, "tof_days")
     distinct: list[LegResult] = []
     for result in (each for each in results if each.status is Status.OK):
         value = getattr(result, name)

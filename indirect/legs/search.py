@@ -14,7 +14,7 @@ from indirect.legs.families import Families
 from indirect.legs.guess import from_guess, objective_of, with_launch_coast
 from indirect.legs.lambert_starts import cheapest_arc
 from indirect.legs.least_time import quickest_to_orbit
-from indirect.legs.leg import Leg
+from indirect.legs.leg import Leg, least_distance_km
 from indirect.legs.result import LegResult, best_of, solved_leg
 from indirect.legs.scaling import Scale, cartesian_for, engine_of, equinoctial_for, pose_leg
 from indirect.legs.short_leg import BALLISTIC
@@ -49,7 +49,7 @@ class LegSearch:
             replace(leg, launch_coast_days=0.0) if leg.launch_coast_days else leg, scale
         )
         self.incumbent = new_incumbent(self.problem, effort=effort)
-        limit = leg.min_sun_distance_au * (AU_KM / scale.centre.length_km)
+        limit = least_distance_km(leg) / scale.centre.length_km
         self.incumbent.segments = segments
         self.incumbent.admissible = lambda shot: keeps_clear(shot, limit)
         self._steps = self.incumbent.budget.steps
@@ -60,7 +60,7 @@ class LegSearch:
         if self.objective in ("fuel", "mass"):  # otherwise the arrival moves
             ends.append(self.leg.arrival)
         distance_au = min(math.hypot(*state[:SPACE]) for state in ends) / AU_KM
-        if distance_au < self.leg.min_sun_distance_au:
+        if distance_au * AU_KM < least_distance_km(self.leg):
             why = f"an end of the leg is {self._inside(distance_au)}"
             return self._refusal(Status.INFEASIBLE, why)
         return self._least_fuel() if self.objective == "fuel" else self._at_the_edge()
@@ -238,5 +238,4 @@ class LegSearch:
         return closest_approach(shot) * self.scale.centre.length_km / AU_KM
 
     def _inside(self, distance_au: float) -> str:
-        name, limit_au = self.scale.centre.name, self.leg.min_sun_distance_au
-        return f"{distance_au:.6g} AU from the {name}, inside the limit of {limit_au:g} AU"
+        return self.scale.centre.inside_words(distance_au * AU_KM, least_distance_km(self.leg))

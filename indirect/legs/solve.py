@@ -1,6 +1,8 @@
 """Solve one leg for an objective, or say honestly why not."""
 
+import math
 from dataclasses import replace
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -12,14 +14,17 @@ from indirect.errors import InputError
 from indirect.legs.craft import doubt_of_thrust
 from indirect.legs.hop import solve_hop
 from indirect.legs.leg import Leg, as_flown, bodies_of, is_equipped
+from indirect.legs.orbiting.choice import solve_between_orbits
+from indirect.legs.orbiting.trajectory import SpiralTrajectory
 from indirect.legs.result import LegResult
 from indirect.legs.scaling import in_own_plane
 from indirect.legs.search import LegSearch
 from indirect.legs.trajectory import scale_behind, shot_of
+from indirect.progress import Progress
 from indirect.status import Status
 from indirect.transfers.incumbent import Strategy, checked_effort
 
-Objective = Literal["fuel", "time", "time-to-orbit", "mass"]
+Objective = Literal["fuel", "fuel-to-orbit", "time", "time-to-orbit", "mass"]
 
 _OBJECTIVES = get_args(Objective)
 _AIMINGS, _AIMED_DAYS = 6, 1e-5  # in the latter a planet strays by under a metre
@@ -33,20 +38,46 @@ def solve_leg(
     segments: int = 2,
     guess: LegResult | None = None,
     effort: float = 1.0,
+    averaged: bool = False,
+    progress: Progress | None = None,
 ) -> LegResult:
     """Find the exact bang-bang optimum of a leg. It needs no guess.
 
     Args:
         leg: The transfer.
         objective: `fuel` spends the least propellant in `leg.tof_days`. `time` meets the body
-            that coasts through `leg.arrival` soonest, and `time-to-orbit` reaches its orbit at any
-            phase. `mass` finds the heaviest craft that can fly the leg.
+            that coasts through `leg.arrival` soonest, and `fuel-to-orbit` and `time-to-orbit`
+            reach its orbit at any phase. `mass` finds the heaviest craft that can fly the leg.
         segments: Shooting segments for `fuel`. With 2, a long leg has one for each revolution.
         guess: An earlier result for the same objective. Its extremal is continued to this leg, and
             no other is looked for unless that fails or `effort` is above 1.
         effort: From 0.1 to 100. More tries more starts, and finishes more of the dearer extremals.
+        averaged: Solve only the averaged problem, which is quick, and close for many revolutions.
+        progress: Called with the work done and its total, if the leg has many revolutions.
     """
-    return solve_about(SUN, leg, objective, segments, guess, effort)
+    if not isinstance(leg, Leg):
+        raise InputError(f"the leg is a {type(leg).__name__}", "give an indirect.Leg")
+    if objective == "mass" and leg.launcher:
+        raise InputError(
+            "the launcher already sets the mass", "leave it out to find the heaviest craft"
+        )
+    is_heliocentric = leg.centre == SUN.name and type(leg.departure) is type(leg.arrival) is tuple
+    if (
+        is_heliocentric
+        and leg.tof_days < math.inf
+        and objective != "fuel-to-orbit"
+        and not averaged
+    ):
+        return solve_about(SUN, leg, objective, segments, guess, effort)
+    stopwatch, effort = Stopwatch(), check_settings(objective, effort)
+    if guess is not None and not (isinstance(guess, LegResult) and guess.trajectory):
+        raise InputError("the guess has no trajectory", "give a LegResult that is ok, or None")
+    leg = as_flown(leg)
+    kepler = partial(solve_about, segments=segments, effort=effort)
+    result = solve_between_orbits(
+        leg, objective, kepler, bool(averaged), effort, guess, progress=progress
+    )
+    return replace(_with_craft(leg, result, objective), solve_seconds=stopwatch.seconds)
 
 
 def solve_about(
@@ -57,10 +88,8 @@ def solve_about(
     guess: LegResult | None = None,
     effort: float = 1.0,
 ) -> LegResult:
-    """`solve_leg`, for a leg about any central body."""
+    """`solve_leg`, for a few revolutions between two states about any point mass."""
     stopwatch = Stopwatch()
-    if not isinstance(leg, Leg):
-        raise InputError(f"the leg is a {type(leg).__name__}", "give an indirect.Leg")
     is_usual = objective == "fuel" and segments == 2 and effort == 1 and guess is None
     is_usual = is_usual and leg.revolutions is None and not is_equipped(leg)
     if is_usual and (result := solve_hop(centre, leg, stopwatch)):
@@ -68,10 +97,17 @@ def solve_about(
     result = _searched(centre, leg := as_flown(leg), objective, segments, guess, effort)
     if objective == "time":
         result = _to_true_target(centre, leg, result)
+    return replace(_with_craft(leg, result, objective), solve_seconds=stopwatch.seconds)
+
+
+def _with_craft(leg: Leg, result: LegResult, objective: Objective) -> LegResult:
     result = _within_tank(leg, result, objective)
-    if result.status is not Status.OK and (doubt := doubt_of_thrust(leg)):
-        result = replace(result, notes=(*result.notes, str(doubt)))
-    return replace(result, solve_seconds=stopwatch.seconds)
+    doubt = None if result.status is Status.OK else doubt_of_thrust(leg)
+    return (
+        replace(result, notes=(*result.notes, str(doubt)))
+        if doubt and str(doubt) not in result.notes
+        else result
+    )
 
 
 def _searched(
@@ -90,6 +126,9 @@ def _searched(
     search = LegSearch(leg, in_own_plane(leg, centre), objective, segments, effort)
     if guess is None:
         return search.result()
+    if isinstance(guess, LegResult) and isinstance(guess.trajectory, SpiralTrajectory):
+        result = search.result()
+        return replace(result, notes=(*result.notes, "the guess is a spiral, so it was not used"))
     if isinstance(guess, LegResult) and guess.trajectory:
         scale = scale_behind(guess.trajectory)._replace(mass_kg=leg.mass_kg)
         return search.result_from(shot_of(guess.trajectory), scale)
@@ -118,8 +157,8 @@ def _within_tank(leg: Leg, result: LegResult, objective: Objective) -> LegResult
         fitting = (x for x in result.alternatives if (x.final_mass_kg or 0.0) >= leg.dry_mass_kg)
         return replace(result, alternatives=tuple(fitting))
     lacking = f"{leg.dry_mass_kg - result.final_mass_kg:.4g} kg below dry_mass_kg"
-    if objective == "fuel":
-        is_sure = not result.notes and result.strategy != Strategy.GUESS
+    if objective.startswith("fuel"):
+        is_sure = not result.notes and result.strategy not in (Strategy.GUESS, Strategy.SPIRAL)
         status = Status.INFEASIBLE if is_sure else Status.NOT_CONVERGED
         reason = f"the propellant runs out: the best path that was found ends {lacking}"
     else:

@@ -1,16 +1,17 @@
 """A solved leg, in physical units."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from costates.layout import CARTESIAN, VELOCITY
-from indirect.arrays import Columns, Floats
+from costates.layout import CARTESIAN
+from indirect.arrays import Floats
 from indirect.astro.arguments import as_day_counts
 from indirect.errors import InputError
+from indirect.legs.coordinates import classical
 from indirect.legs.leg import Leg
+from indirect.legs.samples import ElementSamples, Samples, samples_of
 from indirect.legs.scaling import PHYSICAL_COSTATES, PHYSICAL_MASS, Scale, cartesian_for, engine_of
 from indirect.shooting.problem import Problem
 from indirect.shooting.sampling import DEPARTURE_POINT
@@ -23,57 +24,6 @@ from indirect.transfers.revolutions import LONGITUDE, sweep_of, swept_by
 _SURELY_NO_TURN = 2.0  # rad of likely sweep; this spares a hop the sampling
 _ROUNDING_DAYS = 1e-6  # by which a sample may lie outside the flight
 _SAMPLES_PER_TIME_UNIT, _FEWEST_SAMPLES = 60, 20  # to measure the angle swept
-
-
-@dataclass(frozen=True)
-class Samples(Columns):
-    """A trajectory at some times, one row each, in the frame of the leg's states.
-
-    `pandas.DataFrame(samples)` makes a table of it.
-
-    Attributes:
-        days: Time since departure.
-        throttle: 1 while thrusting, else 0.
-        direction: The best unit thrust direction; on a coast, the one that would be.
-        switching: The switching function, negative while thrusting.
-        costates: Propellant still to spend, derived with respect to position (kg/km), velocity
-            (kg s/km) and mass (kg/kg). At least time or greatest mass their scale is arbitrary.
-    """
-
-    days: Floats
-    position_km: Floats
-    velocity_km_s: Floats
-    mass_kg: Floats
-    throttle: Floats
-    direction: Floats
-    thrust_n: Floats
-    switching: Floats
-    costates: Floats
-
-    @property
-    def steering_deg(self) -> Floats:
-        """`direction` as two angles: outward from along-track, and up from the orbit's plane."""
-        outward = self.position_km / np.linalg.norm(self.position_km, axis=1, keepdims=True)
-        pole = np.cross(outward, self.velocity_km_s)
-        pole /= np.linalg.norm(pole, axis=1, keepdims=True)
-        axes = (outward, np.cross(pole, outward), pole)
-        radial, along, normal = (np.sum(self.direction * axis, axis=1) for axis in axes)
-        return np.degrees(
-            [np.arctan2(radial, along), np.arctan2(normal, np.hypot(radial, along))]
-        ).T
-
-    def columns(self) -> dict[str, Floats]:
-        """Each number under a name of its own, as in `trajectory.csv`."""
-        vectors = {"{}_km": self.position_km, "v{}_km_s": self.velocity_km_s}
-        state = {
-            name.format(x): each[:, n]
-            for name, each in vectors.items()
-            for n, x in enumerate("xyz")
-        }
-        thrust = {f"thrust_{x}_n": self.thrust_n[:, n] for n, x in enumerate("xyz")}
-        steering = dict(zip(("in_plane_deg", "out_of_plane_deg"), self.steering_deg.T, strict=True))
-        control = {"throttle": self.throttle, **steering, "switching": self.switching}
-        return {"days": self.days, **state, "mass_kg": self.mass_kg, **thrust, **control}
 
 
 class Trajectory:
@@ -119,35 +69,54 @@ class Trajectory:
         """How well the conditions of optimality hold."""
         return self._extremal.evidence
 
+    @property
+    def eclipses_days(self) -> list[tuple[float, float]]:
+        """When the craft enters and leaves the shadow, for a leg that has one."""
+        return []
+
     def sample(self, days: ArrayLike) -> Samples:
         """The trajectory at one or more times, in days or as time spans since departure."""
-        days, shot = as_day_counts(days, "the time since departure").ravel(), self._extremal.shot
+        days, centre = self._within(days), self._scale.centre
+        controls = self._extremal.controls(
+            np.clip(days / centre.time_days, 0, self._extremal.duration)
+        )
+        thrust = (
+            controls.throttle
+            * controls.cost_rate
+            * engine_of(self._extremal.shot.problem).exhaust_speed
+        )
+        thrust_n = thrust * centre.acceleration_m_s2 * self._scale.mass_kg
+        return samples_of(
+            days, self._physical(controls.points), controls.throttle, thrust_n, controls.switching
+        )
+
+    def elements(self, days: ArrayLike) -> ElementSamples:
+        """The osculating elements at some times; of an averaged trajectory, the mean ones."""
+        states = self._states(days := self._within(days))
+        orbits = classical(states[:, :CARTESIAN], self._scale.centre)[:, :-1]
+        return ElementSamples(*np.column_stack([days, orbits, states[:, PHYSICAL_MASS]]).T)
+
+    def _states(self, days: Floats) -> Floats:
+        found = self.sample(days)
+        return np.column_stack([found.position_km, found.velocity_km_s, found.mass_kg])
+
+    def _within(self, days: ArrayLike) -> Floats:
+        days = as_day_counts(days, "the time since departure").ravel()
         if not np.all((days >= -_ROUNDING_DAYS) & (days <= self.tof_days + _ROUNDING_DAYS)):
             raise InputError(
                 f"cannot sample from {days.min():g} to {days.max():g} days",
                 f"give days since departure, from 0 to {self.tof_days:g}",
             )
-        centre = self._scale.centre
-        controls = self._extremal.controls(
-            np.clip(days / centre.time_days, 0, self._extremal.duration)
-        )
-        points = self._physical(controls.points)
-        primer = -points[:, PHYSICAL_COSTATES][:, VELOCITY:CARTESIAN]
-        length = np.linalg.norm(primer, axis=1, keepdims=True)
-        direction = primer / np.where(length > 0, length, 1.0)
-        thrust = controls.throttle * controls.cost_rate * engine_of(shot.problem).exhaust_speed
-        thrust_n = thrust * centre.acceleration_m_s2 * self._scale.mass_kg
-        return Samples(
-            days=days,
-            position_km=points[:, :VELOCITY],
-            velocity_km_s=points[:, VELOCITY:CARTESIAN],
-            mass_kg=points[:, PHYSICAL_MASS],
-            throttle=controls.throttle,
-            direction=direction,
-            thrust_n=thrust_n[:, None] * direction,
-            switching=controls.switching,
-            costates=points[:, PHYSICAL_COSTATES],
-        )
+        return days
+
+    def _first_point(self) -> Floats:
+        return self._extremal.shot.end_points()[[DEPARTURE_POINT]]
+
+    def _smooth_between(self) -> Floats:
+        extremal = self._extremal
+        inner = extremal.shot.smooth_between() + extremal.shot.coasts[0]
+        in_burns = [x for x in inner if any(on <= x <= off for on, off in extremal.burns)]
+        return np.unique([0.0, *in_burns, extremal.duration]) * self._scale.centre.time_days
 
     def _physical(self, points: Floats) -> Floats:
         return self._scale.to_physical(self._extremal.shot.evaluate("to_cartesian", points))
@@ -175,16 +144,12 @@ def scale_behind(trajectory: Trajectory) -> Scale:
 
 def smooth_between(trajectory: Trajectory) -> Floats:
     """The days at which thrust jumps or kinks, and the two ends."""
-    extremal = trajectory._extremal
-    inner = extremal.shot.smooth_between() + extremal.shot.coasts[0]
-    in_burns = [x for x in inner if any(on <= x <= off for on, off in extremal.burns)]
-    return np.unique([0.0, *in_burns, extremal.duration]) * trajectory._scale.centre.time_days
+    return trajectory._smooth_between()
 
 
 def initial_costates(trajectory: Trajectory) -> tuple[float, ...]:
     """The costates at departure, as in `Samples.costates`."""
-    ends = trajectory._physical(shot_of(trajectory).end_points())
-    return tuple(ends[DEPARTURE_POINT, PHYSICAL_COSTATES].tolist())
+    return tuple(trajectory._physical(trajectory._first_point())[0, PHYSICAL_COSTATES].tolist())
 
 
 def shooting_nodes(trajectory: Trajectory) -> tuple[Floats, Floats, Floats]:

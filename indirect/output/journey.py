@@ -10,17 +10,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from costates.layout import CARTESIAN, SPACE, VELOCITY
+from costates.layout import SPACE
 from indirect.arrays import Floats
 from indirect.astro.central_body import CentralBody
 from indirect.astro.constants import DAY_S
 from indirect.astro.ephemeris import Ephemeris
 from indirect.legs.leg import bodies_of
 from indirect.legs.result import LegResult
-from indirect.legs.trajectory import Samples, Trajectory, leg_behind, scale_behind, smooth_between
+from indirect.legs.samples import Samples, waiting
+from indirect.legs.trajectory import Trajectory, leg_behind, scale_behind, smooth_between
 from indirect.missions.own.mission import LAUNCH, RENDEZVOUS
 from indirect.missions.own.result import MissionResult
 
+DEPARTURE = "departure"
 FEWEST_ROWS = 8  # on an arc, for the interpolation of ephemeris files
 _RAD_PER_ROW, _PROBES_PER_TIME_UNIT, _HALVINGS = 0.03, 30, 8
 _SHORTEST_DAYS, _INSIDE = 2e-7, 1e-6  # an arc that counts; the share by which its ends are entered
@@ -86,6 +88,15 @@ class Journey:
     def centre(self) -> CentralBody:
         """What it goes round."""
         return scale_behind(self.trajectories[0]).centre
+
+    @property
+    def departures(self) -> list[Waypoint]:
+        """The ends of its stays."""
+        return [
+            Waypoint(stop.name, DEPARTURE, mjd, stop.body.state(mjd), stop.body)
+            for stop, leg in zip(self.waypoints[1:], self.legs[1:], strict=False)
+            if stop.body and (mjd := leg.depart_mjd or 0.0) > stop.mjd + 1
+        ]
 
     @cached_property
     def arcs(self) -> list[Arc]:
@@ -191,13 +202,7 @@ def _stay(
     start = span_mjd[0]
 
     def sample(days: Floats) -> Samples:
-        states, none = body.state(start + days), np.zeros((len(days), SPACE))
-        unknown = np.full(len(days), np.nan)
-        position, velocity = states[:, :VELOCITY], states[:, VELOCITY:CARTESIAN]
-        masses = np.full(len(days), mass_kg)
-        return Samples(
-            days, position, velocity, masses, none[:, 0], none + np.nan, none, unknown, none
-        )
+        return waiting(days, body.state(start + days), mass_kg)
 
     span = 0.0, span_mjd[1] - start
     days = evenly_turned(lambda days: body.state(start + days), span, centre, _RAD_PER_ROW)

@@ -4,6 +4,8 @@ Where the dynamics jump, the costates jump along the boundary's normal, by just 
 Hamiltonian continuous (Bryson and Ho, "Applied Optimal Control", 1975, section 3.6).
 """
 
+import math
+
 from costates.jit import internal
 from costates.lanes import call, load, splat, store
 from costates.layout import (
@@ -23,6 +25,7 @@ from indirect.shooting.stepper import END, copy_bundle, interpolate
 from indirect.shooting.switches import NO_SWITCH, switching
 
 _SAMPLES, _BISECTIONS = 6, 48  # within a step; the latter leave only rounding
+_PARABOLAS, _CLOSER, _CLEAR, _ON_A_BOUNDARY = 5, 0.1, 1.0, 1e-9  # by trial
 _JUMP_ITERATIONS = 8  # of Newton's method, on a Hamiltonian that is nearly linear
 
 
@@ -48,27 +51,58 @@ def release_sides(flow: Flow) -> None:
 
 
 @internal
-def _passed_at(flow: Flow, fraction: float) -> int:
-    """A boundary that lies behind this fraction of the step, or -1."""
+def _nearest(flow: Flow, fraction: float) -> tuple[float, int]:
+    """The least margin to a boundary at this fraction of the step, negative if it lies behind."""
     interpolate(flow, flow.probe, fraction, False)
     call(flow.boundaries, flow.probe, flow.parameters, flow.reading, False)
+    least, nearest = math.inf, -1
     for boundary in range(flow.boundary_count):
-        if flow.reading[boundary] * flow.parameters[FIRST_SIDE + boundary] < 0.0:
-            return boundary
-    return -1
+        margin = flow.reading[boundary] * flow.parameters[FIRST_SIDE + boundary]
+        if margin < least:
+            least, nearest = margin, boundary
+    return least, nearest
+
+
+@internal
+def _dip(flow: Flow, middle: float, spacing: float, reach: float) -> float:
+    """A fraction near `middle` that lies behind a boundary, by parabolas; or else `NO_SWITCH`."""
+    for _ in range(_PARABOLAS):
+        before, after = _nearest(flow, middle - spacing)[0], _nearest(flow, middle + spacing)[0]
+        here = _nearest(flow, middle)[0]
+        if not before + after > 2.0 * here:
+            break
+        shift = 0.5 * (before - after) / (before - 2.0 * here + after)
+        if here - 0.25 * (before - after) * shift > _CLEAR * (before + after - 2.0 * here):
+            break
+        middle += spacing * min(max(shift, -1.0), 1.0)
+        if 0.0 < middle < reach and _nearest(flow, middle)[0] < 0.0:
+            return middle
+        spacing *= _CLOSER
+    return NO_SWITCH
 
 
 @internal
 def find_boundary(flow: Flow, reach: float) -> tuple[float, int]:
     """The first boundary within a fraction of a densely fitted step: where it is, and which."""
-    for sample in range(_SAMPLES):
-        low, high = reach * sample / _SAMPLES, reach * (sample + 1) / _SAMPLES
-        if _passed_at(flow, high) >= 0:
-            for _ in range(_BISECTIONS):
-                middle = 0.5 * (low + high)
-                low, high = (low, middle) if _passed_at(flow, middle) >= 0 else (middle, high)
-            return high, _passed_at(flow, high)
-    return NO_SWITCH, -1
+    spacing, low, high = reach / _SAMPLES, 0.0, NO_SWITCH
+    lowest, least = 0.0, _nearest(flow, 0.0)[0]
+    least = least if least > _ON_A_BOUNDARY else math.inf  # one that has just been crossed
+    for sample in range(1, _SAMPLES + 1):
+        margin = _nearest(flow, spacing * sample)[0]
+        if margin < 0.0:
+            low, high = spacing * (sample - 1), spacing * sample
+            break
+        if margin < least:
+            lowest, least = spacing * sample, margin
+    if high == NO_SWITCH:  # a region may be grazed between two samples
+        low = max(lowest - spacing, 0.0)
+        high = _dip(flow, min(max(lowest, spacing), reach - spacing), spacing, reach)
+    if high == NO_SWITCH:
+        return NO_SWITCH, -1
+    for _ in range(_BISECTIONS):
+        middle = 0.5 * (low + high)
+        low, high = (low, middle) if _nearest(flow, middle)[0] < 0.0 else (middle, high)
+    return high, _nearest(flow, high)[1]
 
 
 @internal

@@ -13,7 +13,7 @@ from indirect.shooting.boundaries import (
     hold_sides,
     release_sides,
 )
-from indirect.shooting.flow_state import MAX_SWITCHES, Flow
+from indirect.shooting.flow_state import MAX_CROSSINGS, MAX_SWITCHES, Flow
 from indirect.shooting.stepper import END, ORDER, copy_bundle, fit_dense, interpolate, try_step
 from indirect.shooting.switches import (
     NO_SWITCH,
@@ -119,6 +119,13 @@ def _record_switch(flow: Flow, time: float) -> bool:
 
 
 @internal
+def _record_crossing(flow: Flow, time: float) -> None:
+    if flow.crossing_count < MAX_CROSSINGS:
+        flow.crossing_times[flow.crossing_count] = time
+        flow.crossing_count += 1
+
+
+@internal
 def _integrate(
     flow: Flow,
     start: float,
@@ -181,6 +188,7 @@ def _integrate(
                 cross_switch(flow, tangent)
             else:
                 cross_boundary(flow, boundary, tangent, switched)
+                _record_crossing(flow, time)
             if flow.field != field and not _record_switch(flow, time):
                 return False
             length = min(length, _first_step(flow)) if flow.field == flow.burn else length

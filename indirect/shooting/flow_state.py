@@ -12,7 +12,7 @@ from costates.model import Model, boundaries_of
 STAGES = 12
 DENSE_STAGES = 16
 DENSE_TERMS = 7
-MAX_SWITCHES = 512
+MAX_SWITCHES, MAX_CROSSINGS = 512, 8
 
 FLOW = np.dtype(
     [
@@ -29,6 +29,8 @@ FLOW = np.dtype(
         ("steps_per_flight", np.intp),
         ("switch_count", np.intp),
         ("switch_times", float, MAX_SWITCHES),
+        ("crossing_count", np.intp),  # of boundaries. Those that do not fit go unrecorded.
+        ("crossing_times", float, MAX_CROSSINGS),
         ("end_point", float, POINT),  # an end's states and multipliers, and their Newton matrix
         ("end_matrix", float, (POINT, POINT)),
         ("end_pivots", np.intp, POINT),

@@ -58,6 +58,8 @@ class Family(ABC):
     kind: ClassVar[str]
     bisections: ClassVar[int]
     """Halvings of a step that locate an event."""
+    may_jump: ClassVar[bool] = False
+    """Whether a study goes on with the best solution that there is, where its family is lost."""
     stamp = ""  # of any code behind it that this package does not import
     cost_name: str
     time_name: str

@@ -27,7 +27,7 @@ from indirect.studies.points import Point
 class MissionFamily(ItineraryFamily):
     """Any of a mission's numbers may vary, and `stop_N_mjd`, which holds stop N (from 1) there."""
 
-    kind, free_epochs = "mission", True
+    kind, free_epochs, may_jump = "mission", True, True
 
     def __init__(
         self, mission: Mission, epochs_mjd: list[float], solved: MissionResult | None = None
@@ -61,9 +61,8 @@ class MissionFamily(ItineraryFamily):
         return mission, basis_of(mission)._replace(kg_per_day=self._kg_per_day)
 
     def check(self, values: Values) -> None:
-        """Make the mission."""
-        mission, basis = self._at(values)
-        check_dates(mission, itinerary_of(mission, basis))
+        """Make the mission. Dates that are out of order only make a point infeasible."""
+        self._at(values)
 
     def itinerary_at(self, values: Values) -> Itinerary:
         """That of the mission with these numbers."""
@@ -75,6 +74,10 @@ class MissionFamily(ItineraryFamily):
 
     def cold(self, values: Values) -> Member | Point:
         """Search the windows afresh, unless the subject has done so."""
+        try:
+            check_dates(self._at(values)[0], self.itinerary_at(values))
+        except InputError as error:
+            return Point(tuple(values.values()), Status.INFEASIBLE, event=error.cause)
         own = parameters_of(self.mission)
         is_subject = all(own.get(name) == value for name, value in values.items())
         flight = (

@@ -27,18 +27,33 @@ def track(
     for _ in range(_STEPS_PER_POINT * points):
         there = _step(family, here, course, stop, length.value)
         is_struggling = length.value < _STRUGGLING * length.longest
-        if there is None and is_struggling and _is_heading_on(here, course):
+        if there is None and is_struggling and not family.may_jump and _is_heading_on(here, course):
             # Shallow burns can stall a tangent step where a homotopy has no trouble.
             stride = min(_RESCUE * length.longest, _left(here, course, stop))
             there = _landed(family, here, course, here.values[course.name] + stride * course.span)
             length.value = stride if there else length.value
-        if there:
+        if (
+            there is None
+            and is_struggling
+            and family.may_jump
+            and (leapt := _jumped(family, here, course, stop, length.longest))
+        ):
+            yield family.point(
+                leapt, *(x for x in changes(here, leapt) if x.kind is not EventKind.ARC)
+            )
+            there, length.value = leapt, length.longest
+        elif there:
             *bracketing, last = _through_events(family, here, there, course, length.value)
             yield from (*bracketing, with_events(last, *watch.events_at(there)))
+            if family.may_jump and watch.better:
+                there, watch.better = watch.better, None
+                yield family.point(
+                    there, Event(EventKind.RIVAL, "the study goes on with that family")
+                )
         elif (edge := family.edge(here, course, length.value)) and _left(edge, course, stop) >= 0:
             yield family.point(edge, _end("the engine never stops"))
             return
-        elif length.shrink():
+        elif not (is_struggling and family.may_jump) and length.shrink():
             continue
         elif there := _leap(family, here, course, stop):
             length.value = _LEAPS[0]
@@ -64,7 +79,7 @@ class _RivalWatch:
     course: Course
     stop: float
     left: float
-    is_beaten: bool = False
+    better: Member | None = None
 
     def events_at(self, member: Member) -> list[Event]:
         left = _left(member, self.course, self.stop)
@@ -72,9 +87,9 @@ class _RivalWatch:
             return []
         self.left, rival = left, self.family.cold(member.values)
         is_beaten = isinstance(rival, Member) and self.family.is_better(rival, member)
-        if is_beaten == self.is_beaten or not isinstance(rival, Member):
+        if is_beaten == bool(self.better) or not isinstance(rival, Member):
             return []
-        self.is_beaten, words = is_beaten, "no better family is found any more"
+        self.better, words = rival if is_beaten else None, "no better family is found any more"
         if is_beaten:
             words = f"another family is better by here, at {self.family.cost(rival):.6g}"
         return [Event(EventKind.RIVAL, words)]
@@ -122,6 +137,16 @@ def _leap(family: Family, here: Member, course: Course, stop: float) -> Member |
         if there := family.landed(here, course, here.values[course.name] + change):
             return there
     return None
+
+
+def _jumped(
+    family: Family, here: Member, course: Course, stop: float, length: float
+) -> Member | None:
+    """Solve afresh, a little further on."""
+    left = _left(here, course, stop)
+    value = stop if left < length else here.values[course.name] + _RESCUE * length * course.span
+    found = family.cold({**here.values, course.name: value})
+    return replace(found, has_jumped=True) if isinstance(found, Member) else None
 
 
 def _obstacle(family: Family, here: Member, course: Course) -> str:

@@ -31,6 +31,8 @@ class Strategy(StrEnum):
     GROWING_TIME = "growing-time"
     GROWING_THRUST = "growing-thrust"
     HOMOTOPY = "homotopy"
+    SPIRAL = "spiral"
+    AVERAGED = "averaged"
     GUESS = "guess"
     MULTIPOINT = "multipoint"
     CONTINUATION = "continuation"

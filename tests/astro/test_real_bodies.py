@@ -60,6 +60,13 @@ def test_a_planet_is_where_spice_has_it(name, code):
     )
 
 
+def test_a_minor_planets_number_is_not_taken_for_a_planets_id(runs):
+    craft = indirect.Craft(mass_kg=1000, thrust_n=0.3, isp_s=3000)
+    stops = [{"body": "Earth", "date": 62000}, {"body": "Vesta"}, {"body": 1}]
+    mission = indirect.Mission(craft, stops, catalog=runs / "missions/bodies.csv", kernels=[de440])
+    assert [type(stop.body) for stop in mission.stops[1:]] == [indirect.Body] * 2
+
+
 def test_a_users_spk_file_gives_a_small_body(tmp_path):
     epochs, path = np.arange(61000.0, 63000, 10), str(tmp_path / "ceres.bsp")
     seconds, handle = (epochs - 51544.5) * 86400, spiceypy.spkopn(path, "test", 0)
@@ -75,10 +82,11 @@ def test_a_users_spk_file_gives_a_small_body(tmp_path):
     with pytest.raises(InputError, match="is known from"):
         indirect.body(1, kernels=path).state(64000)
     craft = indirect.Craft(mass_kg=1000, thrust_n=0.3, isp_s=3000)
-    stops = [{"body": "Earth", "date": (61100, 61500)}, {"body": "Ceres"}]
+    stops = [{"body": "Earth", "date": (61100, 61500)}, {"body": "Ceres", "stay_days": 50}]
+    stops.append({"body": "Mars", "date": (64000, 64500)})
     result = indirect.solve_mission(indirect.Mission(craft, stops, kernels=[path]), effort=0.1)
     assert result.status == "ok"
-    assert result.stops[-1].arrive_mjd < 63000
+    assert result.stops[1].depart_mjd < 63000
 
 
 @pytest.mark.parametrize("text", [HORIZONS, TABLE, MPC, "Des'n  H  G  Epoch\n-----\n" + MPC])

@@ -14,7 +14,8 @@ from indirect.cli.app import _build_app
 from indirect.contests.gtoc12.score_estimate import ScoreEstimate
 from indirect.contests.gtoc12.search.rounds import SearchResult
 from indirect.contests.verdict import Finding, Miss, Verdict
-from indirect.legs.trajectory import Samples, Trajectory
+from indirect.legs.samples import Samples
+from indirect.legs.trajectory import Trajectory
 from indirect.missions.flight import Price
 from indirect.missions.own.result import StopResult
 from indirect.studies.points import Point

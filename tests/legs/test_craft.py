@@ -148,11 +148,21 @@ def test_quantities_and_pairs_are_converted(earth_mars):
         lambda: indirect.solve_mission(to_mars()),
         lambda: indirect.save_result(to_mars(), "out"),
         lambda: indirect.body(None),
+        lambda: indirect.body("Ceres", kernels=[3]),
+        lambda: indirect.sweep(to_mars(), Axis("thrust_n", stop=0.3), progress=True),
+        lambda: indirect.save_result(solve_leg(to_mars()), None),
+        lambda: solve_leg(to_mars(launcher=[[0, 1400], [8, 1000]]), "mass"),
     ],
 )
 def test_a_wrong_type_is_an_input_error(call):
     with pytest.raises(InputError):
         call()
+
+
+def test_pandas_tables_state_a_craft():
+    solar = pd.Series({"engine_kw": 4.5, "bus_kw": 0.5, "power_1au_kw": 20})
+    craft = replace(CRAFT, solar=solar, launcher=pd.DataFrame({"c3": [0, 9], "kg": [1400, 900]}))
+    assert (craft.solar, craft.launcher) == ((20, 0.5, 4.5), ((0, 1400), (9, 900)))
 
 
 def test_an_absurd_thrust_gets_a_hint():

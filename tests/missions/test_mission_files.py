@@ -85,6 +85,8 @@ def test_a_mission_and_studies_of_it_and_of_its_leg_agree(outcome, written, tmp_
         ('["2032-06-01"]', '["2033-01-01", "2032-06-01"]', 13, "backward"),
         ('["2032-06-01"]', '"2029-06-01"', 13, "in order"),
         ('["2032-06-01"]', '"06/01/2032"', 13, "year-month-day"),
+        ('["2032-06-01"]', "[2031, 2033]", 13, "2031-01-01"),
+        ('"Mars"', '["Mars"]', 12, "name or a number"),
         ("[craft]", 'objective = "fuel"\n[craft]', 1, "mass"),
         ("[craft]", 'catalog = "none.csv"\n[craft]', 1, "no file"),
     ],

@@ -189,3 +189,76 @@ def test_a_campaign_keeps_each_mission_and_skips_it_next_time(to_mars, tmp_path,
     assert float(strong["final_mass_kg"]) > float(weak["final_mass_kg"])
     assert (tmp_path / "out" / weak["folder"] / "trajectory.oem").exists()
     assert "stop is missing" in bad["reason"]
+
+
+def test_the_best_launch_month_does_not_depend_on_the_window():
+    arrival, masses = Stop("Mars", date=years(2031, 2033)), []
+    for shift in (-30, 0, 30):
+        launch = Stop("Earth", date=(62502 + shift, 63232 + shift), c3_km2_s2=4.01)
+        masses.append(solve_mission(Mission(CRAFT, [launch, arrival]), effort=0.3).final_mass_kg)
+    assert np.ptp(masses) < 1e-3
+
+
+def test_a_rendezvous_has_a_price_for_its_first_excess_speed(to_mars):
+    (price,) = (each for each in to_mars.prices if "excess speed" in each.limit)
+    eased = solve_mission(with_values(to_mars.mission, {"stop_2_vinf_km_s": 0.002}), effort=0.3)
+    assert price.worth == pytest.approx(
+        (eased.final_mass_kg - to_mars.final_mass_kg) / 0.002, rel=0.02
+    )
+
+
+def test_a_study_of_the_least_time_goes_on_once_the_dry_mass_binds(tmp_path):
+    stops = [
+        Stop("Earth", date=("2030-12-01", "2031-03-01"), c3_km2_s2=4),
+        Stop("Mars", date=years(2031, 2033)),
+    ]
+    mission = Mission(replace(CRAFT, dry_mass_kg=1200), stops, objective="time")
+    study = indirect.sweep(mission, Axis("dry_mass_kg", stop=1260, points=3))
+    first, *_, last = study.points
+    assert last.values == (1260,)
+    assert last.cost > first.cost
+    assert "study.png" in indirect.save_study(study, tmp_path)["files"]
+
+
+def test_a_whole_flight_is_sampled_through_its_stay(catalog):
+    stops = [
+        Stop("Earth", date="2026-10-23", c3_km2_s2=16),
+        Stop(np.int64(99942), date="2028-08-21", stay_days=180, drop_kg=40),
+        Stop("Earth", date="2031-05-09", vinf_km_s=5),
+    ]
+    result = solve_mission(Mission(CRAFT, stops, catalog=catalog), effort=LITTLE)
+    found = result.sample([result.tof_days, 700, 0])
+    assert found.mass_kg == pytest.approx(
+        [result.final_mass_kg, result.stops[1].mass_kg - 40, 1500]
+    )
+    assert found.position_km[1] == pytest.approx(catalog[99942].state(61336 + 700)[:3])
+
+
+@pytest.mark.parametrize(
+    ("craft", "drop_kg", "words"),
+    [({}, 1400, "after the drop at Mars"), ({"solar": (2, 1.5, 0.5)}, 0, "no power")],
+)
+def test_a_failure_names_a_drop_or_a_lack_of_power(craft, drop_kg, words):
+    stops = [
+        Stop("Earth", date=years(2030, 2032), c3_km2_s2=4),
+        Stop("Mars", drop_kg=drop_kg),
+        Stop("Earth", date=years(2034, 2036)),
+    ]
+    assert words in solve_mission(Mission(replace(CRAFT, **craft), stops), effort=LITTLE).reason
+
+
+def test_a_campaign_tells_apart_two_pykep_bodies_of_one_name(tmp_path):
+    pykep = pytest.importorskip("indirect.astro.pykep_core").core() or pytest.skip("needs pykep")
+
+    def mission(a_au):
+        orbit = pykep._keplerian(
+            when=pykep.epoch(11262),
+            elem=[a_au * 1.496e11, 0.05, 0.02, 0, 0, 1],
+            mu_central_body=1.32712440018e20,
+        )
+        return Mission(
+            CRAFT, [Stop("Earth", date=62806, c3_km2_s2=4), Stop(pykep.planet(orbit), date=63500)]
+        )
+
+    counts = indirect.run_campaign([mission(1.2), mission(1.4)], tmp_path)
+    assert counts["ok"] == 2

@@ -21,7 +21,7 @@ EXAMPLE_SHIP = Path(__file__).with_name("example_ship.seq")
 OUTSIDE_WINDOW = InputError(
     "Venus, Earth and Mars are GTOC12's fixed ellipses for 2035 to 2050 "
     f"(MJD {START_MJD:.0f} to {END_MJD:.0f}), and outside those years can be a million km off",
-    "for other dates, give states from an ephemeris",
+    "for other dates, use indirect.body, or ask for the ephemeris de440",
 )
 """The warning for a planet at such an epoch."""
 _MISSPELLING = 0.7  # the likeness from which a name is taken for a planet's, mistyped; by trial

@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from costates.layout import MASS, SLOTS
+from costates.layout import MASS, SLOTS, SPACE
+from indirect.astro.constants import AU_KM
 from indirect.missions.chain import joints as measure
 from indirect.missions.chain.chain import Chain, Stage
 from indirect.missions.chain.handover import first_iterate_of, values_of
 from indirect.missions.chain.plan import Route
 from indirect.missions.fixed_epochs import leg_fault
 from indirect.missions.flight import Flight
+from indirect.missions.itinerary import Itinerary
 from indirect.missions.optimum import best_flight, flight_from, program_of
 from indirect.missions.posed_legs import PosedLegs
 from indirect.missions.solved_legs import LegFailedError
@@ -26,6 +28,7 @@ _FINER = (
     Stage(0.004, 0.001, 0.03, 150, is_exact=True),
 )
 _MOST_TRIED, _CLOSE, _NOTED = 6, 3e-4, 1e-3  # actions: within the first, the mesh cannot rank two
+_NEARLY_NOTHING = 0.03  # of the launch mass
 _FAR_OFF, _RESCUES = 2e-3, 80  # a miss, in scaled units
 
 
@@ -86,6 +89,11 @@ def _obstacle(chain: Chain) -> Flight | None:
     lacking = route.least_mass(epochs) - chain.final_mass
     if max(of_legs.max(), of_joints.max(), lacking) < _FAR_OFF:
         return None
+    for joint, stop in enumerate(route.flown):
+        drop = -chain.joints["low"][joint, measure.MASS_GAIN] if joint else 0.0
+        if drop > 0 and chain.legs[joint].states[0, MASS] < _NEARLY_NOTHING:
+            reason = f"too little mass is left after the drop at {itinerary.stops[stop].body.name}"
+            return leg_fault(failed, stop, Status.NOT_CONVERGED, reason)
     if lacking > max(of_legs.max(), _FAR_OFF) or of_joints[-1, MASS] > 0.1 * of_legs.max():
         spare = [leg.states[-1, MASS] - chain.final_mass - lacking for leg in chain.legs]
         leg = route.flown[next((n for n, each in enumerate(spare) if each < 0), -1)]
@@ -101,7 +109,16 @@ def _obstacle(chain: Chain) -> Flight | None:
     reason = f"the craft cannot reach its target {tried}" + f"; it presses on {pressed}" * bool(
         pressed
     )
+    for stop in (route.flown[leg], route.flown[leg] + 1):
+        if _has_no_power(itinerary, stop, epochs[stop]):
+            reason += f"; its engine has no power at {itinerary.stops[stop].body.name}"
     return leg_fault(failed, route.flown[leg], Status.NOT_CONVERGED, reason)
+
+
+def _has_no_power(itinerary: Itinerary, stop: int, mjd: float) -> bool:
+    distance_au = np.linalg.norm(itinerary.stops[stop].body.state(mjd)[:SPACE]) / AU_KM
+    solar = itinerary.solar
+    return bool(solar and solar.power_1au_kw / distance_au**2 <= solar.bus_kw)
 
 
 def _pressed(chain: Chain, joint: int, side: int) -> list[str]:

@@ -27,6 +27,7 @@ _ON_FIRST_STAGE = 0.12  # of the whole budget, in each heat
 _HASTES, _GRAFTS = (1.0, 0.2), 6
 _ROUNDS, _HOPPERS, _WORTH_A_HOP, _BETTER = 8, 2, 0.02, 2e-5  # the last two are actions
 _SHIFTS_IN_PERIODS, _LONGEST_SHIFT_DAYS, _MOON_DAYS = (0.1, 0.3, 1.0), 800.0, 27.3
+_MONTHS, _AMONG_MONTHS = (0.5, 1, 2, 3, 4, 5, 6), 2e-3  # the latter is an action
 _SAME_DAYS, _NEAR_DAYS, _SAME_ACTION, _COMPARED = 3.0, 30.0, 1e-4, 8
 
 
@@ -138,13 +139,22 @@ def _moved(route: Route, plan: Plan, days: np.ndarray) -> Plan | None:
 def _with_best_month(route: Route, best: list[Chain], budget: Budget) -> list[Chain]:
     """The Moon swings the Earth by 12 m/s, so a launch has a shallow optimum in every month."""
     stops = np.arange(len(route.itinerary.stops))
-    for _ in range(_ROUNDS if best else 0):
+    for _ in range(_ROUNDS):
         leader, rivals = best[0], []
-        for days in (-_MOON_DAYS, -_MOON_DAYS / 2, _MOON_DAYS / 2, _MOON_DAYS):
-            if plan := _moved(route, leader.plan, days * (stops == 0)):
+        for way in (-1, 1):
+            for months in _MONTHS:
+                if not (
+                    plan := _moved(route, leader.plan, way * months * _MOON_DAYS * (stops == 0))
+                ):
+                    break
                 rivals.append(rival := Chain(route, plan))
-                for stage in STAGES[1:]:
+                for stage in STAGES[2:]:
                     rival.relax(stage, budget)
+                if (
+                    months >= 1
+                    and rival.estimate > leader.estimate + _AMONG_MONTHS * leader.urgency
+                ):
+                    break
         best = sorted((x for x in best + rivals if x.action < math.inf), key=lambda x: x.estimate)
         if best[0].estimate > leader.estimate - _BETTER * leader.urgency:
             break

@@ -13,13 +13,14 @@ from indirect.astro.catalog import CATALOG_VARIABLE, Catalog
 from indirect.astro.catalog_file import read_catalog
 from indirect.astro.ephemeris import FlybyBody, as_body
 from indirect.astro.epochs import format_date
-from indirect.astro.solar_system import find_real_body
+from indirect.astro.solar_system import find_real_body, kernel_paths
 from indirect.errors import bad_field, check_name, within
-from indirect.legs.craft import Craft, checked_days
+from indirect.legs.craft import Craft, checked_days, heaviest_launch_kg
 
 LAUNCH, RENDEZVOUS, FLYBY = KINDS = ("launch", "rendezvous", "flyby")
 OBJECTIVES = ("mass", "time")
 _FASTEST_KM_S, _HIGHEST_KM = 100.0, 1e8  # beyond these, a number is in another unit
+_YEARS = range(1900, 2400)
 _Made = TypeVar("_Made")
 
 
@@ -84,6 +85,10 @@ def _window(date: Any) -> tuple[float | None, float | None]:
     dates = list(date) if is_several else [date]
     if len(dates) not in (1, 2):
         raise bad_field("date", f"has {len(dates)} values", "give one date, or a first and a last")
+    if year := next((x for x in dates if type(x) is int and x in _YEARS), None):
+        raise bad_field(
+            "date", f"is {year}", f'write a year as a whole date, such as "{year}-01-01"'
+        )
     with within("date"):
         first, last = (
             None if x is None else plausible_mjd(x, "date") for x in (dates[0], dates[-1])
@@ -119,8 +124,22 @@ class Mission:
             check_name(str(self.objective), OBJECTIVES, "objective")
         if not 0 <= (limit := as_number(self.min_sun_distance_au, "min_sun_distance_au")) < 100:
             raise bad_field("min_sun_distance_au", f"is {limit}", "give zero or more, in AU")
+        name = "" if self.name is None else str(self.name)
+        for key, value in (
+            ("min_sun_distance_au", float(limit)),
+            ("name", name),
+            ("kernels", kernel_paths(self.kernels)),
+        ):
+            object.__setattr__(self, key, value)
         with within("craft"):
             object.__setattr__(self, "craft", _made(Craft, self.craft, "craft"))
+        if self.objective == "time" and self.craft.launcher and not self.craft.dry_mass_kg:
+            with within("craft"):
+                raise bad_field(
+                    "dry_mass_kg",
+                    "is missing, so the quickest launch would be of nothing",
+                    "add it",
+                )
         if (
             isinstance(self.stops, str | Mapping)
             or not isinstance(self.stops, Sequence)
@@ -135,7 +154,7 @@ class Mission:
             with within("stop", index):
                 stop = _made(Stop, given, "stop")
                 with within("body"):
-                    is_named = isinstance(stop.body, str | int | float) or stop.body is None
+                    is_named = not (hasattr(stop.body, "state") or hasattr(stop.body, "eph"))
                     body = (
                         find_real_body(stop.body, catalog if has_catalog else None, self.kernels)
                         if is_named
@@ -185,7 +204,7 @@ class Mission:
             raise bad_field("c3_km2_s2", fault, "add a row, or leave it out")
         if (
             sum(each.drop_kg for each in (*before, stop))
-            >= (self.craft.mass_kg or 0) - self.craft.dry_mass_kg
+            >= heaviest_launch_kg(self.craft) - self.craft.dry_mass_kg
         ):
             raise bad_field(
                 "drop_kg", "leaves the craft no propellant", "drop less, or launch more"

@@ -11,7 +11,7 @@ from indirect.astro.constants import DAY_S, G0_M_S2, YEAR_DAYS
 from indirect.astro.ephemeris import Ephemeris, FlybyBody
 from indirect.astro.epochs import MAX_MJD, MIN_MJD, format_date
 from indirect.errors import bad_field, within
-from indirect.legs.craft import Launcher, Solar
+from indirect.legs.craft import Launcher, Solar, heaviest_launch_kg
 from indirect.missions import itinerary as posed
 from indirect.missions.chain.tracks import period_and_fastest_rate
 from indirect.missions.itinerary import Itinerary, Kind, Limit, Linear, Score
@@ -60,7 +60,7 @@ def _horizon(mission: Mission) -> tuple[float, float]:
     about = next(mjd for stop in stops for mjd in stop.date if mjd)
     periods = np.array([_period_days(stop.body, about) for stop in stops]) / SUN.time_days
     axes = (periods / math.tau) ** (2 / 3)
-    thrust = craft.thrust_n * craft.duty_cycle / (craft.mass_kg or 0.0) / SUN.acceleration_m_s2
+    thrust = craft.thrust_n * craft.duty_cycle / heaviest_launch_kg(craft) / SUN.acceleration_m_s2
     times = _PERIODS * math.tau * ((axes[1:] + axes[:-1]) / 2) ** 1.5
     times = np.maximum(
         times + _BURNS * np.abs(np.diff(axes**-0.5)) / thrust, _RETURN_PERIODS * periods.min()
@@ -90,7 +90,7 @@ def _period_days(body: Ephemeris, mjd: float) -> float:
 def itinerary_of(mission: Mission, basis: Basis) -> Itinerary:
     """The stops, limits and score. A shortest flight scores minus a multiple of its days."""
     craft, stops, limits = mission.craft, list[posed.Stop](), list[Limit]()
-    launch_kg, thrust_n = craft.mass_kg or 0.0, craft.thrust_n * craft.duty_cycle
+    launch_kg, thrust_n = heaviest_launch_kg(craft), craft.thrust_n * craft.duty_cycle
     opens, closes = basis.horizon_mjd
     for number, stop in enumerate(mission.stops):
         index, is_last = len(stops), number == len(mission.stops) - 1
@@ -105,6 +105,7 @@ def itinerary_of(mission: Mission, basis: Basis) -> Itinerary:
             )
         if own.kind is Kind.RENDEZVOUS and not is_last:
             stops.append(posed.Stop(Visit(1, None), stop.body, Kind.RENDEZVOUS, "departure"))
+            limits += _date_limits(replace(stop, date=None), stops[-1], index + 1, (None, None))
             limits.append(
                 Limit(
                     f"the stay at {stop.body.name}", Linear.days(index, index + 1) + -stop.stay_days

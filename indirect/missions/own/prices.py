@@ -1,5 +1,10 @@
 """What easing each active limit of a mission is worth, in the terms in which it was stated."""
 
+from collections.abc import Iterator
+
+import numpy as np
+
+from costates.layout import CARTESIAN, COSTATE, VELOCITY
 from indirect.errors import InputError
 from indirect.missions.flight import Flight, Price
 from indirect.missions.optimum import program_of
@@ -14,6 +19,7 @@ from indirect.missions.own.parameters import (
     with_values,
 )
 from indirect.missions.own.posing import Basis
+from indirect.missions.program import NonlinearProgram
 from indirect.missions.sensitivity import objective_change
 
 # Each limit's words, its unit, and the sense in which it eases.
@@ -36,11 +42,14 @@ _NEGLIGIBLE = 1e-9  # of the launch mass, for one unit
 def prices_of(flight: Flight, mission: Mission, basis: Basis) -> tuple[Price, ...]:
     """In kilograms gained or, for a shortest flight, in days saved."""
     assert flight.iterate is not None
-    solved, prices = flight.iterate.solved, []
+    solved = flight.iterate.solved
     program = program_of(solved.posed, solved.values)
+    if basis.kg_per_day and not solved.posed.variables.is_free[[0, len(flight.legs)]].any():
+        return ()  # the time is fixed, so only ties are broken
+    prices = list(_of_no_excess(flight, program, basis))
     for name, value in parameters_of(mission).items():
         index, key = split_name(name)
-        if key not in _LIMITS or not (value or key == "stay_days"):
+        if key not in _LIMITS or not (value or key in ("stay_days", "min_altitude_km")):
             continue
         if key == "dry_mass_kg" and min(flight.spares_kg()) > _NUDGE:
             continue  # a shortest flight gives spare propellant a token price, to break ties
@@ -61,6 +70,24 @@ def prices_of(flight: Flight, mission: Mission, basis: Basis) -> tuple[Price, ..
             limit += f" (stop {(index or 0) + 1})" * _is_repeated(mission, index)
             prices.append(Price(limit, worth / (basis.kg_per_day or 1.0), unit))
     return tuple(prices)
+
+
+def _of_no_excess(flight: Flight, program: NonlinearProgram, basis: Basis) -> Iterator[Price]:
+    """An end that is allowed no excess speed has a price for the first of it."""
+    assert flight.iterate is not None
+    solved, itinerary = flight.iterate.solved, flight.itinerary
+    by_mass = (
+        program.mass_prices(solved, flight.iterate.multipliers(program))[0] * program.score_unit
+    )
+    for end, stop in ((0, 0), (-1, len(flight.legs))):
+        if (shot := solved.shots[end]) and not itinerary.stops[stop].max_excess_km_s:
+            costate = np.linalg.norm(shot.end_points()[end, COSTATE:][VELOCITY:CARTESIAN])
+            worth = (
+                abs(by_mass * solved.slopes.weights[end]) * costate / itinerary.centre.speed_km_s
+            )
+            if worth > _NEGLIGIBLE * itinerary.max_launch_kg:
+                limit = _LIMITS["vinf_km_s"][0].format(itinerary.label(stop))
+                yield Price(limit, float(worth) / (basis.kg_per_day or 1.0), "km/s")
 
 
 def _is_repeated(mission: Mission, index: int | None) -> bool:

@@ -1,19 +1,23 @@
 """What solving a mission gives."""
 
 import math
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from costates.layout import VELOCITY
 from indirect.arrays import Floats
+from indirect.astro.arguments import as_day_counts
 from indirect.astro.epochs import format_date
 from indirect.astro.frames import LaunchVector
+from indirect.errors import InputError
 from indirect.legs.leg import Leg, with_bodies
 from indirect.legs.result import LegResult, described
+from indirect.legs.samples import Samples, waiting
 from indirect.legs.trajectory import Trajectory, placed
 from indirect.missions.flight import Flight, Price
 from indirect.missions.own.mission import FLYBY, Mission
@@ -186,6 +190,38 @@ class MissionResult(Plottable):
     def launch(self) -> LaunchVector | None:
         """The C3, right ascension and declination, if there is any excess speed."""
         return self.legs[0].launch if self.legs else None
+
+    def sample(self, days: ArrayLike) -> Samples:
+        """The whole flight at one or more times since launch, stays included."""
+        days = as_day_counts(days, "the time since launch").ravel()
+        if not (
+            self.tof_days
+            and days.size
+            and np.all((days >= 0) & (days <= self.tof_days + _AT_THE_EDGE_DAYS))
+        ):
+            raise InputError(
+                "a time is outside the flight",
+                "give days from 0 to tof_days, of a mission that is ok",
+            )
+        parts, rows = list[Samples](), []
+        starts = np.array([leg.depart_mjd for leg in self.legs]) - self._flight.epochs_mjd[0]
+        owners = np.searchsorted(starts, days, "right") - 1
+        for number, (leg, stop) in enumerate(zip(self.legs, self.mission.stops[1:], strict=True)):
+            assert leg.trajectory is not None
+            since, is_last = days - starts[number], leg is self.legs[-1]
+            is_flying = (since <= leg.trajectory.tof_days) | is_last
+            flying, staying = (
+                np.flatnonzero((owners == number) & x) for x in (is_flying, ~is_flying)
+            )
+            states = stop.body.state(self._flight.epochs_mjd[0] + days[staying])
+            parts.append(leg.trajectory.sample(np.minimum(since[flying], leg.trajectory.tof_days)))
+            parts.append(waiting(days[staying], states, (leg.final_mass_kg or 0.0) - stop.drop_kg))
+            rows += [*flying, *staying]
+        columns = (
+            np.concatenate([getattr(x, f.name) for x in parts])[np.argsort(rows)]
+            for f in fields(Samples)
+        )
+        return replace(Samples(*columns), days=days)
 
     @cached_property
     def prices(self) -> tuple[Price, ...]:

@@ -12,10 +12,11 @@ from indirect.astro.constants import AU_KM
 from indirect.astro.epochs import format_date
 from indirect.missions.own.mission import FLYBY, LAUNCH
 from indirect.output.figures import canvas
-from indirect.output.journey import Journey, Waypoint
+from indirect.output.journey import DEPARTURE, Journey, Waypoint
 
 _ARROWS, _ARROW_SHARE = 60, 0.06  # the strongest, of the path's extent
-_MARKERS = {LAUNCH: ("*", 14), FLYBY: ("D", 7)}
+_MARKERS = {LAUNCH: ("*", 14), FLYBY: ("D", 7), DEPARTURE: ("s", 6)}
+_WORDS = {FLYBY: " flyby", DEPARTURE: " departure"}
 _COLOURS = (canvas.BLUE, canvas.GREEN, canvas.PURPLE, canvas.SKY, canvas.ORANGE)
 _VIEWS = ((0, 1), (0, 2))
 _LABEL_PLACES = [(x, y) for y in (8, -8, 30, -30) for x in (8, -8)]  # points
@@ -55,7 +56,7 @@ def path_figure(journey: Journey) -> Figure:
                 linewidth=style[1],
                 label=style[2],
             )
-        for stop in journey.waypoints:
+        for stop in (*journey.waypoints, *journey.departures):
             marker, size = _MARKERS.get(stop.kind, ("o", 7))
             place = stop.state[[*view]] / AU_KM
             axes.plot(
@@ -110,9 +111,9 @@ def _name_stops(axes: Axes, journey: Journey, colours: dict[str, str]) -> None:
     for _ in range(2):  # the layout and the equal scales settle in turn
         figure.draw_without_rendering()
     taken = list[Bbox]()
-    for stop in journey.waypoints:
+    for stop in (*journey.waypoints, *journey.departures):
         when = format_date(stop.mjd)[:10] if journey.is_dated else f"day {stop.mjd:.0f}"
-        text = canvas.literal(f"{stop.name}{' flyby' * (stop.kind == FLYBY)}\n{when}")
+        text = canvas.literal(f"{stop.name}{_WORDS.get(stop.kind, '')}\n{when}")
         box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
         label = axes.annotate(
             text, tuple(stop.state[:2] / AU_KM), (0, 0), textcoords="offset points", bbox=box

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from indirect.arrays import Floats
 from indirect.astro.constants import AU_KM
 from indirect.astro.ephemeris import FlybyBody
-from indirect.legs.trajectory import Samples, Trajectory
+from indirect.legs.samples import Samples
+from indirect.legs.trajectory import Trajectory
 from indirect.missions.flight import Flight
 from indirect.missions.itinerary import Kind, Stop
 from indirect.output.figures import canvas

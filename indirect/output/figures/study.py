@@ -37,6 +37,8 @@ _QUANTITIES = {
 _EVENTS = {
     EventKind.END: ("family ends", "X", "black"),
     EventKind.FOLD: ("fold", "D", canvas.PURPLE),
+    EventKind.MINIMUM: ("local minimum, or no longer", "v", canvas.VERMILION),
+    EventKind.RIVAL: ("another family", "^", canvas.SKY),
     EventKind.BOUND: ("bound changes", "s", canvas.GREEN),
     EventKind.ARC: ("arc appears or vanishes", "o", canvas.ORANGE),
 }

@@ -1,0 +1,1 @@
+"""Legs from orbit to orbit, of any number of revolutions, in physical units."""

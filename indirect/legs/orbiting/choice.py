@@ -1,0 +1,137 @@
+"""Choose how to solve a leg between orbits: as a spiral, as a Kepler leg of few turns, or both."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from indirect.astro.central_body import CentralBody
+from indirect.errors import InputError, bad_field
+from indirect.legs.coordinates import orbit_of, state_of
+from indirect.legs.leg import Leg, centre_of, least_distance_km
+from indirect.legs.orbit import Orbit
+from indirect.legs.orbiting.continuing import continued
+from indirect.legs.orbiting.posing import is_closed
+from indirect.legs.orbiting.solve import solve_spiral
+from indirect.legs.result import LegResult, best_of
+from indirect.legs.to_orbit import least_fuel_to_orbit
+from indirect.progress import Progress, shown_in_notebook
+from indirect.status import Status
+
+_FEW_TURNS = 12  # by trial: up to here, the search over revolution counts is quick and thorough
+
+Kepler = Callable[..., LegResult]
+"""`solve_about`."""
+
+
+@shown_in_notebook("Solving the leg")
+def solve_between_orbits(
+    leg: Leg,
+    objective: str,
+    kepler: Kepler,
+    averaged: bool,
+    effort: float,
+    guess: LegResult | None,
+    *,
+    progress: Progress | None,
+) -> LegResult:
+    """The best result for a leg that is `as_flown`."""
+    centre = centre_of(leg)
+    objective = _meant(leg, objective)
+    first, last = (orbit_of(end, centre) for end in (leg.departure, leg.arrival))
+    if fault := _low_end(leg, first, last if not objective.startswith(("time", "fuel-")) else None):
+        return LegResult(leg.name, Status.INFEASIBLE, fault)
+    is_kepler = None not in (*first, *last[:-1]) and not (leg.j2 or leg.shadow or averaged)
+    has_excess = leg.vinf_depart_km_s or leg.vinf_arrive_km_s
+    needs_kepler = has_excess or objective == "mass" or not is_closed(leg)
+    is_wound_freely = leg.revolutions is not None and objective != "fuel"
+    if is_kepler and (centre.is_sun or needs_kepler or is_wound_freely):
+        return _as_kepler(leg, objective, kepler, effort, guess)
+
+    found = solve_spiral(
+        leg, objective, averaged=averaged, effort=effort, guess=guess, progress=progress
+    )
+    has_few_turns = _most_turns(leg, objective, found, first, last) <= _FEW_TURNS
+    is_rippled = is_kepler and objective != "time-to-orbit"
+    if averaged or not has_few_turns or (found.status is Status.OK and not is_rippled):
+        return found
+    if is_kepler:
+        other = _as_kepler(leg, objective, kepler, effort, None)
+        return best_of([other, found], objective)
+    like = (
+        Orbit(*(b if a is None else a for a, b in zip(x, y, strict=True)))
+        for x, y in ((first, last), (last, first))
+    )
+    plain = replace(leg, departure=next(like), arrival=next(like), j2=False, shadow=False)
+    start = _as_kepler(plain, objective, kepler, effort, None).trajectory
+    return (start and continued(start, leg, objective)) or found
+
+
+def _meant(leg: Leg, objective: str) -> str:
+    """An arrival with no place on its orbit can only be reached at any."""
+    if isinstance(leg.arrival, Orbit) and leg.arrival.true_anomaly_deg is None:
+        if objective == "mass":
+            raise InputError("the greatest mass needs a place to reach", "give true_anomaly_deg")
+        objective = objective.removesuffix("-to-orbit") + "-to-orbit"
+    if leg.tof_days == math.inf and objective != "time-to-orbit":
+        raise bad_field("tof_days", "is missing", 'add it, or use the objective "time-to-orbit"')
+    if leg.vinf_arrive_km_s and objective.endswith("-to-orbit"):
+        raise InputError("an orbit is reached with no excess velocity", "set vinf_arrive_km_s to 0")
+    return objective
+
+
+def _low_end(leg: Leg, *ends: Orbit | None) -> str:
+    centre, limit_km = centre_of(leg), least_distance_km(leg)
+    for end in (each for each in ends if each and each.a_km and each.e is not None):
+        nearness = 1 + (end.e or 0) * math.cos(
+            math.radians(180 if end.true_anomaly_deg is None else end.true_anomaly_deg)
+        )
+        if (distance_km := (end.a_km or 0) * (1 - (end.e or 0) ** 2) / nearness) < limit_km * (
+            1 - 1e-9
+        ):
+            return f"an end of the leg is {centre.inside_words(distance_km, limit_km)}"
+    return ""
+
+
+def _most_turns(leg: Leg, objective: str, found: LegResult, first: Orbit, last: Orbit) -> float:
+    """About how many it can have."""
+    if found.revolutions is not None or leg.revolutions is not None:
+        return found.revolutions or leg.revolutions or 0
+    centre = _sized(centre_of(leg), first, last)
+    days = leg.tof_days
+    if objective.startswith("time"):
+        days = 0.5 * centre.time_days * centre.acceleration_m_s2 * leg.mass_kg / leg.thrust_n
+    return days / centre.time_days / math.tau
+
+
+def _sized(centre: CentralBody, first: Orbit, last: Orbit) -> CentralBody:
+    """With a unit of length between the sizes of two orbits."""
+    sizes = [
+        abs(x.a_km) if (x.e or 0) < 1 else abs(x.a_km * (1 - (x.e or 0)))
+        for x in (first, last)
+        if x.a_km
+    ]
+    return (
+        centre if centre.is_sun else replace(centre, length_km=math.prod(sizes) ** (1 / len(sizes)))
+    )
+
+
+def _as_kepler(
+    leg: Leg, objective: str, kepler: Kepler, effort: float, guess: LegResult | None
+) -> LegResult:
+    ends = leg.departure, leg.arrival
+    centre = _sized(centre_of(leg), *(orbit_of(end, centre_of(leg)) for end in ends))
+    days = (
+        leg.tof_days
+        if leg.tof_days < math.inf
+        else math.tau * centre.time_days + leg.launch_coast_days
+    )
+    departure, arrival = (state_of(end, centre) for end in ends)
+    leg = replace(leg, departure=departure, arrival=arrival, tof_days=days)
+    if objective != "fuel-to-orbit":
+        return kepler(centre, leg, objective, guess=guess)
+    return least_fuel_to_orbit(
+        leg,
+        centre,
+        lambda x, near: kepler(centre, x, "fuel", guess=near, effort=min(effort, 1.0)),
+        effort,
+    )

@@ -1,0 +1,9 @@
+"""Where `costates.spiral` keeps its states and parameters."""
+
+from costates.layout import COSTATE, FIRST_PARAMETER
+
+P, F, G, H, K, LONGITUDE, CLOCK, STATES = range(8)
+LONGITUDE_COSTATE, CLOCK_COSTATE = COSTATE + LONGITUDE, COSTATE + CLOCK
+THRUST, EXHAUST_SPEED, OBLATENESS, RADIUS, DARKNESS, FIRST_SUN_TERM = range(
+    FIRST_PARAMETER, FIRST_PARAMETER + 6
+)

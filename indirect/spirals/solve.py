@@ -1,0 +1,132 @@
+"""Solve a spiral with no guess."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from indirect.spirals import averaged, exact
+from indirect.spirals.equations import Equations
+from indirect.spirals.grazing import held_in_place, yielding_of
+from indirect.spirals.problem import Spiral
+from indirect.spirals.roots import Root, dragged
+from indirect.spirals.slots import CLOCK, LONGITUDE
+from indirect.spirals.sunlight import Sunlight
+
+_SEASONS, _SAME_COST = 4, 1e-5
+_RIVALS, _SUN_MARGIN = 0.03, 3.0  # a share of the cost; how much longer a shadow can make a flight
+
+
+class Averages(NamedTuple):
+    """The averaged solutions, the best first; and the least clock, if one was found."""
+
+    roots: list[Root]
+    least_clock: float | None
+
+
+def solve_averaged(
+    spiral: Spiral,
+    sunlight: Callable[[float], Sunlight],
+    is_wound: bool,
+    effort: float,
+    near: Root | None = None,
+) -> Averages:
+    """`sunlight` gives the Sun up to a clock. If `is_wound`, the arrival's turns are to be kept.
+
+    The solution of a problem that is `near` is continued, and only if that fails is another sought.
+    """
+    if near and (root := _continued(near, spiral, sunlight, is_wound)):
+        return Averages(_finished([root]), None)
+    quickest = averaged.least_times(spiral, effort)
+    quickest = [x for x in quickest if x.cost <= quickest[0].cost * (1 + 3 * _RIVALS * effort)]
+    if quickest and spiral.has_shadow:
+        last_clock = max(_SUN_MARGIN * quickest[-1].cost, 1.1 * (spiral.arrival.clock or 0.0))
+        spiral = replace(spiral, sunlight=sunlight(last_clock))
+        starts = [*averaged.turned_about(quickest[0], math.ceil(_SEASONS * effort)), *quickest[1:]]
+        quickest = _in_order([averaged.darkened(root, spiral) for root in starts])
+    least, clock = quickest[0].cost if quickest else None, spiral.arrival.clock
+    if spiral.is_timed or clock is None:
+        return Averages(_finished(quickest), least)
+    arrival = spiral.arrival if is_wound else averaged.unphased(spiral.arrival, clock)
+    return Averages(_finished(_in_order([averaged.thrifty(x, arrival) for x in quickest if x.cost < clock])), least)
+
+
+def as_averaged(spiral: Spiral, is_wound: bool, steps: int) -> Spiral:
+    """The averaged problem that stands for an exact one."""
+    clock = None if spiral.is_timed else spiral.arrival.clock
+    arrival = spiral.arrival if is_wound else averaged.unphased(spiral.arrival, clock)
+    return replace(
+        spiral, departure=averaged.phased(spiral.departure), arrival=arrival, steps=steps
+    )
+
+
+def _continued(
+    near: Root, spiral: Spiral, sunlight: Callable[[float], Sunlight], is_wound: bool
+) -> Root | None:
+    old = near.equations.spiral
+    new = as_averaged(spiral, is_wound, old.steps)
+    if (old.departure.free, old.arrival.free, old.is_timed) != (
+        new.departure.free,
+        new.arrival.free,
+        new.is_timed,
+    ):
+        return None
+    if new.has_shadow:
+        new = replace(
+            new, sunlight=sunlight(_SUN_MARGIN * max(near.last[CLOCK], new.arrival.clock or 0.0))
+        )
+    root = dragged(Equations(new), near.unknowns)
+    return root and averaged.refined(root)
+
+
+def _in_order(roots: list[Root | None]) -> list[Root]:
+    found = sorted(filter(None, roots), key=lambda root: root.cost)
+    return found[:1] + [b for a, b in pairwise(found) if b.cost > a.cost * (1 + _SAME_COST)]
+
+
+def _finished(roots: list[Root]) -> list[Root]:
+    return [*map(averaged.deepened, roots[:1]), *roots[1:]]
+
+
+def revolutions_of(root: Root) -> float:
+    """The turns of its longitude."""
+    first = root.equations.first_point(root.unknowns)
+    return float(root.last[LONGITUDE] - first[LONGITUDE]) / math.tau
+
+
+def solve_exactly(
+    spiral: Spiral, means: list[Root], is_wound: bool, effort: float, tick: exact.Tick
+) -> Root | None:
+    """The best exact solution that some averaged ones lead to."""
+    best = None
+    for mean in means:
+        if best and mean.cost > means[0].cost * (
+            1 + _RIVALS / max(revolutions_of(mean), 1.0) ** 0.5
+        ):
+            break
+        posed = replace(spiral, sunlight=mean.equations.spiral.sunlight)
+        found = _from_mean(posed, mean, is_wound, effort, tick)
+        best = found if found and not (best and best.cost <= found.cost) else best
+    return best
+
+
+def _from_mean(
+    spiral: Spiral, mean: Root, is_wound: bool, effort: float, tick: exact.Tick
+) -> Root | None:
+    arrival = spiral.arrival
+    must_phase = arrival.elements.anomaly is not None and not is_wound
+    free = averaged.unphased(arrival, None if spiral.is_timed else arrival.clock)
+    root = exact.first_root(
+        replace(spiral, arrival=free) if must_phase else spiral,
+        mean.equations.first_point(mean.unknowns),
+        mean.last,
+    )
+    tick()
+    yielding = yielding_of(root) if root else None
+    if not (root := root and held_in_place(root, yielding)):
+        return None
+    roots = exact.explored(root, effort, tick)
+    if must_phase:
+        roots = exact.in_phase(roots[0], spiral, tick)
+    return exact.best_root(roots, yielding, effort, tick)
