@@ -5,8 +5,9 @@ from it with a smoothed throttle, and the shadow is darkened gradually.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,13 +18,16 @@ from indirect.spirals.equations import LENGTH, Equations, Tether
 from indirect.spirals.problem import Spiral
 from indirect.spirals.roots import ACCURACY, Root, dragged, followed, newton
 from indirect.spirals.slots import CLOCK, LONGITUDE, F, G, H, K, P
+from indirect.spirals.tethers import on_departure, slid
 
 # All by trial.
 _STEPS, _STEPS_PER_RAD, _STEPS_PER_SUN_RAD, _MOST_STEPS = 24, 3, 14, 3000
-_STIFFNESS, _SLACKENING, _FADINGS = 1.0, (0.3, 0.1, 0.03, 0.03, 0.01, 0.003), (0.15,)
+_STRIDES, _FADINGS = 24, (0.15,)
+_STEPS_WITH_COASTS, _SHARPEST_TRIED = 48, 3
 _STARTS, _MORE_IF_FAILING, _SCATTER = 3, 6, 0.5
-_FIRST_SMOOTHING, _SMOOTHINGS = 0.3, (0.1, 0.02, 0.003)
+_FIRST_SMOOTHING, _SMOOTHINGS = 0.3, (0.1, 0.02, 0.003, 5e-4, 1e-4, 2e-5)
 _ANY_ECCENTRICITY, _ANY_TILT, _SAME_COST = 0.05, 0.02, 1e-4
+_ROUND, _OUT_OF_ROUND, _APSE_STIFFNESS = 0.01, 0.1, 0.1
 _CLOCKS_TRIED = 2.0 ** np.arange(-9, 2, 0.5)
 
 
@@ -58,7 +62,11 @@ def _least_time(
     first = replace(spiral, oblateness=1e-9 * spiral.oblateness) if by_bulge else spiral
     if (guess := _aimed(first, random, 0.0 if is_plain else _SCATTER)) is None:
         return None
-    root = dragged(Equations(_stepped(first, guess)), guess, 0.25)
+    equations = Equations(_stepped(first, guess))
+    root = dragged(
+        replace(equations, tethers=on_departure(equations, guess, guess[LENGTH])), guess, 0.25
+    )
+    root = root and _released(root)
     if root and by_bulge and spiral.oblateness:
         whole = _stepped(spiral, root.unknowns)
         root = followed(
@@ -119,10 +127,16 @@ def _stepped(spiral: Spiral, unknowns: Floats) -> Spiral:
     """With enough steps to follow the precession and the seasons of a flight."""
     first = Equations(spiral).first_point(unknowns)
     last = spiral.arrival.states(unknowns[Equations(spiral).at_arrival])
-    rates = [3 * spiral.oblateness * x[P] ** -3.5 * (1 - x[F] ** 2 - x[G] ** 2) ** 1.5 for x in (first, last)]
+    rates = [
+        3 * spiral.oblateness * x[P] ** -3.5 * (1 - x[F] ** 2 - x[G] ** 2) ** 1.5
+        for x in (first, last)
+    ]
     turned = math.sqrt(max(rates) * float(np.mean(rates))) * unknowns[LENGTH] / spiral.thrust
-    seasons = (spiral.darkness > 0) * (_STEPS + _STEPS_PER_SUN_RAD * (_sun_turn(spiral, unknowns[LENGTH]) + turned / 3))
-    return replace(spiral, steps=int(min(_STEPS + _STEPS_PER_RAD * turned + seasons, _MOST_STEPS)))
+    seasons = (spiral.darkness > 0) * (
+        _STEPS + _STEPS_PER_SUN_RAD * (_sun_turn(spiral, unknowns[LENGTH]) + turned / 3)
+    )
+    least = _STEPS if spiral.is_timed else _STEPS_WITH_COASTS
+    return replace(spiral, steps=int(min(least + _STEPS_PER_RAD * turned + seasons, _MOST_STEPS)))
 
 
 def _sun_turn(spiral: Spiral, clock: float) -> float:
@@ -132,7 +146,7 @@ def _sun_turn(spiral: Spiral, clock: float) -> float:
 def refined(root: Root) -> Root | None:
     """With more steps than its flight calls for, which weeds out any that had too few."""
     spiral = _stepped(root.equations.spiral, root.unknowns)
-    finer = Equations(replace(spiral, steps=spiral.steps * 3 // 2))
+    finer = replace(root.equations, spiral=replace(spiral, steps=spiral.steps * 3 // 2))
     found = newton(finer, root.unknowns, inverse=root.inverse)
     return found if found and ends_allow(found) else None
 
@@ -150,7 +164,10 @@ def ends_allow(root: Root) -> bool:
 def darkened(root: Root, spiral: Spiral) -> Root | None:
     """The same problem with the shadow of `spiral`."""
     dark = replace(root.equations.spiral, darkness=1.0, sunlight=spiral.sunlight)
-    dark, tethers = _stepped(dark, root.unknowns), _on_departure(root)
+    dark, tethers = (
+        _stepped(dark, root.unknowns),
+        on_departure(root.equations, root.unknowns, root.cost),
+    )
     found = followed(lambda x: Equations(replace(dark, darkness=x), tethers), root.unknowns, 0.5)
     return found and _released(found)
 
@@ -159,10 +176,19 @@ def turned_about(root: Root, count: int) -> list[Root]:
     """Copies of a solution turned about the pole, if its ends allow that. Only a shadow minds."""
     equations, turned = root.equations, [root]
     spiral, first = equations.spiral, equations.first_point(root.unknowns)
-    for angle in np.arange(1, count * bool(_on_departure(root))) * math.tau / count:
+    for angle in np.arange(1, count * bool(equations.departure_angles)) * math.tau / count:
         start, end = (_turned(point, angle) for point in (first, root.last))
-        guess = np.concatenate([start[COSTATE:], [root.unknowns[LENGTH]], spiral.departure.nearest(start), spiral.arrival.nearest(end)])
-        if found := newton(equations, guess, jacobians=1):
+        guess = np.concatenate(
+            [
+                start[COSTATE:],
+                [root.unknowns[LENGTH]],
+                spiral.departure.nearest(start),
+                spiral.arrival.nearest(end),
+            ]
+        )
+        if found := newton(
+            replace(equations, tethers=on_departure(equations, guess, guess[LENGTH])), guess
+        ):
             turned.append(found)
     return turned
 
@@ -175,35 +201,31 @@ def _turned(point: Floats, angle: float) -> Floats:
     return point
 
 
-def _on_departure(root: Root) -> tuple[Tether, ...]:
-    """Hold its free angles, on which the cost may hardly depend."""
-    first, names = root.equations.at_departure.start, root.equations.spiral.departure.free
-    places = (first + n for n, name in enumerate(names) if name in ("node", "apse"))
-    return tuple(Tether(n, root.unknowns[n], _STIFFNESS * root.cost) for n in places)
-
-
 def _released(root: Root) -> Root | None:
-    """Let those angles slide downhill, and then go."""
-    free = replace(root.equations, tethers=())
-    for share in _SLACKENING if root.equations.tethers else ():
-        slack = tuple(x._replace(stiffness=share * x.stiffness) for x in _on_departure(root))
-        lower = dragged(replace(free, tethers=slack), root.unknowns, strides=3)
-        root = lower if lower and lower.cost < root.cost else root
-    found = dragged(free, root.unknowns, strides=6)
-    return found if found and found.cost <= root.cost * (1 + _SAME_COST) and ends_allow(found) else None
+    """Let those angles slide downhill, on tethers that are as slack as will do, and then go."""
+    root = slid(root, _SAME_COST)
+    spiral, found = root.equations.spiral, None
+    for steps in (spiral.steps, 2 * spiral.steps):  # too few make ripples of their own
+        found = found or dragged(Equations(replace(spiral, steps=steps)), root.unknowns, strides=6)
+    return (
+        found
+        if found and found.cost <= root.cost * (1 + 10 * _SAME_COST) and ends_allow(found)
+        else None
+    )
 
 
 def deepened(root: Root) -> Root:
     """With its shallow eclipses counted more truly, if that can be solved."""
     spiral = root.equations.spiral
     for fading in _FADINGS if spiral.darkness else ():
-        finer = Equations(replace(spiral, fading=fading, steps=round(spiral.steps * (spiral.fading / fading) ** 0.7)))
+        steps = round(spiral.steps * (spiral.fading / fading) ** 0.7)
+        finer = replace(root.equations, spiral=replace(spiral, fading=fading, steps=steps))
         root = newton(finer, root.unknowns, jacobians=4) or root
     return newton(root.equations, root.unknowns, ACCURACY, 2, root.inverse) or root
 
 
-def thrifty(quickest: Root, arrival: End) -> Root | None:
-    """The least propellant to an arrival whose clock is given, and is later than the least."""
+def thrifty(quickest: Root, arrival: End) -> list[Root]:
+    """The least propellant to an arrival at a later clock; and the smoothed start of that."""
     assert arrival.clock is not None
     old, free = quickest.equations, unphased(arrival, arrival.clock)
     first, stretch = old.first_point(quickest.unknowns), arrival.clock / quickest.cost
@@ -236,21 +258,69 @@ def thrifty(quickest: Root, arrival: End) -> Root | None:
         wound = Equations(replace(root.equations.spiral, arrival=arrival))
         shared = root.unknowns[: wound.at_departure.stop]
         root = dragged(wound, np.append(shared, arrival.nearest(root.last)), 0.25)
-    return sharpened(root)
-
-
-def sharpened(root: Root | None) -> Root | None:
-    """A smoothed solution with its smoothing taken away."""
     if root is None:
+        return []
+    found = [x for x in [_by_ellipse(root)] if x] if _is_round(root) else []
+    # Oblateness chooses places for the burns too, which an average cannot see.
+    return (
+        [*found, root] if found and not old.spiral.oblateness else [*found, sharpened(root), root]
+    )
+
+
+def _is_round(root: Root) -> bool:
+    """Whether it goes between circles in one plane, where no place is better for a burn."""
+    departure, others = root.equations.spiral.departure, root.unknowns[F : K + 1]
+    is_given = departure.elements.eccentricity is not None and "apse" not in departure.free
+    return is_given and bool(np.linalg.norm(others) < _ROUND * abs(root.unknowns[P]))
+
+
+def _by_ellipse(smoothed: Root) -> Root | None:
+    """Leave from a slight ellipse, whose apses choose that place, and then round it again."""
+    spiral, first = smoothed.equations.spiral, smoothed.equations.first_point(smoothed.unknowns)
+    departure, more = spiral.departure, _OUT_OF_ROUND * min(abs(1 - first[P] / smoothed.last[P]), 1)
+
+    def path(equations: Equations, share: float) -> Equations:
+        eccentricity = (departure.elements.eccentricity or 0.0) + share * more
+        end = replace(departure, elements=departure.elements._replace(eccentricity=eccentricity))
+        return replace(equations, spiral=replace(equations.spiral, departure=end))
+
+    if not (root := followed(partial(path, smoothed.equations), smoothed.unknowns)):
         return None
-    spiral = root.equations.spiral
-    for last in _SMOOTHINGS:
-        path = less_smoothed(root.equations, last)
-        if not (root := followed(path, root.unknowns, 0.5)):
-            return None
-        if exact := dragged(Equations(replace(spiral, smoothing=0.0)), root.unknowns, strides=8):
-            return refined(exact) or exact
+    for root in reversed(list(_sharpenings(root))[-_SHARPEST_TRIED:]):
+        held = replace(root.equations, tethers=(apse_tether(root.unknowns),))
+        found = followed(
+            lambda x, held=held: path(held, 1 - x), root.unknowns, strides=_STRIDES // 2
+        )
+        if found:
+            return sharpened(found)
     return None
+
+
+def apse_tether(unknowns: Floats) -> Tether:
+    """One on the direction of the eccentricity's costates."""
+    across = F if abs(unknowns[F]) < abs(unknowns[G]) else G
+    stiffness = -_APSE_STIFFNESS / np.hypot(unknowns[F], unknowns[G])
+    return Tether(across, unknowns[across], stiffness, is_walked=False)
+
+
+def sharpened(root: Root) -> Root:
+    """A smoothed solution with its smoothing taken away, as far as that can be done."""
+    *_, root = _sharpenings(root)
+    return refined(root) or root
+
+
+def _sharpenings(root: Root) -> Iterator[Root]:
+    sharp = replace(root.equations, spiral=replace(root.equations.spiral, smoothing=0.0))
+    yield root
+    for last in (each for each in _SMOOTHINGS if each < root.equations.spiral.smoothing * 0.9):
+        if not (
+            less := followed(less_smoothed(root.equations, last), root.unknowns, 0.5, _STRIDES)
+        ):
+            return
+        yield (root := less)
+        if exact := newton(sharp, root.unknowns, jacobians=6):
+            yield exact
+            return
 
 
 def less_smoothed(equations: Equations, last: float) -> Callable[[float], Equations]:

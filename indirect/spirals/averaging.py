@@ -24,7 +24,7 @@ from indirect.shooting.flow_state import Flow
 from indirect.shooting.linear import copy
 from indirect.shooting.switches import switching
 from indirect.spirals.exact_flight import thrust_gain
-from indirect.spirals.slots import CLOCK, DARKNESS, LONGITUDE, LONGITUDE_COSTATE, RADIUS, F, G
+from indirect.spirals.slots import CLOCK, DARKNESS, LONGITUDE, LONGITUDE_COSTATE, F, G
 from indirect.spirals.sunlight import Sunlight, aim_at_sun
 
 _PANELS, _DARK_PANELS, _EDGE_STEP = 12, 2, 0.4  # in a turn, and in an eclipse
@@ -177,7 +177,14 @@ def _take_eclipse_away(flow: Flow, fading: float) -> float:
     lost = _add_arc(flow, entry, exit_, _DARK_PANELS, -darkness * fade, True)
     width = (exit_ - entry) / _DARK_PANELS
     for panel in range(_DARK_PANELS):
-        _add_gauss(flow, flow.coast, entry + panel * width, entry + (panel + 1) * width, darkness * fade, False)
+        _add_gauss(
+            flow,
+            flow.coast,
+            entry + panel * width,
+            entry + (panel + 1) * width,
+            darkness * fade,
+            False,
+        )
     for edge, outward in ((entry, -1.0), (exit_, 1.0)):
         flow.trial[LONGITUDE] = edge
         pull = outward * darkness * fade * thrust_gain(flow, flow.trial)

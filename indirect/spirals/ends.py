@@ -105,18 +105,13 @@ class End:
         ahead, behind = self.tangents(unknowns + np.array([nudges, -nudges])) @ costates
         return np.asarray((ahead - behind) / (2 * _NUDGE))
 
-    def nearest(self, state: Floats) -> Floats:
-        """The unknowns that agree with some state."""
-        axis, eccentricity, inclination, node, periapsis, _ = elements_of(state).tolist()
-        values = {"axis": axis, "eccentricity": eccentricity, "inclination": inclination}
-        values |= {
-            "node": node,
-            "apse": node + periapsis,
-            "longitude": state[LONGITUDE],
-            "clock": state[CLOCK],
-        }
-        values |= dict(zip("fghk", state[F : K + 1], strict=True))
-        return np.array([values[name] for name in self.free])
+    def nearest(self, states: Floats) -> Floats:
+        """The unknowns that agree with some states, along the last axis."""
+        values = dict(zip(Elements._fields, np.moveaxis(elements_of(states), -1, 0), strict=True))
+        values["apse"] = values["node"] + values["periapsis"]
+        slots = {"f": F, "g": G, "h": H, "k": K, "longitude": LONGITUDE, "clock": CLOCK}
+        values |= {name: states[..., slot] for name, slot in slots.items()}
+        return np.moveaxis(np.array([values[name] for name in self.free]), 0, -1)
 
     def allows(self, unknowns: Floats) -> bool:
         """Whether no size is negative, which would turn a stated angle about."""

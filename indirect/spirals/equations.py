@@ -13,11 +13,13 @@ import numpy as np
 
 from costates.layout import COSTATE, MASS, MASS_COSTATE, POINT, SLOTS
 from indirect.arrays import Floats
-from indirect.spirals.problem import Spiral
+from indirect.spirals.problem import Flown, Spiral
 from indirect.spirals.slots import CLOCK, LONGITUDE, STATES
 
 LENGTH = SLOTS  # its place among the unknowns, and that of the Hamiltonian among the equations
 CLEARANCE = 1e-6  # in the shadow's function: a few metres
+_FLAT = 1e-5  # a curvature of the cost that the differences of an average cannot resolve
+_TAIL_GROWTH = 10.0
 _DEGENERATE = 1e-11  # a singular value, against the largest
 _STATE_COSTATES = slice(COSTATE, COSTATE + STATES)
 
@@ -28,6 +30,17 @@ class Tether(NamedTuple):
     unknown: int
     anchor: float
     stiffness: float
+    is_walked: bool = True
+
+
+class Tail(NamedTuple):
+    """A make-believe last stretch along `direction`, which frees a flight from its end's ripples.
+
+    It grows so fast with the sweep beyond `anchor` that the sweep itself hardly moves.
+    """
+
+    anchor: float
+    direction: Floats  # of the states, for a unit of the clock
 
 
 class Hold(NamedTuple):
@@ -52,6 +65,7 @@ class Equations:
 
     spiral: Spiral
     tethers: tuple[Tether, ...] = ()
+    tail: Tail | None = None
     holds: tuple[Hold, ...] = ()
     offset: Floats | float = field(default=0.0, repr=False)
 
@@ -59,6 +73,12 @@ class Equations:
     def at_departure(self) -> slice:
         """The unknowns that the departure leaves free, and its equations."""
         return slice(LENGTH + 1, LENGTH + 1 + len(self.spiral.departure.free))
+
+    @property
+    def departure_angles(self) -> list[int]:
+        """Its free node and apse, on which the cost may hardly depend."""
+        names = enumerate(self.spiral.departure.free, self.at_departure.start)
+        return [place for place, name in names if name in ("node", "apse")]
 
     @property
     def at_arrival(self) -> slice:
@@ -120,9 +140,7 @@ class Equations:
             [last[MASS_COSTATE], hamiltonian],
         )
         transversality = leaving @ unknowns[:STATES], reaching @ normal
-        defects = np.concatenate(
-            [misses, of_costates, *transversality, of_grazes]
-        )
+        defects = np.concatenate([misses, of_costates, *transversality, of_grazes])
         jacobian = None
         if changes is not None and flown.slopes is not None:
             jacobian = self._by_flight(flown.slopes, reaching, by_push, by_light)
@@ -138,13 +156,49 @@ class Equations:
                 unknowns[self.at_departure], unknowns[:STATES]
             )
             jacobian[self.at_arrival, self.at_arrival] += spiral.arrival.bends(free, normal)
-        for index, anchor, stiffness in self.tethers:  # each row is the cost's slope by its unknown
+        if self.tail:
+            self._add_tail(self.tail, unknowns, flown, defects, jacobian)
+        if jacobian is not None and spiral.steps:
+            jacobian[self.departure_angles, self.departure_angles] += _FLAT * last[CLOCK]
+        for (
+            index,
+            anchor,
+            stiffness,
+            _,
+        ) in self.tethers:  # each row is the cost's slope by its unknown
             defects[index] += stiffness * (unknowns[index] - anchor)
             if jacobian is not None:
                 jacobian[index, index] += stiffness
         return (
             Residual(defects - self.offset, jacobian, last) if np.isfinite(defects).all() else None
         )
+
+    def tail_clock(self, unknowns: Floats) -> float:
+        """How long the tail lasts."""
+        return float(_TAIL_GROWTH * (unknowns[LENGTH] - self.tail.anchor)) if self.tail else 0.0
+
+    def _add_tail(
+        self, tail: Tail, unknowns: Floats, flown: Flown, defects: Floats, jacobian: Floats | None
+    ) -> None:
+        """Its time has the same price as the flight's, and the final longitude has none."""
+        row, thrust = (
+            self.at_arrival.start + self.spiral.arrival.free.index("longitude"),
+            self.spiral.thrust,
+        )
+        defects[:STATES] += self.tail_clock(unknowns) * tail.direction
+        defects[row] = thrust * (flown.point[_STATE_COSTATES] @ tail.direction + 1)
+        if jacobian is not None and flown.slopes is not None:
+            jacobian[:STATES, LENGTH] += _TAIL_GROWTH * tail.direction
+            jacobian[row] = 0.0
+            jacobian[row, self._flown_columns] = (
+                thrust * flown.slopes[:, _STATE_COSTATES] @ tail.direction
+            )
+
+    @property
+    def _flown_columns(self) -> list[int]:
+        """The unknowns that a flight has slopes by."""
+        grazes = range(self.at_grazes.start, self.at_grazes.stop)
+        return [*range(SLOTS), *range(LENGTH + 1, self.at_departure.stop), *grazes, LENGTH]
 
     def _of_grazes(self, pushes: Floats, lights: Floats) -> tuple[Floats, Floats, Floats]:
         """Their equations, and the derivatives of each by its push and by its light."""
@@ -167,11 +221,13 @@ class Equations:
         """The final costates without the cost's own gradient, which are normal to the arrival."""
         return last[_STATE_COSTATES] - self.spiral.is_timed * (np.arange(STATES) == CLOCK)
 
-    def _by_flight(self, slopes: Floats, reaching: Floats, by_push: Floats, by_light: Floats) -> Floats:
+    def _by_flight(
+        self, slopes: Floats, reaching: Floats, by_push: Floats, by_light: Floats
+    ) -> Floats:
         """The part of the Jacobian that comes through the flight."""
         size, grazes = self.at_grazes.stop, np.arange(self.at_grazes.start, self.at_grazes.stop)
         jacobian = np.zeros((size, size))
-        columns = [*range(SLOTS), *range(LENGTH + 1, self.at_departure.stop), *grazes, LENGTH]
+        columns = self._flown_columns
         jacobian[:SLOTS, columns] = slopes[:, [*range(STATES), MASS_COSTATE]].T
         jacobian[self.at_arrival, columns] = reaching @ slopes[:, _STATE_COSTATES].T
         jacobian[self.at_grazes, columns] = (slopes[:, POINT:] * by_light).T

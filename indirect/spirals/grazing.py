@@ -13,18 +13,29 @@ import numpy as np
 from indirect.arrays import Floats
 from indirect.spirals.equations import Equations, Hold
 from indirect.spirals.passes import Passes, passes_of
+from indirect.spirals.problem import Spiral
 from indirect.spirals.roots import ROUGH, Root, dragged, followed, newton
 from indirect.spirals.seasons import Yielding, best_shifts, edges_among, nearest, pulls_of
+from indirect.spirals.slots import CLOCK
+from indirect.spirals.tethers import tethered
 
 # Depths are in the shadow's function, for which a central eclipse is 1. All by trial.
-BANDS = (0.2, 0.5)
-"""How near the shadow's edge a pass is ignored at first."""
+_SHALLOW, _FAIRLY_SHALLOW, _BAND_PER_CLOCK = 0.2, 0.5, 0.3
 _MOST_SHIFT, _FIRMNESS, _ROUNDS, _JACOBIANS = 0.15, 30.0, 8, 5
-_IN_PLACE, _LEAST_GIVE = 1e-6, 1e-9  # a sweep, and a depth for a push as large as the thrust
+_HARMLESS = 0.01  # a pull that moves its own pass so little needs no hold
+_IN_PLACE, _USUAL_GIVE = 1e-6, 0.01  # a sweep, and a depth for a push as large as the thrust
+
+
+def bands_for(spiral: Spiral, clock: float) -> list[float]:
+    """How near the shadow's edge to ignore a pass, in turn. A small transfer hardly moves one."""
+    first = min(_BAND_PER_CLOCK * clock, _SHALLOW)
+    return [first, first * _FAIRLY_SHALLOW / _SHALLOW] if spiral.has_shadow else [0.0]
 
 
 def ignoring_shallow(equations: Equations, guess: Floats, band: float) -> Equations:
     """The same equations, without the shadow wherever a guess passes near its edge."""
+    if not band:
+        return equations
     passes = passes_of(equations, guess)
     sunlit = tuple(passes.sweeps[np.abs(passes.lights) < band].tolist())
     return replace(equations, spiral=replace(equations.spiral, sunlit=sunlit))
@@ -35,7 +46,7 @@ def yielding_of(root: Root) -> Yielding | None:
     if not root.equations.spiral.sunlit:
         return None
     passes, thrust = passes_of(root.equations, root.unknowns), root.equations.spiral.thrust
-    edges = passes.where(passes.among(tuple(edges_among(passes, BANDS[-1]))))
+    edges = passes.where(passes.among(tuple(edges_among(passes, _FAIRLY_SHALLOW))))
     holds = tuple(Hold(0.0, light, thrust) for light in edges.lights)
     equations = _with(root.equations, root.equations.spiral.sunlit, edges.sweeps, holds)
     found = equations.at(np.append(root.unknowns, 0 * edges.sweeps), ROUGH**2, with_jacobian=True)
@@ -44,7 +55,10 @@ def yielding_of(root: Root) -> Yielding | None:
     own = equations.at_grazes
     softness = np.linalg.inv(equations.inverted(found.jacobian)[own, own] / 2)
     matrix = (softness - np.eye(len(holds))) / thrust
-    np.fill_diagonal(matrix, np.maximum(np.abs(matrix.diagonal()), _LEAST_GIVE / thrust))
+    # One that gives the wrong way is on a saddle, which a fair shift will leave.
+    usual = _USUAL_GIVE * min(root.last[CLOCK], 1.0) ** 3
+    matrix *= np.outer(yields := matrix.diagonal() > 0, yields)
+    np.fill_diagonal(matrix, np.where(yields, matrix.diagonal(), usual / thrust))
     return Yielding(edges.sweeps, matrix)
 
 
@@ -61,7 +75,9 @@ def held_in_place(root: Root, yielding: Yielding | None) -> Root | None:
     for _ in range(_ROUNDS if yielding else 0):
         assert held is not None and yielding is not None
         before, held = held.equations.spiral, _held(held, yielding)
-        if held is None or len(held.equations.spiral.sunlit) == len(before.sunlit) and before.grazes:
+        if held is None or (
+            len(held.equations.spiral.sunlit) == len(before.sunlit) and before.grazes
+        ):
             break
     return held
 
@@ -89,10 +105,10 @@ def _misses_none(root: Root) -> bool:
 def _held(root: Root, yielding: Yielding) -> Root | None:
     """The solution with each edge held at its best place, and the eclipses that it then has."""
     old, passes = root.equations, passes_of(root.equations, root.unknowns)
-    is_ignored, edges = passes.among(old.spiral.sunlit), edges_among(passes, BANDS[0])
+    is_ignored, edges = passes.among(old.spiral.sunlit), edges_among(passes, _SHALLOW)
     if not len(edges):
         return newton(_with(old, (), edges), root.unknowns[: old.at_grazes.start])
-    is_shallow = np.abs(passes.lights) < BANDS[-1]
+    is_shallow = np.abs(passes.lights) < _FAIRLY_SHALLOW
     shallow, is_taken = passes.where(is_shallow), ~is_ignored[is_shallow]
     owners = nearest(shallow.sweeps, edges)
     groups = [shallow.where(owners == own) for own in range(len(edges))]
@@ -101,7 +117,7 @@ def _held(root: Root, yielding: Yielding) -> Root | None:
     shifts, wanted = best_shifts(groups, pushes, yielding.at(edges), _MOST_SHIFT)
 
     moved = [x._replace(lights=x.lights + shift) for x, shift in zip(groups, shifts, strict=True)]
-    sweeps, holds = zip(*map(_hold_of, moved, wanted), strict=True)
+    sweeps, holds = zip(*map(_hold_of, moved, wanted, yielding.at(edges).diagonal()), strict=True)
     is_dark = shallow.lights + shifts[owners] < 0
     # First the edges move, with the holds in place of the eclipses that are not taken meanwhile.
     stays = [(then.lights < 0) & is_taken[owners == own] for own, then in enumerate(moved)]
@@ -109,11 +125,18 @@ def _held(root: Root, yielding: Yielding) -> Root | None:
     lacking = [pulls_of(x.lights, x.losses) @ ~own for x, own in zip(moved, stays, strict=True)]
     deep = passes.sweeps[is_ignored & ~is_shallow & (passes.lights < 0)]
     dimmed = tuple(sorted([*shallow.sweeps[is_dark & ~is_taken], *deep]))
-    final = _with(_anchored(root), tuple(shallow.sweeps[~is_dark & (shallow.lights + shifts[owners] < BANDS[0])].tolist()), np.array(sweeps), holds)
+    final = _with(
+        tethered(old, old.tethers, root.unknowns),
+        tuple(shallow.sweeps[~is_dark & (shallow.lights + shifts[owners] < _SHALLOW)].tolist()),
+        np.array(sweeps),
+        holds,
+    )
 
     def path(share: float) -> Equations:
         spiral = replace(final.spiral, dimmed=dimmed * (share < 1), dimness=share)
-        aided = (x._replace(push=x.push + (1 - share) * y) for x, y in zip(holds, lacking, strict=True))
+        aided = (
+            x._replace(push=x.push + (1 - share) * y) for x, y in zip(holds, lacking, strict=True)
+        )
         return replace(final, spiral=spiral, holds=tuple(aided))
 
     found = _solved(path(0.0), np.append(root.unknowns[: old.at_grazes.start], pushes - pulls))
@@ -123,17 +146,14 @@ def _held(root: Root, yielding: Yielding) -> Root | None:
     return followed(path, found.unknowns, 0.3, 2 * _ROUNDS, slope)
 
 
-def _anchored(root: Root) -> Equations:
-    tethers = (x._replace(anchor=root.unknowns[x.unknown]) for x in root.equations.tethers)
-    return replace(root.equations, tethers=tuple(tethers))
-
-
-def _hold_of(group: Passes, push: float) -> tuple[float, Hold]:
+def _hold_of(group: Passes, push: float, give: float) -> tuple[float, Hold]:
     """On its nearest pass, firmly enough to outweigh how the pulls grow towards the edge."""
     own, pulls = np.abs(group.lights).argmin(), pulls_of(group.lights, group.losses)
     growth = float(np.sum(pulls[pulls > 0] / -group.lights[pulls > 0]) / 2)
     contact = push - pulls.sum() if group.lights[own] == 0 else 0.0
-    return group.sweeps[own], Hold(contact, group.lights[own], _FIRMNESS * growth)
+    return group.sweeps[own], Hold(
+        contact, group.lights[own], _FIRMNESS * growth * (give * growth > _HARMLESS)
+    )
 
 
 def _solved(equations: Equations, guess: Floats, accuracy: float = ROUGH) -> Root | None:

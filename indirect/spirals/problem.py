@@ -95,9 +95,7 @@ class Spiral:
         points = np.empty((self.steps + 1, POINT))
         points[0] = point
         return (
-            points
-            if fly_averaged(self.flow(), self.sunlight, self.fading, clock, points)
-            else None
+            points if fly_averaged(self.flow(), self.sunlight, self.fading, clock, points) else None
         )
 
     def spans(self, sweep: float, pushes: Floats | None = None) -> np.ndarray:

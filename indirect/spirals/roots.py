@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.interpolate import krogh_interpolate
 
 from indirect.arrays import Floats
 from indirect.spirals.equations import Equations
@@ -12,6 +13,7 @@ ACCURACY, ROUGH = 1e-9, 1e-5  # of an answer, and on the way to one
 # All by trial.
 _PER_STEP, _LOOSEST, _TIGHTEST = 1e-3, 1e-9, 1e-14  # of the integration, for each unit of accuracy
 _LEAST_DAMPING, _KEEP_JACOBIAN_BELOW = 0.05, 0.25
+_KNOWN_POINTS, _LONGER = 3, 1.7
 _FIRST_STRIDE, _LEAST_STRIDE, _MOST_STRIDES, _ON_A_PATH = 0.25, 2e-3, 60, 4
 
 
@@ -84,26 +86,24 @@ def followed(
     strides: int = _MOST_STRIDES,
     slope: Floats | float = 0.0,
 ) -> Root | None:
-    """The root of `path(1)`, from that of `path(0)`, by secants."""
-    share, unknowns, inverse = 0.0, start, None
+    """The root of `path(1)`, from that of `path(0)`, by extrapolation."""
+    shares, points, inverse, on_the_way = [0.0], [start], None, 100 * ROUGH
     for _ in range(strides):
-        stride = min(stride, 1 - share)
-        accuracy = ROUGH if share + stride == 1 else 100 * ROUGH
-        if root := newton(
-            path(share + stride), unknowns + stride * slope, accuracy, _ON_A_PATH, inverse
-        ):
-            if share + stride == 1:
+        share = min(shares[-1] + stride, 1.0)
+        guess = start + share * slope
+        if len(shares) > 1:
+            known = _KNOWN_POINTS if on_the_way < ROUGH else 2
+            guess = krogh_interpolate(shares[-known:], points[-known:], share)
+        accuracy = ROUGH if share == 1 else on_the_way
+        if root := newton(path(share), guess, accuracy, _ON_A_PATH, inverse):
+            if share == 1:
                 return root
-            slope, unknowns, inverse = (
-                (root.unknowns - unknowns) / stride,
-                root.unknowns,
-                root.inverse,
-            )
-            share, stride = share + stride, 1.7 * stride
-        elif (stride := stride / 3) < _LEAST_STRIDE:
+            shares, points = [*shares, share], [*points, root.unknowns]
+            inverse, stride = root.inverse, _LONGER * stride
+        elif (stride := (share - shares[-1]) / 3) < _LEAST_STRIDE:
             break
-        else:
-            inverse = None
+        else:  # rough points would spoil the guesses for short strides
+            inverse, on_the_way = None, min(on_the_way, max(stride**2 / 100, ROUGH / 100))
     return None
 
 
@@ -113,5 +113,7 @@ def dragged(
     """The root that is reached by taking a guess's defects away gradually."""
     if not (start := equations.at(guess, step_tolerance(equations, ROUGH), with_jacobian=False)):
         return None
-    root = followed(lambda x: replace(equations, offset=(1 - x) * start.defects), guess, stride, strides)
+    root = followed(
+        lambda x: replace(equations, offset=(1 - x) * start.defects), guess, stride, strides
+    )
     return root and replace(root, equations=equations)

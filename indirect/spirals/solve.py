@@ -13,6 +13,7 @@ from indirect.spirals.problem import Spiral
 from indirect.spirals.roots import Root, dragged
 from indirect.spirals.slots import CLOCK, LONGITUDE
 from indirect.spirals.sunlight import Sunlight
+from indirect.spirals.tails import without_tail
 
 _SEASONS, _SAME_COST = 4, 1e-5
 _RIVALS, _SUN_MARGIN = 0.03, 3.0  # a share of the cost; how much longer a shadow can make a flight
@@ -49,7 +50,12 @@ def solve_averaged(
     if spiral.is_timed or clock is None:
         return Averages(_finished(quickest), least)
     arrival = spiral.arrival if is_wound else averaged.unphased(spiral.arrival, clock)
-    return Averages(_finished(_in_order([averaged.thrifty(x, arrival) for x in quickest if x.cost < clock])), least)
+    return Averages(
+        _finished(
+            _in_order([y for x in quickest if x.cost < clock for y in averaged.thrifty(x, arrival)])
+        ),
+        least,
+    )
 
 
 def as_averaged(spiral: Spiral, is_wound: bool, steps: int) -> Spiral:
@@ -117,16 +123,18 @@ def _from_mean(
     arrival = spiral.arrival
     must_phase = arrival.elements.anomaly is not None and not is_wound
     free = averaged.unphased(arrival, None if spiral.is_timed else arrival.clock)
-    root = exact.first_root(
-        replace(spiral, arrival=free) if must_phase else spiral,
-        mean.equations.first_point(mean.unknowns),
-        mean.last,
-    )
-    tick()
-    yielding = yielding_of(root) if root else None
-    if not (root := root and held_in_place(root, yielding)):
-        return None
-    roots = exact.explored(root, effort, tick)
-    if must_phase:
-        roots = exact.in_phase(roots[0], spiral, tick)
-    return exact.best_root(roots, yielding, effort, tick)
+    first = mean.equations.first_point(mean.unknowns)
+    posed = replace(spiral, arrival=free) if must_phase else spiral
+    smoothing, is_round = mean.equations.spiral.smoothing, bool(mean.equations.tethers)
+    for root in exact.first_roots(posed, first, mean.last, smoothing, is_round):
+        tick()
+        yielding = yielding_of(root) if root else None
+        if not (root := root and held_in_place(root, yielding)):
+            continue
+        for start in without_tail(root):
+            roots = exact.explored(start, effort, tick)
+            if must_phase:
+                roots = exact.in_phase(roots[0], spiral, tick)
+            if best := exact.best_root(roots, yielding, effort, tick):
+                return best
+    return None

@@ -17,6 +17,7 @@ from indirect.legs.to_orbit import least_fuel_to_orbit
 from indirect.progress import Progress, shown_in_notebook
 from indirect.status import Status
 
+_SOME_TURNS = 40  # up to here, that search is worth its time if a spiral fails
 _FEW_TURNS = 12  # by trial: up to here, the search over revolution counts is quick and thorough
 
 Kepler = Callable[..., LegResult]
@@ -50,13 +51,14 @@ def solve_between_orbits(
     found = solve_spiral(
         leg, objective, averaged=averaged, effort=effort, guess=guess, progress=progress
     )
-    has_few_turns = _most_turns(leg, objective, found, first, last) <= _FEW_TURNS
+    turns = _most_turns(leg, objective, found, first, last)
+    has_few_turns = turns <= (_FEW_TURNS if found.status is Status.OK else _SOME_TURNS)
     is_rippled = is_kepler and objective != "time-to-orbit"
     if averaged or not has_few_turns or (found.status is Status.OK and not is_rippled):
         return found
     if is_kepler:
         other = _as_kepler(leg, objective, kepler, effort, None)
-        return best_of([other, found], objective)
+        return best_of([found, other], objective)
     like = (
         Orbit(*(b if a is None else a for a, b in zip(x, y, strict=True)))
         for x, y in ((first, last), (last, first))
