@@ -41,6 +41,10 @@ class CentralBody:
         ]
         return np.column_stack([node, np.cross(pole, node), pole])
 
+    def in_eme2000(self, rows: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Vectors or states, turned by that matrix."""
+        return np.reshape(rows.reshape(-1, len(self.to_eme2000)) @ self.to_eme2000.T, rows.shape)
+
     @property
     def is_sun(self) -> bool:
         """Whether it is, whatever its units."""

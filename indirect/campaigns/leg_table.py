@@ -30,7 +30,15 @@ _DEPARTURE, _ARRIVAL = (tuple(name.format(end) for name in _STATE) for end in "0
 _EXCESS = ("vinf_depart_km_s", "vinf_arrive_km_s")
 _EPOCHS = ("depart_mjd", "arrive_mjd")
 _ENDS = (*_DEPARTURE, *_ARRIVAL, *_EXCESS)
-_OPTIONAL = (*_EXCESS, "min_sun_distance_au", "dry_mass_kg", "duty_cycle", "launch_coast_days")
+_OPTIONAL: tuple[str, ...] = (
+    *_EXCESS,
+    "min_sun_distance_au",
+    "dry_mass_kg",
+    "duty_cycle",
+    "launch_coast_days",
+)
+_OPTIONAL += ("min_altitude_km",)
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _optional = functools.partial(Column, required=False)
 _COLUMNS = (
     Column("mass_kg", ("m0",), "kg"),
@@ -45,7 +53,8 @@ _COLUMNS = (
     _optional("duty_cycle", unit=NUMBER),
     _optional("launch_coast_days", unit="days"),
     *(_optional(name, unit="kW") for name in Solar._fields),
-    _optional("ephemeris"),
+    *map(_optional, ("ephemeris", "centre", "j2", "shadow")),
+    _optional("min_altitude_km", unit="km"),
     _optional("revolutions", unit=NUMBER),
     _optional("from", ("from_body", "origin", "depart_body", "departure_body")),
     _optional("to", ("to_body", "target", "arrive_body", "arrival_body")),
@@ -111,6 +120,13 @@ def _leg(record: Record, name: str, locate: _Locate) -> Leg:
     options: dict[str, Any] = dict(zip(names, record.numbers(names), strict=True), name=name)
     if record.has("revolutions"):
         options["revolutions"] = record.integer("revolutions")
+    if record.has("centre"):
+        options["centre"] = record.text("centre")
+    for flag in filter(record.has, ("j2", "shadow")):
+        word = record.text(flag).lower()
+        options[flag] = (
+            _FLAGS[word] if word in _FLAGS else record.number(flag) if flag == "j2" else word
+        )
     if record.has("c3_km2_s2"):
         options["vinf_depart_km_s"] = _launch_speed(record, options.get("vinf_depart_km_s"))
     if not record.has("from") and record.has("tof_days") and record.has(_ARRIVAL[0]):

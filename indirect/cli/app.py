@@ -20,6 +20,7 @@ from indirect.cli.campaign import campaign
 from indirect.cli.fleet import fleet
 from indirect.cli.legs import legs
 from indirect.cli.mission import mission
+from indirect.cli.orbit import orbit
 from indirect.cli.search import search
 from indirect.cli.ship import example, ship
 from indirect.cli.show import ExitStatus
@@ -27,7 +28,7 @@ from indirect.cli.sweep import sweep
 from indirect.cli.verify import verify
 from indirect.errors import InputError, InputWarning
 
-COMMANDS = (example, mission, ship, verify, legs, sweep, campaign, search, fleet)
+COMMANDS = (example, mission, orbit, ship, verify, legs, sweep, campaign, search, fleet)
 _GROUPS = {"dyson": dyson, "astromin": astromin}
 
 _TRACEBACK_VARIABLE = "INDIRECT_TRACEBACK"

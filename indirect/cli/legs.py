@@ -28,7 +28,11 @@ _SHOWN = {
 def legs(
     table: Annotated[Path, typer.Argument(metavar="TABLE", help="One leg a row.")],
     objective: Annotated[
-        str, typer.Option(metavar="fuel|time|time-to-orbit|mass", help="What to optimise.")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="What to optimise: fuel, fuel-to-orbit, time, time-to-orbit or mass.",
+        ),
     ] = "fuel",
     effort: options.Effort = 1.0,
     catalog: options.Catalog = None,

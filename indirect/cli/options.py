@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from indirect.files.folder import Folder, claim
+from indirect.files.folder import Folder, Input, claim
 
 _CATALOG_HELP = (
     "The asteroid catalogue. By default, the file that INDIRECT_CATALOG names, "
@@ -40,7 +40,7 @@ Scheduler = Annotated[
 ]
 
 
-def claim_out(out: Path, *inputs: Path | None) -> AbstractContextManager[Folder]:
+def claim_out(out: Path, *inputs: Input) -> AbstractContextManager[Folder]:
     """Hold the folder of results for a whole command. The user's catalogue counts as an input."""
     from indirect.astro.catalog import CATALOG_VARIABLE
 

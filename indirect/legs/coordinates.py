@@ -17,6 +17,7 @@ from indirect.spirals.ends import Elements, End, elements_of
 
 FLIP = np.diag([1.0, -1.0, -1.0])
 """Half a turn about the x axis. Equinoctial elements are singular for a retrograde orbit."""
+_UNDEFINED = 1e-7  # above the error of a solution
 
 
 def converted(kernel: str, points: Floats) -> Floats:
@@ -37,6 +38,16 @@ def classical(states: Floats, centre: CentralBody) -> Floats:
     return np.column_stack(
         [elements[:, 0] * centre.length_km, elements[:, 1], np.degrees(elements[:, 2:])]
     )
+
+
+def with_defined_angles(orbits: Floats) -> Floats:
+    """Rows of `classical`, with a flat orbit's node and a round one's periapsis at zero."""
+    axis, eccentricity, inclination, node, periapsis, anomaly = orbits.T
+    is_flat = np.abs(np.sin(np.radians(inclination))) < _UNDEFINED
+    periapsis = periapsis + np.where(inclination > 90, -node, node) * is_flat
+    is_round = eccentricity < _UNDEFINED
+    angles = np.array([node * ~is_flat, periapsis * ~is_round, anomaly + periapsis * is_round])
+    return np.column_stack([axis, eccentricity, inclination, *(angles % 360)])
 
 
 def flipped(elements: Elements) -> Elements:

@@ -89,10 +89,7 @@ class Leg:
         a `Craft` in place of its numbers, and `c3_km2_s2=` the square of the launch speed.
         """
         origin, target, options = as_body(origin), as_body(target), spelt_out(options)
-        if not centre_named(options.get("centre", SUN)).is_sun:
-            raise bad_field(
-                "centre", "is not the Sun, which bodies go round", "give Leg two states or orbits"
-            )
+        _check_solar(centre_named(options.get("centre", SUN)))
         depart_mjd = plausible_mjd(depart_mjd, "depart_mjd")
         arrive_mjd = plausible_mjd(arrive_mjd, "arrive_mjd")
         if arrive_mjd <= depart_mjd:
@@ -139,6 +136,8 @@ class Leg:
 
     def _check_centre(self) -> CentralBody:
         centre = centre_named(self.centre)
+        if any(self._bodies):
+            _check_solar(centre)
         if not isinstance(self.centre, CentralBody):
             object.__setattr__(self, "centre", centre.name)
         return centre
@@ -192,6 +191,11 @@ class Leg:
 
 EQUIPMENT = ("dry_mass_kg", "duty_cycle", "solar", "launcher", "launch_coast_days")
 _UNEQUIPPED = tuple(each.default for each in fields(Leg) if each.name in EQUIPMENT)
+
+
+def _check_solar(centre: CentralBody) -> None:
+    if not centre.is_sun:
+        raise bad_field("centre", "is not the Sun, which bodies go round", "give states or orbits")
 
 
 def _equipment(leg: Leg) -> tuple[Any, ...]:

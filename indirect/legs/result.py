@@ -9,6 +9,7 @@ from indirect.astro.constants import G0_M_S2
 from indirect.astro.epochs import format_date
 from indirect.astro.frames import LaunchVector, launch_vector
 from indirect.legs.leg import Leg, centre_of
+from indirect.legs.orbit import Orbit
 from indirect.legs.scaling import Scale
 from indirect.legs.trajectory import Trajectory, initial_costates, leg_behind
 from indirect.plottable import Plottable
@@ -124,9 +125,30 @@ def described(result: LegResult) -> dict[str, Any]:
     epochs = {"depart_date": result.depart_mjd, "arrive_date": result.arrive_mjd}
     dates = {name: None if mjd is None else format_date(mjd) for name, mjd in epochs.items()}
     evidence = asdict(result.trajectory.evidence) if result.trajectory else {}
-    return (
-        result.summary() | dates | {"launch": result.launch and result.launch._asdict()} | evidence
+    launch = {"launch": result.launch and result.launch._asdict()}
+    return result.summary() | dates | launch | evidence | _orbits(result)
+
+
+def is_between_orbits(result: LegResult) -> bool:
+    """Whether it is a solution whose elements are of interest."""
+    if not (leg := result.trajectory and leg_behind(result.trajectory)):
+        return False
+    has_orbits = Orbit in map(type, (leg.departure, leg.arrival))
+    return has_orbits or result.is_averaged or not centre_of(leg).is_sun
+
+
+def _orbits(result: LegResult) -> dict[str, Any]:
+    if not (result.trajectory and is_between_orbits(result)):
+        return {}
+    ends = zip(
+        ("departure", "arrival"),
+        result.trajectory.elements([0, result.trajectory.tof_days]),
+        strict=True,
     )
+    orbits = {
+        end: {x: None if math.isnan(row[x]) else row[x] for x in Orbit._fields} for end, row in ends
+    }
+    return {"orbits": orbits, "eclipses_days": [*map(list, result.trajectory.eclipses_days)]}
 
 
 def solved_leg(

@@ -62,7 +62,7 @@ class Samples(Columns):
 
 @dataclass(frozen=True)
 class ElementSamples(Columns):
-    """Classical elements at some times, named as in an `Orbit`."""
+    """Classical elements at some times, named as in an `Orbit`. An average has no anomaly."""
 
     days: Floats
     a_km: Floats
@@ -70,6 +70,7 @@ class ElementSamples(Columns):
     i_deg: Floats
     node_deg: Floats
     periapsis_deg: Floats
+    true_anomaly_deg: Floats
     mass_kg: Floats
 
     def columns(self) -> dict[str, Floats]:

@@ -56,11 +56,13 @@ def least_fuel_to_orbit(leg: Leg, centre: CentralBody, solve: Solve, effort: flo
     starts = [
         x for x in solved[: math.ceil(_REFINED * effort)] if (x[1].propellant_kg or 0.0) <= most_kg
     ]
-    found = [_descended(at, slope, *start, math.pi / count) for start in starts]
+    found = [
+        replace(best, strategy=start.strategy)
+        for phase, start in starts
+        if (best := _descended(at, slope, phase, start, math.pi / count))
+    ]
     reason = "the orbit can be reached, but the best place on it was not found; try more effort"
-    return best_of(
-        [*filter(None, found), LegResult(leg.name, Status.NOT_CONVERGED, reason)], "fuel"
-    )
+    return best_of([*found, LegResult(leg.name, Status.NOT_CONVERGED, reason)], "fuel")
 
 
 def _descended(

@@ -9,7 +9,7 @@ from costates.layout import CARTESIAN
 from indirect.arrays import Floats
 from indirect.astro.arguments import as_day_counts
 from indirect.errors import InputError
-from indirect.legs.coordinates import classical
+from indirect.legs.coordinates import classical, with_defined_angles
 from indirect.legs.leg import Leg
 from indirect.legs.samples import ElementSamples, Samples, samples_of
 from indirect.legs.scaling import PHYSICAL_COSTATES, PHYSICAL_MASS, Scale, cartesian_for, engine_of
@@ -93,7 +93,7 @@ class Trajectory:
     def elements(self, days: ArrayLike) -> ElementSamples:
         """The osculating elements at some times; of an averaged trajectory, the mean ones."""
         states = self._states(days := self._within(days))
-        orbits = classical(states[:, :CARTESIAN], self._scale.centre)[:, :-1]
+        orbits = with_defined_angles(classical(states[:, :CARTESIAN], self._scale.centre))
         return ElementSamples(*np.column_stack([days, orbits, states[:, PHYSICAL_MASS]]).T)
 
     def _states(self, days: Floats) -> Floats:

@@ -17,7 +17,7 @@ from indirect.astro.constants import DAY_S
 from indirect.astro.ephemeris import Ephemeris
 from indirect.legs.leg import bodies_of
 from indirect.legs.result import LegResult
-from indirect.legs.samples import Samples, waiting
+from indirect.legs.samples import ElementSamples, Samples, waiting
 from indirect.legs.trajectory import Trajectory, leg_behind, scale_behind, smooth_between
 from indirect.missions.own.mission import LAUNCH, RENDEZVOUS
 from indirect.missions.own.result import MissionResult
@@ -29,6 +29,7 @@ _SHORTEST_DAYS, _INSIDE = 2e-7, 1e-6  # an arc that counts; the share by which i
 # A spline's error in thrust, kept up for the whole leg, may move the craft by this share of the
 # centre's unit of length. For the Sun it is 15 km.
 _DRIFT, _FINEST = 1e-7, 1e-9  # the latter is a share of the thrust
+_RAD_PER_PLANET_ROW, _FINEST_OF_PLANETS, _MEAN_ROWS = 0.08, 1e-4, 501  # for hundreds of turns
 
 
 class Waypoint(NamedTuple):
@@ -145,6 +146,12 @@ def journey_of(result: LegResult | MissionResult) -> Journey:
     return Journey(result.name, (result,), tuple(waypoints))
 
 
+def mean_elements(result: LegResult) -> ElementSamples:
+    """Those of an averaged result, at even times."""
+    assert result.trajectory is not None
+    return result.trajectory.elements(np.linspace(0, result.trajectory.tof_days, _MEAN_ROWS))
+
+
 def evenly_turned(
     states_at: Callable[[Floats], Floats],
     span_days: tuple[float, float],
@@ -179,16 +186,19 @@ def _rows(trajectory: Trajectory, first_day: float, last_day: float) -> Samples:
         rows.thrust_n[[0, -1]] = strengths * rows.direction[[0, -1]]
         return rows
 
-    rows = sampled(days := evenly_turned(states_at, (first_day, last_day), centre, _RAD_PER_ROW))
+    rad, finest = (
+        (_RAD_PER_ROW, _FINEST) if centre.is_sun else (_RAD_PER_PLANET_ROW, _FINEST_OF_PLANETS)
+    )
+    rows = sampled(days := evenly_turned(states_at, (first_day, last_day), centre, rad))
     if not (strongest_n := np.linalg.norm(rows.thrust_n, axis=1).max()):
         return rows
     allowed_m_s2 = _DRIFT * centre.length_km * 1e3 / (trajectory.tof_days * DAY_S) ** 2
-    allowed_n = max(allowed_m_s2 * rows.mass_kg.min(), _FINEST * strongest_n)
+    allowed_n = max(allowed_m_s2 * rows.mass_kg.min(), finest * strongest_n)
     for _ in range(_HALVINGS):
         middles = (days[1:] + days[:-1]) / 2
         errors = CubicSpline(days, rows.thrust_n)(middles) - trajectory.sample(middles).thrust_n
         # A spline's error over a short span does less harm.
-        shares = np.sqrt(np.minimum(np.diff(days) / (_RAD_PER_ROW * centre.time_days), 1.0))
+        shares = np.sqrt(np.minimum(np.diff(days) / (rad * centre.time_days), 1.0))
         is_coarse = np.linalg.norm(errors, axis=1) * shares > allowed_n
         if not (is_coarse := is_coarse & (np.diff(days) > 4 * _SHORTEST_DAYS)).any():
             break

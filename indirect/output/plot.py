@@ -12,9 +12,10 @@ from indirect.missions.own.result import MissionResult
 from indirect.missions.ship import ShipResult, flight_of
 from indirect.output.figures.journey import path_figure
 from indirect.output.figures.ship import sample_legs, trajectory_figure
+from indirect.output.figures.spiral import elements_figure, spiral_figure
 from indirect.output.figures.study import study_figure
 from indirect.output.figures.transfer import transfer_figure
-from indirect.output.journey import journey_of
+from indirect.output.journey import journey_of, mean_elements
 from indirect.progress import is_in_notebook
 from indirect.status import Status
 from indirect.studies.study import Study
@@ -48,4 +49,7 @@ def _drawn(result: object) -> Figure:
         return trajectory_figure(flight := flight_of(result), sample_legs(flight))
     if isinstance(result, TransferResult):
         return transfer_figure(result)
-    return path_figure(journey_of(result))
+    if isinstance(result, LegResult) and result.is_averaged:
+        return elements_figure(result, mean_elements(result))
+    journey = journey_of(result)
+    return (path_figure if journey.centre.is_sun else spiral_figure)(journey)

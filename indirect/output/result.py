@@ -4,27 +4,31 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from indirect.errors import InputError
 from indirect.files.atomic import write_text
 from indirect.files.folder import Drafts, claim
-from indirect.legs.result import LegResult, described
+from indirect.legs.result import LegResult, described, is_between_orbits
 from indirect.missions.own.file import inputs_of
 from indirect.missions.own.result import MissionResult, source_of
-from indirect.output.ephemeris.gmat import gmat_script
+from indirect.output.ephemeris.gmat import gmat_script, is_flyable
 from indirect.output.ephemeris.oem import oem_text
 from indirect.output.ephemeris.spk import write_spk
-from indirect.output.ephemeris.table import write_journey, write_transfer
+from indirect.output.ephemeris.table import write_journey, write_rows, write_transfer
 from indirect.output.figures.canvas import save
 from indirect.output.figures.journey import history_figure, path_figure
+from indirect.output.figures.spiral import burns_figure, elements_figure, spiral_figure
 from indirect.output.figures.transfer import transfer_figure
-from indirect.output.journey import Journey, journey_of
+from indirect.output.journey import Journey, journey_of, mean_elements
 from indirect.status import Status
 from indirect.transfers.result import TransferResult
 
 _TABLE, _OEM, _SPK, _GMAT, _PATH = (
     f"trajectory.{x}" for x in ("csv", "oem", "bsp", "script", "png")
 )
-_HISTORY = "history.png"
+_HISTORY, _ELEMENTS, _MEAN_TABLE = "history.png", "elements.png", "elements.csv"
+_NO_SCRIPT = "there is no GMAT script, because only the Earth's own J2 is known to every GMAT"
 _UNDATED = "the leg has no epoch, so it has no OEM, SPK or GMAT file; give it depart_mjd"
 
 
@@ -35,7 +39,8 @@ def save_result(
 
     They are `summary.json` and, if it is ok, `trajectory.csv` and `history.png`. A leg or a mission
     also has `trajectory.png` and, given an epoch, `trajectory.oem`, the SPK file `trajectory.bsp`
-    and the GMAT script `trajectory.script`.
+    and the GMAT script `trajectory.script`. A leg between orbits adds `elements.png`. An averaged
+    one has only that and `elements.csv`.
     """
     return save_with(result, directory, {})
 
@@ -54,25 +59,40 @@ def save_with(
     else:
         remedy = "give the result of a leg, a transfer or a mission; or use save_ship or save_study"
         raise InputError(f"a {type(result).__name__} cannot be saved here", remedy)
-    names = (_TABLE, _OEM, _SPK, _GMAT, _PATH, _HISTORY)
+    names = (_TABLE, _OEM, _SPK, _GMAT, _PATH, _HISTORY, _ELEMENTS, _MEAN_TABLE)
     with claim(directory, *inputs) as folder, folder.replacing(*names) as drafts:
         if result.status is Status.OK and isinstance(result, TransferResult):
             write_transfer(drafts.path(_TABLE), result)
             save(transfer_figure(result), drafts.path(_HISTORY))
+        elif isinstance(result, LegResult) and result.is_averaged:
+            write_rows(drafts.path(_MEAN_TABLE), elements := mean_elements(result))
+            save(elements_figure(result, elements), drafts.path(_ELEMENTS))
         elif result.status is Status.OK and not isinstance(result, TransferResult):
-            _write_journey(journey := journey_of(result), drafts)
-            summary["notes"] += [_UNDATED] * (not journey.is_dated)
+            summary["notes"] += _write_ephemerides(journey := journey_of(result), drafts)
+            _draw_journey(journey, drafts)
         return drafts.summarise(summary | more)
 
 
-def _write_journey(journey: Journey, drafts: Drafts) -> None:
+def _write_ephemerides(journey: Journey, drafts: Drafts) -> list[str]:
+    """Returns notes on any that it cannot have."""
     write_journey(drafts.path(_TABLE), journey)
-    if journey.is_dated:
-        write_text(drafts.path(_OEM), oem_text(journey))
-        write_spk(drafts.path(_SPK), journey)
-        write_text(drafts.path(_GMAT), gmat_script(journey))
-    save(path_figure(journey), drafts.path(_PATH))
-    save(history_figure(journey), drafts.path(_HISTORY))
+    if not journey.is_dated:
+        return [_UNDATED]
+    write_text(drafts.path(_OEM), oem_text(journey))
+    write_spk(drafts.path(_SPK), journey)
+    if not is_flyable(journey):
+        return [_NO_SCRIPT]
+    write_text(drafts.path(_GMAT), gmat_script(journey))
+    return []
+
+
+def _draw_journey(journey: Journey, drafts: Drafts) -> None:
+    is_solar, leg = journey.centre.is_sun, journey.legs[0]
+    save((path_figure if is_solar else spiral_figure)(journey), drafts.path(_PATH))
+    save((history_figure if is_solar else burns_figure)(journey), drafts.path(_HISTORY))
+    if is_between_orbits(leg):
+        days = np.concatenate([arc.rows.days for arc in journey.arcs])
+        save(elements_figure(leg, journey.trajectories[0].elements(days)), drafts.path(_ELEMENTS))
 
 
 def _of_transfer(result: TransferResult) -> dict[str, Any]:

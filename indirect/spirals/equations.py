@@ -204,12 +204,16 @@ class Equations:
         """Their equations, and the derivatives of each by its push and by its light."""
         thrust = self.spiral.thrust
         if self.holds:
-            push, light, stiffness = np.transpose(self.holds)
+            push, light, stiffness = np.array(self.holds, float).T
             share = thrust / (thrust + stiffness)
             return share * (pushes - push + stiffness * (lights - light)), share, share * stiffness
         clearances = thrust * (lights - CLEARANCE)
         is_touching = clearances < pushes
-        return np.minimum(pushes, clearances), 1.0 - is_touching, thrust * is_touching
+        return (
+            np.minimum(pushes, clearances),
+            np.where(is_touching, 0.0, 1.0),
+            np.where(is_touching, thrust, 0.0),
+        )
 
     def inverted(self, jacobian: Floats) -> Floats:
         """The inverse of a Jacobian, without any direction that symmetry leaves free."""

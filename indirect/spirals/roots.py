@@ -1,6 +1,6 @@
 """Newton's method on a spiral's equations, and homotopies between two sets of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,8 +13,8 @@ ACCURACY, ROUGH = 1e-9, 1e-5  # of an answer, and on the way to one
 # All by trial.
 _PER_STEP, _LOOSEST, _TIGHTEST = 1e-3, 1e-9, 1e-14  # of the integration, for each unit of accuracy
 _LEAST_DAMPING, _KEEP_JACOBIAN_BELOW = 0.05, 0.25
-_KNOWN_POINTS, _LONGER = 3, 1.7
-_FIRST_STRIDE, _LEAST_STRIDE, _MOST_STRIDES, _ON_A_PATH = 0.25, 2e-3, 60, 4
+_KNOWN_POINTS, _LONGER, _SHORTER = 3, 1.7, 3.0
+_FIRST_STRIDE, _LEAST_STRIDE, _MOST_STRIDES, _ON_A_PATH = 0.25, 8e-3, 60, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,13 @@ class Root:
     def cost(self) -> float:
         """The clock, or the propellant."""
         return self.equations.cost(self.last)
+
+    @property
+    def is_allowed(self) -> bool:
+        """Whether its ends are those that were meant."""
+        spiral, equations = self.equations.spiral, self.equations
+        leaves = spiral.departure.allows(self.unknowns[equations.at_departure])
+        return leaves and spiral.arrival.allows(self.unknowns[equations.at_arrival])
 
 
 def step_tolerance(equations: Equations, accuracy: float) -> float:
@@ -79,6 +86,45 @@ def newton(
     return None
 
 
+def polished(root: Root) -> Root:
+    """To the accuracy of an answer, or as near to that as it comes."""
+    found = root
+    for accuracy in (100 * ACCURACY, ACCURACY):
+        found = newton(root.equations, found.unknowns, accuracy, _ON_A_PATH, found.inverse) or found
+    return found
+
+
+def roots_along(
+    path: Callable[[float], Equations],
+    start: Floats,
+    stride: float,
+    strides: int,
+    slope: Floats | float = 0.0,
+) -> Iterator[tuple[float, Root]]:
+    """Shares of a path up to one, and their roots, by extrapolation from the root of `path(0)`."""
+    shares, points, inverse, on_the_way = [0.0], [start], None, 100 * ROUGH
+    first_stride, least = stride, _LEAST_STRIDE * min(stride, _FIRST_STRIDE)
+    for _ in range(strides):
+        share = min(shares[-1] + stride, 1.0)
+        guess = start + share * slope
+        if len(shares) > 1:
+            known = _KNOWN_POINTS if on_the_way < ROUGH else 2
+            guess = krogh_interpolate(shares[-known:], points[-known:], share)
+        if root := newton(
+            path(share), guess, ROUGH if share == 1 else on_the_way, _ON_A_PATH, inverse
+        ):
+            yield share, root
+            if share == 1:
+                return
+            shares, points = [*shares, share], [*points, root.unknowns]
+            inverse, stride = root.inverse, _LONGER * stride
+        elif (stride := (share - shares[-1]) / _SHORTER) < least:
+            return
+        else:  # rough points would spoil the guesses for short strides
+            needed = (stride / first_stride) ** 2 / 100
+            inverse, on_the_way = None, min(on_the_way, max(needed, ROUGH / 100))
+
+
 def followed(
     path: Callable[[float], Equations],
     start: Floats,
@@ -86,25 +132,8 @@ def followed(
     strides: int = _MOST_STRIDES,
     slope: Floats | float = 0.0,
 ) -> Root | None:
-    """The root of `path(1)`, from that of `path(0)`, by extrapolation."""
-    shares, points, inverse, on_the_way = [0.0], [start], None, 100 * ROUGH
-    for _ in range(strides):
-        share = min(shares[-1] + stride, 1.0)
-        guess = start + share * slope
-        if len(shares) > 1:
-            known = _KNOWN_POINTS if on_the_way < ROUGH else 2
-            guess = krogh_interpolate(shares[-known:], points[-known:], share)
-        accuracy = ROUGH if share == 1 else on_the_way
-        if root := newton(path(share), guess, accuracy, _ON_A_PATH, inverse):
-            if share == 1:
-                return root
-            shares, points = [*shares, share], [*points, root.unknowns]
-            inverse, stride = root.inverse, _LONGER * stride
-        elif (stride := (share - shares[-1]) / 3) < _LEAST_STRIDE:
-            break
-        else:  # rough points would spoil the guesses for short strides
-            inverse, on_the_way = None, min(on_the_way, max(stride**2 / 100, ROUGH / 100))
-    return None
+    """The root of `path(1)`, if `roots_along` reaches it."""
+    return next((x for at, x in roots_along(path, start, stride, strides, slope) if at == 1), None)
 
 
 def dragged(

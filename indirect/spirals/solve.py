@@ -6,14 +6,20 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from indirect.spirals import averaged, exact
+from indirect.spirals.averaged.least_time import least_times
+from indirect.spirals.averaged.propellant import thrifty
+from indirect.spirals.averaged.refining import phased, refined, unphased
+from indirect.spirals.averaged.shadow import darkened, deepened, turned_about
 from indirect.spirals.equations import Equations
-from indirect.spirals.grazing import held_in_place, yielding_of
+from indirect.spirals.exact.grazing import held_in_place, yielding_of
+from indirect.spirals.exact.phasing import in_phase
+from indirect.spirals.exact.starts import first_roots
+from indirect.spirals.exact.tails import without_tail
+from indirect.spirals.exact.walking import Tick, best_root, explored
 from indirect.spirals.problem import Spiral
 from indirect.spirals.roots import Root, dragged
 from indirect.spirals.slots import CLOCK, LONGITUDE
 from indirect.spirals.sunlight import Sunlight
-from indirect.spirals.tails import without_tail
 
 _SEASONS, _SAME_COST = 4, 1e-5
 _RIVALS, _SUN_MARGIN = 0.03, 3.0  # a share of the cost; how much longer a shadow can make a flight
@@ -39,21 +45,19 @@ def solve_averaged(
     """
     if near and (root := _continued(near, spiral, sunlight, is_wound)):
         return Averages(_finished([root]), None)
-    quickest = averaged.least_times(spiral, effort)
+    quickest = least_times(spiral, effort)
     quickest = [x for x in quickest if x.cost <= quickest[0].cost * (1 + 3 * _RIVALS * effort)]
     if quickest and spiral.has_shadow:
         last_clock = max(_SUN_MARGIN * quickest[-1].cost, 1.1 * (spiral.arrival.clock or 0.0))
         spiral = replace(spiral, sunlight=sunlight(last_clock))
-        starts = [*averaged.turned_about(quickest[0], math.ceil(_SEASONS * effort)), *quickest[1:]]
-        quickest = _in_order([averaged.darkened(root, spiral) for root in starts])
+        starts = [*turned_about(quickest[0], math.ceil(_SEASONS * effort)), *quickest[1:]]
+        quickest = _in_order([darkened(root, spiral) for root in starts])
     least, clock = quickest[0].cost if quickest else None, spiral.arrival.clock
     if spiral.is_timed or clock is None:
         return Averages(_finished(quickest), least)
-    arrival = spiral.arrival if is_wound else averaged.unphased(spiral.arrival, clock)
+    arrival = spiral.arrival if is_wound else unphased(spiral.arrival, clock)
     return Averages(
-        _finished(
-            _in_order([y for x in quickest if x.cost < clock for y in averaged.thrifty(x, arrival)])
-        ),
+        _finished(_in_order([y for x in quickest if x.cost < clock for y in thrifty(x, arrival)])),
         least,
     )
 
@@ -61,10 +65,8 @@ def solve_averaged(
 def as_averaged(spiral: Spiral, is_wound: bool, steps: int) -> Spiral:
     """The averaged problem that stands for an exact one."""
     clock = None if spiral.is_timed else spiral.arrival.clock
-    arrival = spiral.arrival if is_wound else averaged.unphased(spiral.arrival, clock)
-    return replace(
-        spiral, departure=averaged.phased(spiral.departure), arrival=arrival, steps=steps
-    )
+    arrival = spiral.arrival if is_wound else unphased(spiral.arrival, clock)
+    return replace(spiral, departure=phased(spiral.departure), arrival=arrival, steps=steps)
 
 
 def _continued(
@@ -83,7 +85,7 @@ def _continued(
             new, sunlight=sunlight(_SUN_MARGIN * max(near.last[CLOCK], new.arrival.clock or 0.0))
         )
     root = dragged(Equations(new), near.unknowns)
-    return root and averaged.refined(root)
+    return root and refined(root)
 
 
 def _in_order(roots: list[Root | None]) -> list[Root]:
@@ -92,7 +94,7 @@ def _in_order(roots: list[Root | None]) -> list[Root]:
 
 
 def _finished(roots: list[Root]) -> list[Root]:
-    return [*map(averaged.deepened, roots[:1]), *roots[1:]]
+    return [*map(deepened, roots[:1]), *roots[1:]]
 
 
 def revolutions_of(root: Root) -> float:
@@ -102,7 +104,7 @@ def revolutions_of(root: Root) -> float:
 
 
 def solve_exactly(
-    spiral: Spiral, means: list[Root], is_wound: bool, effort: float, tick: exact.Tick
+    spiral: Spiral, means: list[Root], is_wound: bool, effort: float, tick: Tick
 ) -> Root | None:
     """The best exact solution that some averaged ones lead to."""
     best = None
@@ -118,23 +120,23 @@ def solve_exactly(
 
 
 def _from_mean(
-    spiral: Spiral, mean: Root, is_wound: bool, effort: float, tick: exact.Tick
+    spiral: Spiral, mean: Root, is_wound: bool, effort: float, tick: Tick
 ) -> Root | None:
     arrival = spiral.arrival
     must_phase = arrival.elements.anomaly is not None and not is_wound
-    free = averaged.unphased(arrival, None if spiral.is_timed else arrival.clock)
+    free = unphased(arrival, None if spiral.is_timed else arrival.clock)
     first = mean.equations.first_point(mean.unknowns)
     posed = replace(spiral, arrival=free) if must_phase else spiral
     smoothing, is_round = mean.equations.spiral.smoothing, bool(mean.equations.tethers)
-    for root in exact.first_roots(posed, first, mean.last, smoothing, is_round):
+    for root in first_roots(posed, first, mean.last, smoothing, is_round):
         tick()
         yielding = yielding_of(root) if root else None
         if not (root := root and held_in_place(root, yielding)):
             continue
         for start in without_tail(root):
-            roots = exact.explored(start, effort, tick)
+            roots = explored(start, effort, tick)
             if must_phase:
-                roots = exact.in_phase(roots[0], spiral, tick)
-            if best := exact.best_root(roots, yielding, effort, tick):
+                roots = in_phase(roots[0], spiral, tick)
+            if best := best_root(roots, yielding, effort, tick):
                 return best
     return None

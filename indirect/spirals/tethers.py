@@ -1,15 +1,19 @@
-"""Let a tethered solution slide down to a minimum of its cost."""
+"""Hold the unknowns on which the cost hardly depends, and let them slide to its minimum."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from costates.layout import COSTATE
 from indirect.arrays import Floats
 from indirect.spirals.equations import Equations, Tether
 from indirect.spirals.roots import Root, newton
-from indirect.spirals.slots import LONGITUDE
+from indirect.spirals.slots import LONGITUDE, F, G
 
-_SLIDES, _SLACKER, _FIRMER, _SLACKEST, _JACOBIANS = 30, 3.0, 4.0, 1e-3, 4  # by trial
+# All by trial.
+_SLIDES, _SLACKER, _FIRMER, _SLACKEST, _JACOBIANS = 30, 3.0, 4.0, 1e-3, 4
+_APSE_STIFFNESS = 0.1
 
 
 def estimate(root: Root) -> float:
@@ -29,6 +33,13 @@ def tethered(equations: Equations, tethers: Sequence[Tether], unknowns: Floats) 
 def on_departure(equations: Equations, unknowns: Floats, cost: float) -> tuple[Tether, ...]:
     """Tethers for its free angles."""
     return tuple(Tether(n, unknowns[n], cost, False) for n in equations.departure_angles)
+
+
+def apse_tether(unknowns: Floats) -> Tether:
+    """One on the direction of the eccentricity's costates."""
+    across = F if abs(unknowns[F]) < abs(unknowns[G]) else G
+    stiffness = -_APSE_STIFFNESS / np.hypot(unknowns[F], unknowns[G])
+    return Tether(across, unknowns[across], stiffness, is_walked=False)
 
 
 def slid(root: Root, noise: float) -> Root:

@@ -13,6 +13,7 @@ from costates.layout import POINT
 from indirect.files.atomic import write_text, writing
 from indirect.files.json_text import json_text
 from indirect.files.stored import Number, blaming, parse_versioned, read_stored
+from indirect.legs.orbiting.record import SpiralRecord
 from indirect.missions.record import RecordedLeg
 from indirect.status import Status
 from indirect.studies.points import Axis, EventKind, Point
@@ -24,7 +25,7 @@ _Node = Annotated[list[Number], msgspec.Meta(min_length=POINT, max_length=POINT)
 
 
 class _Header(msgspec.Struct):
-    kind: Literal["leg", "transfer", "ship", "mission"]
+    kind: Literal["leg", "transfer", "ship", "mission", "orbit"]
     subject: dict[str, Any]
     axes: Annotated[list[dict[str, str | Number]], msgspec.Meta(min_length=1, max_length=2)]
     cost_name: Annotated[str, msgspec.Meta(pattern=r"^\w+$")]
@@ -63,6 +64,9 @@ class _ShipRecord(msgspec.Struct):
     held: Annotated[int, msgspec.Meta(ge=0)] | None = None
     is_saddle: bool = False
     tangent: list[Number] | None = None
+
+
+_RECORDS = {"ship": _ShipRecord, "mission": _ShipRecord, "orbit": SpiralRecord}
 
 
 def begin(path: Path, header: dict[str, Any], points: Sequence[Point]) -> None:
@@ -105,7 +109,7 @@ def _point(row: _Point, kind: str, axes: int) -> Point:
     if (len(row.values), len(row.derivatives), row.cost is None) != (axes, axes * is_ok, not is_ok):
         raise ValueError("a point lacks a number, or has one too many")
     if is_ok:
-        msgspec.convert(row.record, _ShipRecord if kind in ("ship", "mission") else _ShotRecord)
+        msgspec.convert(row.record, _RECORDS.get(kind, _ShotRecord))
     derivatives = tuple(np.nan if each is None else each for each in row.derivatives)
     kinds = _kinds_in_words(row.event * is_ok) if row.kinds is None else row.kinds
     figures = (row.values, row.status, row.cost, derivatives, row.burns)

@@ -15,6 +15,7 @@ from indirect.astro.catalog import catalog_of
 from indirect.errors import InputError
 from indirect.files.folder import Input
 from indirect.files.stored import Number, blaming
+from indirect.legs.leg import Leg
 from indirect.legs.result import LegResult
 from indirect.missions.own.parameters import mission_from
 from indirect.missions.own.result import MissionResult
@@ -27,6 +28,7 @@ from indirect.studies import journal
 from indirect.studies.family import Family, Member
 from indirect.studies.leg_family import LegFamily, leg_from
 from indirect.studies.mission_family import MissionFamily
+from indirect.studies.orbit_family import OrbitFamily, goal_of
 from indirect.studies.points import Axis, Point, record_of
 from indirect.studies.ship_family import ShipFamily
 from indirect.studies.transfer_family import EXPRESSIONS, TransferFamily, description_of
@@ -132,6 +134,9 @@ def _family_maker(
     """Read a subject now, but leave what is slow, or needs the model, until it is wanted."""
     if kind == LegFamily.kind:
         return partial(LegFamily, leg_from(subject))
+    if kind == OrbitFamily.kind:
+        goal = goal_of(Leg(**subject["leg"]), subject["objective"], subject["averaged"])
+        return partial(OrbitFamily, goal)
     if kind == MissionFamily.kind:
         epochs = msgspec.convert(subject["epochs_mjd"], list[float])
         return partial(MissionFamily, mission_from(subject), epochs)

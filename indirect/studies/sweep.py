@@ -15,7 +15,6 @@ from costates.stamps import source_stamp
 from indirect.errors import InputError, check_name, within
 from indirect.files.folder import Folder, Input, claim
 from indirect.files.json_text import json_text
-from indirect.legs.leg import Leg
 from indirect.missions.own.mission import Mission
 from indirect.missions.own.result import MissionResult
 from indirect.missions.ship import ShipResult
@@ -25,6 +24,7 @@ from indirect.studies.family import Course, Family, Member
 from indirect.studies.grid import solve_row
 from indirect.studies.leg_family import DEFAULTS, LegFamily
 from indirect.studies.mission_family import MissionFamily
+from indirect.studies.orbit_family import Goal, OrbitFamily, is_plain
 from indirect.studies.points import Axis, EventKind, Point, kinds_of, record_of
 from indirect.studies.ship_family import ShipFamily
 from indirect.studies.study import Origin, Study, origin_of
@@ -39,7 +39,7 @@ Batches = Iterator[tuple[list[Point], float]]
 """New points, each time with the share of the work that is done."""
 
 _FAMILIES: dict[type, Callable[[Any], Family]] = {
-    Leg: LegFamily,
+    Goal: lambda goal: LegFamily(goal.leg) if is_plain(goal) else OrbitFamily(goal),
     Transfer: TransferFamily,
     ShipResult: ShipFamily,
     Mission: MissionFamily.of,
@@ -49,7 +49,7 @@ _FAMILIES: dict[type, Callable[[Any], Family]] = {
 
 
 def run_study(
-    subject: Leg | Transfer | Mission | MissionResult | ShipResult | Study,
+    subject: Goal | Transfer | Mission | MissionResult | ShipResult | Study,
     axes: Sequence[Axis],
     out: str | Path | None,
     jobs: int,

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from indirect.contests.interface.ships import CONTESTS
 from indirect.errors import InputError, warn
 from indirect.files.toml_file import read_toml
 from indirect.legs.leg import Leg
+from indirect.legs.solve import Objective
 from indirect.missions.own.mission import Mission
 from indirect.missions.own.result import MissionResult
 from indirect.missions.ship import ShipResult
 from indirect.progress import shown_in_notebook
+from indirect.studies.orbit_family import Goal, goal_of, is_plain
 from indirect.studies.points import Axis
 from indirect.studies.study import Study, read_folder
 from indirect.studies.study_file import read_study
@@ -30,6 +33,8 @@ def sweep(
     *axes: Axis,
     out: str | Path | None = None,
     jobs: int = 1,
+    objective: Objective | None = None,
+    averaged: bool = False,
     progress: Callable[[float, float], None] | None = None,
 ) -> Study:
     """Follow an optimum along one parameter, or over a grid of two.
@@ -40,18 +45,24 @@ def sweep(
         axes: The parameters and their ranges.
         out: A folder that keeps each point as it is found. A study that is already there goes on.
         jobs: Processes for the rows of a grid; -1 is one for each core.
+        objective, averaged: For a `Leg`, as in `solve_leg`. The default is the least propellant, or
+            the least time to the orbit if the leg has no time of flight.
         progress: Called with the work done and its total.
     """
     if not all(isinstance(axis, Axis) for axis in axes):
         raise InputError("an axis is not an Axis", "pass one or two, each as its own argument")
-    source, inputs = None, list[object]()
+    if (objective or averaged) and not isinstance(subject, Leg):
+        raise InputError("objective and averaged are only for a Leg", "state them in the subject")
+    source, inputs, posed = None, list[object](), cast(Any, subject)
     if isinstance(subject, str | Path):
-        source, (subject, own_axes, inputs) = subject, read_study(subject, CONTESTS)
+        source, (posed, own_axes, inputs) = subject, read_study(subject, CONTESTS)
         axes = axes or tuple(own_axes)
-    if isinstance(subject, Leg):
-        warn_of_planets(subject, axes)
+    elif isinstance(subject, Leg):
+        posed = goal_of(subject, objective, averaged)
+    if isinstance(posed, Goal) and is_plain(posed):
+        warn_of_planets(posed.leg, axes)
     with read_toml(Path(source)) if source else nullcontext():  # to give an error its line
-        return run_study(subject, axes, out, jobs, progress, (source, *inputs))
+        return run_study(posed, axes, out, jobs, progress, (source, *inputs))
 
 
 def load_study(directory: str | Path, model: Model | Transfer | None = None) -> Study:

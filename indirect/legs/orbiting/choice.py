@@ -37,7 +37,7 @@ def solve_between_orbits(
 ) -> LegResult:
     """The best result for a leg that is `as_flown`."""
     centre = centre_of(leg)
-    objective = _meant(leg, objective)
+    objective = objective_meant(leg, objective)
     first, last = (orbit_of(end, centre) for end in (leg.departure, leg.arrival))
     if fault := _low_end(leg, first, last if not objective.startswith(("time", "fuel-")) else None):
         return LegResult(leg.name, Status.INFEASIBLE, fault)
@@ -68,7 +68,7 @@ def solve_between_orbits(
     return (start and continued(start, leg, objective)) or found
 
 
-def _meant(leg: Leg, objective: str) -> str:
+def objective_meant(leg: Leg, objective: str) -> str:
     """An arrival with no place on its orbit can only be reached at any."""
     if isinstance(leg.arrival, Orbit) and leg.arrival.true_anomaly_deg is None:
         if objective == "mass":

@@ -10,7 +10,7 @@ from indirect.legs.orbiting.posing import pose_spiral, scale_for, sunlight_for
 from indirect.legs.orbiting.solve import result_of
 from indirect.legs.result import LegResult
 from indirect.legs.trajectory import Trajectory
-from indirect.spirals.exact import from_kepler
+from indirect.spirals.exact.phasing import from_kepler
 from indirect.spirals.slots import CLOCK, LONGITUDE
 
 _SAMPLES_PER_TURN = 200

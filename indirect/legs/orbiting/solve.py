@@ -1,6 +1,7 @@
 """Solve a leg as a spiral, and say what came of it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -34,6 +35,8 @@ from indirect.transfers.incumbent import Strategy
 MOST_REVOLUTIONS = 10_000
 _FEW_REVOLUTIONS = 10  # below this an average is rough
 _USUAL_SOLVES = 40  # for a progress bar
+_LEEWAY, _FAIRLY_SHARP = 1.01, 0.05  # between mean and true periapses; a smoothing
+_TOO_LOW = "the optimum passes {}, and paths that follow the limit are not solved"
 _AVERAGED = "this is an averaged answer: it has mean elements, and no exact burns"
 
 
@@ -58,8 +61,9 @@ def solve_spiral(
     means, least_clock = solve_averaged(spiral, sunlight, is_wound, effort, near)
     if not means:
         return _unsolved(leg, least_clock and least_clock * days_per_clock(spiral, scale))
+    means, notes = _clear_of_the_limit(means, leg, scale)
     if averaged:
-        return result_of(means[0], means[0], scale, leg)
+        return _noted(result_of(means[0], means[0], scale, leg), notes)
     if (turns := revolutions_of(means[0])) > MOST_REVOLUTIONS:
         cause = (
             f"the leg makes about {turns:,.0f} revolutions, over the limit of {MOST_REVOLUTIONS:,}"
@@ -72,11 +76,27 @@ def solve_spiral(
             progress(round(100 * (1 - np.exp(-next(solves) / _USUAL_SOLVES))), 100)
 
     if root := solve_exactly(spiral, means, is_wound, effort, tick):
-        return result_of(root, means[0], scale, leg)
+        return _noted(result_of(root, means[0], scale, leg), notes)
+    if fault := _too_low(MeanPath(means[0]).lowest() * scale.centre.length_km, leg, scale):
+        return LegResult(leg.name, Status.NOT_CONVERGED, _TOO_LOW.format(fault))
     reason = (
         "the averaged problem was solved, but no exact solution was found near it; try more effort"
     )
     return LegResult(leg.name, Status.NOT_CONVERGED, f"{reason}, or take the averaged answer")
+
+
+def _clear_of_the_limit(means: list[Root], leg: Leg, scale: Scale) -> tuple[list[Root], list[str]]:
+    """Those that keep their distance, if any does; and a note if the best is not among them."""
+    lows = [MeanPath(each).lowest() * scale.centre.length_km for each in means]
+    faults = [_too_low(km * _LEEWAY, leg, scale) for km in lows]
+    clear = [x for x, fault in zip(means, faults, strict=True) if not fault]
+    if not (faults[0] and any(x.equations.spiral.smoothing < _FAIRLY_SHARP for x in clear)):
+        return means, []
+    return clear, [f"a better path was refused: it passes {_too_low(lows[0], leg, scale)}"]
+
+
+def _noted(result: LegResult, notes: list[str]) -> LegResult:
+    return replace(result, notes=(*result.notes, *notes))
 
 
 def _unsolved(leg: Leg, least_days: float | None) -> LegResult:
@@ -98,15 +118,17 @@ def result_of(root: Root, mean: Root | None, scale: Scale, leg: Leg) -> LegResul
         root, path, mean, scale, leg
     )
     if fault := _too_low(path.lowest() * scale.centre.length_km, leg, scale):
-        return failed(f"the optimum passes {fault}, and paths that follow the limit are not solved")
+        return failed(_TOO_LOW.format(fault))
     evidence = trajectory.evidence
     is_confirmed = (
         evidence.hamiltonian_drift <= MOST_DRIFT and evidence.switching_violation <= MOST_VIOLATION
     )
     is_in_table = not spiral.has_shadow or root.last[CLOCK] <= spiral.sunlight.last_clock
-    if not (is_in_table and (is_confirmed or spiral.steps)):
+    if not (is_in_table and (spiral.smoothing < _FAIRLY_SHARP if spiral.steps else is_confirmed)):
         return failed(Cause.UNCONFIRMED.value)
     notes = [_AVERAGED] if spiral.steps else []
+    if spiral.smoothing:
+        notes.append(f"its throttle is also smoothed, by {spiral.smoothing:g}")
     if spiral.steps and revolutions_of(root) < _FEW_REVOLUTIONS:
         notes.append(
             f"with under {_FEW_REVOLUTIONS} revolutions, an average may be several percent off"

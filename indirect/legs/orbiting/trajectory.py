@@ -1,6 +1,7 @@
 """A solved spiral, in physical units."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,7 @@ from indirect.errors import InputError
 from indirect.legs.coordinates import converted
 from indirect.legs.leg import Leg
 from indirect.legs.orbiting.posing import days_per_clock
-from indirect.legs.samples import Samples, samples_of
+from indirect.legs.samples import ElementSamples, Samples, samples_of
 from indirect.legs.scaling import PHYSICAL_MASS, Scale
 from indirect.legs.trajectory import Trajectory
 from indirect.spirals.path import ExactPath, MeanPath
@@ -79,9 +80,13 @@ class AveragedTrajectory(SpiralTrajectory):
         rates, hamiltonians = zip(*map(spiral.rates, table), strict=True)
         terms = np.array(rates)[:, :LONGITUDE] * table[:, COSTATE:][:, :LONGITUDE]
         size = np.abs(terms).sum(axis=1).max()
-        return Evidence(
-            float(np.abs(self._root.defects).max()), float(np.ptp(hamiltonians) / size), 0.0
-        )
+        residual = np.abs(self._root.defects / self._root.equations.scales[0]).max()
+        return Evidence(float(residual), float(np.ptp(hamiltonians) / size), 0.0)
+
+    def elements(self, days: ArrayLike) -> ElementSamples:
+        """The mean elements at some times."""
+        found = super().elements(days)
+        return replace(found, true_anomaly_deg=np.full_like(found.days, np.nan))
 
     def sample(self, days: ArrayLike) -> Samples:
         """Not possible."""
@@ -133,7 +138,9 @@ class ExactTrajectory(SpiralTrajectory):
         return samples_of(days, self._physical(points), throttle, throttle * thrust_n, switching)
 
     def _smooth_between(self) -> Floats:
-        return np.unique([0.0, *np.ravel(self.burns_days), self.tof_days])
+        return np.unique(
+            [0.0, *np.ravel(self.burns_days), *np.ravel(self.eclipses_days), self.tof_days]
+        )
 
 
 def root_behind(trajectory: SpiralTrajectory) -> Root:

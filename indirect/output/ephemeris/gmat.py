@@ -9,7 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from costates.layout import VELOCITY
+from indirect.astro.central_body import CentralBody
 from indirect.astro.constants import DAY_S, G0_M_S2
+from indirect.legs.trajectory import leg_behind
 from indirect.output.ephemeris import gmat_words as gmat
 from indirect.output.journey import Arc, Journey
 
@@ -18,16 +20,26 @@ _GAUSS = np.array([-1.0, 1.0]) / math.sqrt(3)  # in half steps
 _NO_IMPULSE_KM_S, _NO_DROP_KG = 1e-6, 1e-4
 
 
+def is_flyable(journey: Journey) -> bool:
+    """Whether GMAT has its gravity. Not every copy has the files of other bodies' fields."""
+    return not _j2_of(journey) or (_j2_of(journey) is True and journey.centre.name == "Earth")
+
+
+def _j2_of(journey: Journey) -> bool | float:
+    return leg.j2 if (leg := leg_behind(journey.trajectories[0])) else False
+
+
 def gmat_script(journey: Journey) -> str:
     """It reports the state on reaching each stop, to `trajectory.txt`."""
     first, last = journey.arcs[0], journey.arcs[-1]
     fuel_kg = sum(leg.propellant_kg or 0.0 for leg in journey.legs)
     engine = {"DecrementMass": "true", "Tank": "{Fuel}", "GravitationalAccel": G0_M_S2}
     lines = ["% A chemical thruster stands for the engine, because it needs no model of power."]
-    lines += gmat.surroundings(journey.centre, "trajectory.txt")
+    lines += gmat.surroundings(journey.centre, "trajectory.txt", is_oblate=bool(_j2_of(journey)))
     lines += gmat.resource("ChemicalThruster", "Engine", CoordinateSystem=gmat.FRAME, **engine)
     dry_kg = float(first.rows.mass_kg[0]) - fuel_kg
-    lines += gmat.craft(float(first.mjd[0]), first.states[0], dry_kg, fuel_kg, Thrusters="{Engine}")
+    state = gmat.in_frame(journey.centre, first.states[0])
+    lines += gmat.craft(float(first.mjd[0]), state, dry_kg, fuel_kg, Thrusters="{Engine}")
     lines += gmat.resource("FiniteBurn", "Burn", Thrusters="{Engine}")
     lines += gmat.resource("ImpulsiveBurn", "Turn", CoordinateSystem=gmat.FRAME)
     lines += ["BeginMissionSequence;"]
@@ -37,7 +49,7 @@ def gmat_script(journey: Journey) -> str:
         if before and before.leg != arc.leg:
             lines += _joint(before, arc)
         lines += (
-            _burns(arc, journey.trajectories[0].isp_s)
+            _burns(arc, journey.trajectories[0].isp_s, journey.centre)
             if arc.rows.thrust_n.any()
             else [gmat.propagate(float(np.ptp(arc.mjd)))]
         )
@@ -62,7 +74,7 @@ def _joint(before: Arc, after: Arc) -> Iterator[str]:
         yield "Maneuver Turn(Craft);"
 
 
-def _burns(arc: Arc, isp_s: float) -> Iterator[str]:
+def _burns(arc: Arc, isp_s: float, centre: CentralBody) -> Iterator[str]:
     rows = len(arc.rows.days)
     edges = arc.rows.days[
         np.linspace(0, rows - 1, 1 + math.ceil(rows / _ROWS_PER_STEP)).round().astype(int)
@@ -70,7 +82,9 @@ def _burns(arc: Arc, isp_s: float) -> Iterator[str]:
     middles, halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
     early, late = (arc.sample(middles + node * halves).thrust_n for node in _GAUSS)
     mean, lean = (early + late) / 2, (late - early) / math.sqrt(3)
-    thrusts = np.stack([mean - lean, mean + lean], axis=1).reshape(-1, VELOCITY)
+    thrusts = gmat.in_frame(
+        centre, np.stack([mean - lean, mean + lean], axis=1).reshape(-1, VELOCITY)
+    )
     days = np.union1d(edges, middles)
     spent_kg = -np.diff(arc.sample(days).mass_kg)
     for thrust, span, kg in zip(thrusts, np.diff(days).tolist(), spent_kg.tolist(), strict=True):

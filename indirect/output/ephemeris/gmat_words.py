@@ -4,9 +4,10 @@ from indirect.arrays import Floats
 from indirect.astro.central_body import CentralBody
 
 COMPONENTS, BURN_AXES = ("X", "Y", "Z", "VX", "VY", "VZ"), ("Element1", "Element2", "Element3")
-FRAME = "SunEcliptic"
+FRAME = "Inertial"
 _MJD_OFFSET = 29999.5  # GMAT counts from the Julian date 2430000
 _INTEGRATOR = {"Type": "RungeKutta89", "Accuracy": 1e-12, "MaxStep": 86400}
+_J2 = {"Degree": 2, "Order": 0, "PotentialFile": "'JGM2.cof'"}
 _REPORTED = ("TDBModJulian", *(f"{FRAME}.{name}" for name in COMPONENTS), "TotalMass")
 REPORT = f"Report Events {' '.join(f'Craft.{name}' for name in _REPORTED)};"
 
@@ -17,12 +18,19 @@ def resource(kind: str, name: str, **fields: object) -> list[str]:
     return [f"Create {kind} {name};", *settings, ""]
 
 
-def surroundings(centre: CentralBody, report_name: str) -> list[str]:
-    """`FRAME`, the propagator `Coast` about a point mass, and the report `Events`."""
-    lines = [f"{centre.name}.Mu = {centre.mu_km3_s2!r};", ""]
-    lines += resource("CoordinateSystem", FRAME, Origin=centre.name, Axes="MJ2000Ec")
-    forces = {"CentralBody": centre.name, "PointMasses": f"{{{centre.name}}}", "Drag": "None"}
-    lines += resource("ForceModel", "Gravity", **forces, SRP="Off")
+def in_frame(centre: CentralBody, rows: Floats) -> Floats:
+    """Vectors or states in `FRAME`: the ecliptic about the Sun, and EME2000 about a planet."""
+    return rows if centre.is_sun else centre.in_eme2000(rows)
+
+
+def surroundings(centre: CentralBody, report_name: str, *, is_oblate: bool = False) -> list[str]:
+    """`FRAME`, the propagator `Coast`, and the report `Events`."""
+    name, axes = centre.name.replace("Moon", "Luna"), "MJ2000Ec" if centre.is_sun else "MJ2000Eq"
+    lines = [f"{name}.Mu = {centre.mu_km3_s2!r};", ""]
+    lines += resource("CoordinateSystem", FRAME, Origin=name, Axes=axes)
+    forces: dict[str, object] = {"PrimaryBodies" if is_oblate else "PointMasses": f"{{{name}}}"}
+    forces |= {f"GravityField.{name}.{key}": value for key, value in _J2.items() if is_oblate}
+    lines += resource("ForceModel", "Gravity", CentralBody=name, **forces, Drag="None", SRP="Off")
     lines += resource("Propagator", "Coast", FM="Gravity", **_INTEGRATOR)
     return lines + resource("ReportFile", "Events", Filename=f"'{report_name}'", Precision=16)
 

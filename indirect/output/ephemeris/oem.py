@@ -4,9 +4,7 @@ import re
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from costates.layout import SPACE
 from indirect.astro.epochs import moment_of
-from indirect.astro.frames import ECLIPTIC_TO_EQUATOR
 from indirect.output.journey import FEWEST_ROWS, Arc, Journey
 
 
@@ -34,6 +32,5 @@ def _segment(journey: Journey, arc: Arc) -> Iterator[str]:
         "INTERPOLATION_DEGREE": FEWEST_ROWS - 1,
     }
     yield from ("", "META_START", *(f"{key} = {x}" for key, x in metadata.items()), "META_STOP", "")
-    states = arc.states.reshape(-1, SPACE) @ ECLIPTIC_TO_EQUATOR.T
-    for epoch, state in zip(epochs, states.reshape(len(epochs), -1), strict=True):
+    for epoch, state in zip(epochs, journey.centre.in_eme2000(arc.states), strict=True):
         yield " ".join([epoch, *(f"{x:.15e}" for x in state)])

@@ -22,7 +22,7 @@ def write_journey(path: Path, journey: Journey) -> None:
         for arc in journey.arcs
         for mjd, row in zip(arc.mjd.tolist(), arc.rows, strict=True)
     )
-    _write(path, rows)
+    write_rows(path, rows)
 
 
 def transfer_arcs(result: TransferResult) -> list[TransferSamples]:
@@ -38,10 +38,11 @@ def transfer_arcs(result: TransferResult) -> list[TransferSamples]:
 
 def write_transfer(path: Path, result: TransferResult) -> None:
     """In its model's units. A time appears twice at each switch."""
-    _write(path, chain.from_iterable(transfer_arcs(result)))
+    write_rows(path, chain.from_iterable(transfer_arcs(result)))
 
 
-def _write(path: Path, rows: Iterable[Mapping[str, float | None]]) -> None:
+def write_rows(path: Path, rows: Iterable[Mapping[str, float | None]]) -> None:
+    """A number that is None or NaN leaves its cell empty."""
     first = next(rows := iter(rows))
     with csv_rows(path, list(first)) as append:
         for row in chain([first], rows):

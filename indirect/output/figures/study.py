@@ -24,7 +24,7 @@ _UNITS = {
     "mjd": "MJD",
     "n": "N",
 }
-_UNITS |= {unit: unit for unit in ("kg", "days", "s")}
+_UNITS |= {unit: unit for unit in ("kg", "days", "s", "deg")}
 _QUANTITIES = {
     "isp": "specific impulse",
     "tof": "time of flight",
@@ -33,6 +33,8 @@ _QUANTITIES = {
     "vinf depart": "excess speed at departure",
     "vinf arrive": "excess speed at arrival",
     "mass": "initial mass",
+    "averaged tof": "time of flight, averaged",
+    "averaged propellant": "propellant, averaged",
 }
 _EVENTS = {
     EventKind.END: ("family ends", "X", "black"),
@@ -51,8 +53,8 @@ def axis_label(name: str) -> str:
         if name.endswith(f"_{suffix}"):
             words = name.removesuffix(f"_{suffix}").replace("_", " ")
             return canvas.literal(f"{_QUANTITIES.get(words, words).capitalize()} ({unit})")
-    if name == "duty_cycle":
-        return "Duty cycle"
+    if name in ("duty_cycle", "departure_e", "arrival_e"):
+        return name.replace("_", " ").capitalize()
     return canvas.literal(f"{name.replace('_', ' ').capitalize()} (model units)")
 
 
@@ -62,9 +64,15 @@ def study_figure(study: Study) -> Figure:
     return _line_figure(study) if len(study.axes) == 1 else _grid_figure(study)
 
 
+def _panels(study: Study) -> int:
+    """One for the cost, and one for the burns if it keeps them."""
+    return 1 + any(point.burns for point in study.points)
+
+
 def _line_figure(study: Study) -> Figure:
-    figure, points = canvas.new_figure(7.5, 7), [p for p in study.points if p.cost is not None]
-    cost, structure = figure.subplots(2, sharex=True)
+    points, panels = [p for p in study.points if p.cost is not None], _panels(study)
+    figure = canvas.new_figure(7.5, 2 + 2.5 * panels)
+    cost, structure = figure.subplots(panels, sharex=True, squeeze=False)[[0, -1], 0]
     values, costs = [point.values[0] for point in points], [point.cost for point in points]
     cost.plot(values, costs, ".-", color=canvas.BLUE, markersize=4, label="optimum")
     for point in study.events:
@@ -72,10 +80,11 @@ def _line_figure(study: Study) -> Figure:
         label, marker, colour = _EVENTS[gravest]
         cost.plot(point.values[0], point.cost, marker, color=colour, markersize=7, label=label)
         structure.axvline(point.values[0], color=colour, linewidth=0.7, linestyle=":")
-    _draw_burns(structure, points)
+    if structure is not cost:
+        _draw_burns(structure, points)
+    structure.set(xlabel=axis_label(study.axes[0].parameter), ylabel=axis_label(study.time_name))
     cost.set(ylabel=axis_label(study.cost_name))
     cost.grid(color="0.92")
-    structure.set(xlabel=axis_label(study.axes[0].parameter), ylabel=axis_label(study.time_name))
     for axes in figure.axes:
         axes.ticklabel_format(useOffset=False)
     _show_dates(structure.xaxis, study.axes[0])
@@ -112,8 +121,8 @@ def _draw_burns(axes: Axes, points: list[Point]) -> None:
 
 
 def _grid_figure(study: Study) -> Figure:
-    figure, shape = canvas.new_figure(11, 5), (-1, study.axes[1].points)
-    cost_axes, burn_axes = figure.subplots(1, 2, sharey=True)
+    figure, shape = canvas.new_figure(2 + 4.5 * _panels(study), 5), (-1, study.axes[1].points)
+    cost_axes, *others = panels = figure.subplots(1, _panels(study), sharey=True, squeeze=False)[0]
     x, y = (np.reshape([point.values[n] for point in study.points], shape) for n in range(2))
     costs = np.reshape(np.array([point.cost for point in study.points], dtype=float), shape)
     burns = np.reshape([len(point.burns) for point in study.points], shape)
@@ -123,14 +132,15 @@ def _grid_figure(study: Study) -> Figure:
         lines = cost_axes.contour(x, y, costs, levels=8, colors="white", linewidths=0.6)
         cost_axes.clabel(lines, lines.levels[:4], fontsize=8)  # higher ones crowd together
     figure.colorbar(shaded, label=axis_label(study.cost_name))
-    fewest, most = int(np.nanmin(counts)), int(np.nanmax(counts))
-    colours = canvas.discrete_colours(most - fewest + 1)
-    shaded = burn_axes.pcolormesh(
-        x, y, counts, shading="nearest", cmap=colours, vmin=fewest - 0.5, vmax=most + 0.5
-    )
-    figure.colorbar(shaded, label="Number of burns", ticks=range(fewest, most + 1))
+    for axes in others:
+        fewest, most = int(np.nanmin(counts)), int(np.nanmax(counts))
+        colours = canvas.discrete_colours(most - fewest + 1)
+        shaded = axes.pcolormesh(
+            x, y, counts, shading="nearest", cmap=colours, vmin=fewest - 0.5, vmax=most + 0.5
+        )
+        figure.colorbar(shaded, label="Number of burns", ticks=range(fewest, most + 1))
     statuses = np.reshape([point.status for point in study.points], shape)
-    for axes in (cost_axes, burn_axes):
+    for axes in panels:
         axes.set(xlabel=axis_label(study.axes[0].parameter))
         axes.ticklabel_format(useOffset=False)
         axes.locator_params("x", nbins=5)
@@ -150,7 +160,7 @@ def _grid_figure(study: Study) -> Figure:
         label=label,
         clip_on=False,
     )
-    for axes in (cost_axes, burn_axes):
+    for axes in panels:
         _show_dates(axes.xaxis, study.axes[0])
     _show_dates(cost_axes.yaxis, study.axes[1])
     canvas.legend_below(figure)

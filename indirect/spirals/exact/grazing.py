@@ -12,10 +12,10 @@ import numpy as np
 
 from indirect.arrays import Floats
 from indirect.spirals.equations import Equations, Hold
-from indirect.spirals.passes import Passes, passes_of
+from indirect.spirals.exact.passes import Passes, passes_of
+from indirect.spirals.exact.seasons import Yielding, best_shifts, edges_among, nearest, pulls_of
 from indirect.spirals.problem import Spiral
 from indirect.spirals.roots import ROUGH, Root, dragged, followed, newton
-from indirect.spirals.seasons import Yielding, best_shifts, edges_among, nearest, pulls_of
 from indirect.spirals.slots import CLOCK
 from indirect.spirals.tethers import tethered
 
@@ -71,15 +71,15 @@ def _with(
 
 def held_in_place(root: Root, yielding: Yielding | None) -> Root | None:
     """With its edges held where they have come to rest, from one that ignores some eclipses."""
-    held: Root | None = root
-    for _ in range(_ROUNDS if yielding else 0):
-        assert held is not None and yielding is not None
-        before, held = held.equations.spiral, _held(held, yielding)
-        if held is None or (
-            len(held.equations.spiral.sunlit) == len(before.sunlit) and before.grazes
-        ):
+    if yielding is None:
+        return root
+    for _ in range(_ROUNDS):
+        if (held := _held(root, yielding)) is None:
+            return None
+        before, after, root = root.equations.spiral, held.equations.spiral, held
+        if before.grazes and len(after.sunlit) == len(before.sunlit):
             break
-    return held
+    return root
 
 
 def settled(root: Root, yielding: Yielding | None) -> Root | None:
@@ -112,7 +112,8 @@ def _held(root: Root, yielding: Yielding) -> Root | None:
     shallow, is_taken = passes.where(is_shallow), ~is_ignored[is_shallow]
     owners = nearest(shallow.sweeps, edges)
     groups = [shallow.where(owners == own) for own in range(len(edges))]
-    pushes = np.bincount(owners, pulls_of(shallow.lights, shallow.losses) * is_taken, len(edges))
+    pushes = np.zeros(len(edges))
+    np.add.at(pushes, owners, pulls_of(shallow.lights, shallow.losses) * is_taken)
     np.add.at(pushes, nearest(np.array(old.spiral.grazes), edges), root.unknowns[old.at_grazes])
     shifts, wanted = best_shifts(groups, pushes, yielding.at(edges), _MOST_SHIFT)
 

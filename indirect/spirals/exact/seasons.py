@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from indirect.arrays import Floats
-from indirect.spirals.passes import Passes
+from indirect.spirals.exact.passes import Passes
 
 _ROUNDS, _SHIFTS = 30, np.append(0.0, np.geomspace(1e-6, 1.0, 400))
 

@@ -1,0 +1,1 @@
+"""Solve the averaged problem: the least time, then its shadow, then the least propellant."""
