@@ -12,7 +12,7 @@ from indirect.spirals.equations import Equations
 ACCURACY, ROUGH = 1e-9, 1e-5  # of an answer, and on the way to one
 # All by trial.
 _PER_STEP, _LOOSEST, _TIGHTEST = 1e-3, 1e-9, 1e-14  # of the integration, for each unit of accuracy
-_LEAST_DAMPING, _KEEP_JACOBIAN_BELOW = 0.05, 0.25
+_LEAST_DAMPING, _KEEP_JACOBIAN_BELOW, _WELL_SMOOTHED = 0.05, 0.25, 0.3
 _KNOWN_POINTS, _LONGER, _SHORTER = 3, 1.7, 3.0
 _FIRST_STRIDE, _LEAST_STRIDE, _MOST_STRIDES, _ON_A_PATH = 0.25, 8e-3, 60, 4
 
@@ -42,7 +42,10 @@ class Root:
 
 def step_tolerance(equations: Equations, accuracy: float) -> float:
     """How accurate each step must be, for equations that are met to an accuracy."""
-    return float(np.clip(_PER_STEP * accuracy * equations.spiral.thrust**0.5, _TIGHTEST, _LOOSEST))
+    spiral = equations.spiral
+    # A slightly smoothed switch is no event, and a loose step can miss it.
+    share = _PER_STEP * spiral.thrust**0.5 * min((spiral.smoothing or 1.0) / _WELL_SMOOTHED, 1.0)
+    return float(np.clip(share * accuracy, _TIGHTEST, _LOOSEST))
 
 
 def newton(

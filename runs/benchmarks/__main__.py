@@ -14,12 +14,23 @@ import corpus
 import gtoc11
 import legs
 import missions
+import orbits
 import published
 import ships
 import studies
 import wild
 
-PARTS = ("legs", "wild", "published", "missions", "ships", "studies", "campaigns", "dyson")
+PARTS = (
+    "legs",
+    "wild",
+    "published",
+    "missions",
+    "orbits",
+    "ships",
+    "studies",
+    "campaigns",
+    "dyson",
+)
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
@@ -59,6 +70,8 @@ if "published" in (options.parts or PARTS) and options.published:
     published.report(options.published, unit, options.only)
 if "missions" in (options.parts or PARTS):
     missions.report(unit)
+if "orbits" in (options.parts or PARTS):
+    orbits.report(unit)
 if "ships" in (options.parts or PARTS):
     ships.report(unit)
 if "studies" in (options.parts or PARTS):

@@ -12,12 +12,14 @@ import sympy
 import costates
 import indirect
 from indirect.astro.bodies import Planet
-from indirect.astro.central_body import SUN
+from indirect.astro.central_body import SUN, CentralBody
 from indirect.astro.constants import G0_M_S2
 from indirect.astro.ephemeris import differenced
 from indirect.astro.kepler import coasted
+from indirect.spirals.ends import elements_of
 
 SECONDS = {"h": 3600.0, "days": 86400.0}
+SPIRALS, ENDS = ("geo-", "tops-mee-P6", "tops-mee-P7"), ("departure", "arrival")
 NO_BOUND = 1e-3  # km/s^2, where a source does not limit the thrust; no solution comes near it
 
 
@@ -128,8 +130,31 @@ class Coasting:
     derivatives = differenced
 
 
+def spiral_of(problem):
+    """The `Leg` and the objective of an entry about the Earth, which is a point mass there."""
+    craft, (first, last) = problem["craft"], (np.array(problem[x], float) for x in ENDS)
+    centre = CentralBody("Earth", problem["mu"], first[0])
+    ends = []
+    for axis, eccentricity, *angles in elements_of(np.array([first, last])).tolist():
+        degrees = [None if math.isnan(x) else math.degrees(x) for x in angles]
+        ends.append(indirect.Orbit(axis, eccentricity, *degrees))
+    engine = {"thrust_n": 1e3 * craft["thrust"], "isp_s": 1e3 * craft["exhaust_speed"] / G0_M_S2}
+    leg = indirect.Leg(*ends, centre=centre, mass_kg=craft["mass"], **engine)
+    if problem["objective"] == "min-time":
+        return leg, "time-to-orbit"
+    days, turns = problem["time_bounds"][0] / SECONDS["days"], (last[-1] - first[-1]) // math.tau
+    return replace(leg, tof_days=days, revolutions=int(turns)), "fuel"
+
+
 def solved(problem):
     """The status and figures of a `TransferResult`; None for a problem that cannot be stated."""
+    if problem["id"].startswith(SPIRALS):
+        result = indirect.solve_leg(*spiral_of(problem))
+        duration = result.tof_days and result.tof_days * SECONDS["days"]
+        figures = {"final_mass": result.final_mass_kg, "duration": duration}
+        return indirect.TransferResult(
+            result.status, result.reason, solve_seconds=result.solve_seconds, **figures
+        )
     if "flyby" in problem:
         result = indirect.solve_mission(mission_of(problem))
         figures = {"final_mass": result.final_mass_kg, "duration": problem["time_bounds"][0]}
