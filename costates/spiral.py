@@ -5,6 +5,7 @@ Neighbouring paths then stay in phase, however many turns they make. Time is a s
 by the thrust, so that it changes as slowly as the elements do.
 """
 
+from dataclasses import replace
 from functools import cache
 
 import sympy
@@ -54,6 +55,15 @@ def spiral(*, is_oblate: bool, has_shadow: bool) -> Model:
         angles=[longitude],
         parameters=parameters,
     )
+
+
+@cache
+def periapsis_gauge() -> Model:
+    """A model with the same states, whose one boundary's function is the log of the periapsis."""
+    model = spiral(is_oblate=False, has_shadow=False)
+    p, f, g, *_ = model.states
+    height = sympy.log(p / (1 + sympy.sqrt(f**2 + g**2)))
+    return replace(model, state_cost=sympy.Piecewise((0, height > 0), (1, True)))
 
 
 def _oblate_gravity(pole: sympy.Matrix) -> sympy.Matrix:

@@ -19,7 +19,7 @@ from indirect.spirals.slots import CLOCK, LONGITUDE, STATES
 LENGTH = SLOTS  # its place among the unknowns, and that of the Hamiltonian among the equations
 CLEARANCE = 1e-6  # in the shadow's function: a few metres
 _FLAT = 1e-5  # a curvature of the cost that the differences of an average cannot resolve
-_TAIL_GROWTH = 10.0
+_TAIL_GROWTH, _PER_TOUCH = 10.0, 30.0  # by trial
 _DEGENERATE = 1e-11  # a singular value, against the largest
 _STATE_COSTATES = slice(COSTATE, COSTATE + STATES)
 
@@ -67,6 +67,7 @@ class Equations:
     tethers: tuple[Tether, ...] = ()
     tail: Tail | None = None
     holds: tuple[Hold, ...] = ()
+    blur: float = 0.0
     offset: Floats | float = field(default=0.0, repr=False)
 
     @cached_property
@@ -87,8 +88,9 @@ class Equations:
 
     @property
     def at_grazes(self) -> slice:
-        """And for the grazes."""
-        return slice(self.at_arrival.stop, self.at_arrival.stop + len(self.spiral.grazes))
+        """And for the grazes, with the touches last."""
+        count = len(self.spiral.grazes) + len(self.spiral.touches)
+        return slice(self.at_arrival.stop, self.at_arrival.stop + count)
 
     @cached_property
     def scales(self) -> tuple[Floats, Floats]:
@@ -107,7 +109,7 @@ class Equations:
         unknowns[[LONGITUDE, LENGTH]] = slow, 1.0
         if not spiral.steps:
             unknowns[is_longitude] = unknowns[LENGTH] = slow**-0.5
-        of_grazes = np.full(len(spiral.grazes), slow)
+        of_grazes = np.full(self.at_grazes.stop - self.at_grazes.start, slow)
         return np.append(equations, of_grazes), np.append(unknowns, of_grazes)
 
     def first_point(self, unknowns: Floats) -> Floats:
@@ -160,12 +162,8 @@ class Equations:
             self._add_tail(self.tail, unknowns, flown, defects, jacobian)
         if jacobian is not None and spiral.steps:
             jacobian[self.departure_angles, self.departure_angles] += _FLAT * last[CLOCK]
-        for (
-            index,
-            anchor,
-            stiffness,
-            _,
-        ) in self.tethers:  # each row is the cost's slope by its unknown
+        # Each tethered row is the slope of the cost by its unknown.
+        for index, anchor, stiffness, _ in self.tethers:
             defects[index] += stiffness * (unknowns[index] - anchor)
             if jacobian is not None:
                 jacobian[index, index] += stiffness
@@ -207,13 +205,12 @@ class Equations:
             push, light, stiffness = np.array(self.holds, float).T
             share = thrust / (thrust + stiffness)
             return share * (pushes - push + stiffness * (lights - light)), share, share * stiffness
-        clearances = thrust * (lights - CLEARANCE)
-        is_touching = clearances < pushes
-        return (
-            np.minimum(pushes, clearances),
-            np.where(is_touching, 0.0, 1.0),
-            np.where(is_touching, thrust, 0.0),
-        )
+        weights = thrust * np.where(np.arange(len(lights)) < len(self.spiral.grazes), 1, _PER_TOUCH)
+        clearances = weights * (lights - CLEARANCE)
+        # The lesser of the two, rounded so that push times clearance is `blur` times the thrust.
+        apart = np.sqrt((pushes - clearances) ** 2 + 4 * self.blur * thrust * weights)
+        by_push = (1 - (pushes - clearances) / np.maximum(apart, np.finfo(float).tiny)) / 2
+        return (pushes + clearances - apart) / 2, by_push, (1 - by_push) * weights
 
     def inverted(self, jacobian: Floats) -> Floats:
         """The inverse of a Jacobian, without any direction that symmetry leaves free."""

@@ -40,6 +40,7 @@ SPAN = np.dtype(
         ("darkness", float),
         ("graze", np.intp),  # the number of that which it starts with, or -1
         ("push", float),  # its multiplier
+        ("gauge", np.intp),  # the address of the kernel that measures what is grazed
     ]
 )
 Span = Any
@@ -79,14 +80,14 @@ def _begin_span(flow: Flow, sunlight: Sunlight, span: Span) -> float:
 
 
 @internal
-def _read_light(flow: Flow, point: Floats, tangent: bool) -> None:
-    """Leave the shadow's function first in `flow.trial`, and its gradient as its costates."""
+def _read_gauge(flow: Flow, gauge: int, point: Floats, tangent: bool) -> None:
+    """Leave a boundary's function first in `flow.trial`, and its gradient as its costates."""
     copy_bundle(flow.probe, point, tangent)
     for slot in range(SLOTS):
         flow.probe[COSTATE + slot] = -1.0 if slot == 0 else 0.0
         if tangent:
             store(flow.probe, POINT_ROWS + COSTATE + slot, splat(0.0))
-    call(flow.boundaries, flow.probe, flow.parameters, flow.trial, tangent)
+    call(gauge, flow.probe, flow.parameters, flow.trial, tangent)
 
 
 @internal
@@ -103,16 +104,16 @@ def _keep_hamiltonian(flow: Flow, tangent: bool) -> None:
 
 
 @internal
-def _graze(flow: Flow, push: float, lane: int, light: Floats, tangent: bool) -> None:
-    """Push the costates along the shadow's normal. `light` gets its function, then the tangents."""
-    _read_light(flow, flow.bundle, tangent)
+def _graze(flow: Flow, span: Span, lane: int, light: Floats, tangent: bool) -> None:
+    """Push the costates along a boundary's normal. `light` gets its function, then the tangents."""
+    _read_gauge(flow, span.gauge, flow.bundle, tangent)
     _keep_hamiltonian(flow, tangent)
     light[0] = flow.trial[0]
     for slot in range(COSTATE, POINT):
-        flow.bundle[slot] += push * flow.trial[slot]
+        flow.bundle[slot] += span.push * flow.trial[slot]
         for each in range(LANES if tangent else 0):
             own = flow.trial[slot] if each == lane else 0.0
-            flow.bundle[entry(slot, each)] += push * flow.trial[entry(slot, each)] + own
+            flow.bundle[entry(slot, each)] += span.push * flow.trial[entry(slot, each)] + own
     for each in range(LANES if tangent else 0):
         light[1 + each] = flow.trial[entry(0, each)]
 
@@ -150,7 +151,7 @@ def fly_exactly(
     for span in spans:
         clock = _begin_span(flow, sunlight, span)
         if span.graze >= 0:
-            _graze(flow, span.push, first_lane + span.graze, lights[span.graze], tangent)
+            _graze(flow, span, first_lane + span.graze, lights[span.graze], tangent)
         if not _fly_span(flow, span, sweep, clock, tangent):
             return False
     return sweep > 0.0
@@ -169,7 +170,7 @@ def record_flight(
         span = spans[number]
         clock = _begin_span(flow, sunlight, span)
         if span.graze >= 0:
-            _graze(flow, span.push, -1, light, False)
+            _graze(flow, span, -1, light, False)
         copy(nodes[number], flow.bundle)
         nodes[number, CLOCK] = clock
         has_flown = _fly_span(flow, span, sweep, clock, False)
@@ -206,7 +207,7 @@ def _sample_span(
     )
     for row in range(len(sweeps)):
         if flow.boundary_count:
-            _read_light(flow, points[row], False)
+            _read_gauge(flow, flow.boundaries, points[row], False)
             lights[row] = flow.trial[0]
         points[row, CLOCK] += clock
 

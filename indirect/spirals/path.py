@@ -149,15 +149,34 @@ class ExactPath:
         wrong = np.where(is_burning, switching, -switching) * is_lit
         return float(np.ptp(hamiltonian) / sizes.max()), max(float(wrong.max()), 0.0)
 
+    def periapses(self) -> tuple[Floats, Floats]:
+        """The sweep and the distance of each, but for any at an end."""
+        sweeps, anomalies = (
+            np.array([0.0, *self.even_sweeps, self.sweep]),
+            _anomalies(self._with_ends),
+        )
+        is_passed = (anomalies[:-1] < 0) & (anomalies[1:] >= 0)
+        is_passed[[0, -1]] &= np.abs(anomalies[[0, -1]]) > _ON_TIME
+        found = (sweeps[1:] - anomalies[1:])[is_passed & (np.diff(anomalies) < math.pi)]
+        for _ in range(_INVERSIONS // 2):
+            found = np.clip(found - _anomalies(self.at(found)), 0.0, self.sweep)
+        return found, _periapses(self.at(found))
+
+    @cached_property
+    def _with_ends(self) -> Floats:
+        return np.vstack([self._nodes[0], self.table, self.at(np.array([self.sweep]))])
+
     def lowest(self) -> float:
         """The least distance from the centre."""
-        table = np.vstack([self._nodes[0], self.table, self.at(np.array([self.sweep]))])
-        cos, sin = np.cos(table[:, LONGITUDE]), np.sin(table[:, LONGITUDE])
-        distances = table[:, P] / (1 + table[:, F] * cos + table[:, G] * sin)
-        rising = table[:, F] * sin - table[:, G] * cos
-        passes = np.flatnonzero((rising[:-1] < 0) & (rising[1:] >= 0))
-        nearer = passes + (rising[passes + 1] < -rising[passes])
-        return float(min(distances.min(), _periapses(table[nearer]).min(initial=math.inf)))
+        table = self._with_ends
+        nearness = 1 + np.hypot(table[:, F], table[:, G]) * np.cos(_anomalies(table))
+        return float(min((table[:, P] / nearness).min(), self.periapses()[1].min(initial=math.inf)))
+
+
+def _anomalies(points: Floats) -> Floats:
+    """The true ones, within half a turn of zero."""
+    anomalies = points[:, LONGITUDE] - np.arctan2(points[:, G], points[:, F])
+    return np.asarray((anomalies + math.pi) % math.tau - math.pi)
 
 
 def _periapses(points: Floats) -> Floats:

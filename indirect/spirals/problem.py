@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from costates.layout import COST_WEIGHT, COSTATE, LANES, POINT, SMOOTHING
 from costates.model import Model
-from costates.spiral import spiral
+from costates.spiral import periapsis_gauge, spiral
 from indirect.arrays import Floats
-from indirect.shooting.flow_state import Flow
+from indirect.shooting.flow_state import Flow, new_flow
 from indirect.shooting.shot import Budget, flow_for
 from indirect.spirals.averaged_flight import averaged_rates, fly_averaged
 from indirect.spirals.ends import End
@@ -46,6 +47,7 @@ class Spiral:
         sunlit: Sweeps about which the shadow is ignored, in order.
         dimmed: The same for where it is only as dark as `dimness`.
         grazes: Those at which the path must keep out of it.
+        touches: Those at which its periapsis must be at least `floor`. They count as later grazes.
     """
 
     departure: End
@@ -66,6 +68,8 @@ class Spiral:
     dimmed: tuple[float, ...] = ()
     dimness: float = 1.0
     grazes: tuple[float, ...] = ()
+    touches: tuple[float, ...] = ()
+    floor: float = 1.0
 
     @property
     def model(self) -> Model:
@@ -100,7 +104,9 @@ class Spiral:
 
     def spans(self, sweep: float, pushes: Floats | None = None) -> np.ndarray:
         """Those of an exact flight, with the pushes of its grazes."""
-        sunlit, dimmed, grazes = map(np.array, (self.sunlit, self.dimmed, self.grazes))
+        sunlit, dimmed, grazes = map(
+            np.array, (self.sunlit, self.dimmed, self.grazes + self.touches)
+        )
         windows = np.add.outer([*sunlit, *dimmed], [-_WINDOW, _WINDOW]).ravel()
         even = self.span * np.arange(math.ceil(sweep / self.span) + 2)
         edges = np.unique(np.concatenate([even, windows, grazes]).clip(0))
@@ -109,9 +115,15 @@ class Spiral:
         middles, spans["darkness"] = spans["start"] + spans["length"] / 2, self.darkness
         spans["darkness"][_are_near(middles, dimmed)] *= self.dimness
         spans["darkness"][_are_near(middles, sunlit)] = 0.0
-        rows = np.searchsorted(edges, grazes[grazes < sweep])
-        spans["graze"][rows] = np.arange(len(rows))
-        spans["push"][rows] = 0.0 if pushes is None else pushes[: len(rows)]
+        numbers = np.flatnonzero(grazes < sweep)
+        rows = np.searchsorted(edges, grazes[numbers])
+        spans["graze"][rows], spans["push"][rows] = (
+            numbers,
+            0.0 if pushes is None else pushes[numbers],
+        )
+        spans["gauge"] = _gauge_of(self.model) if self.grazes else 0
+        if self.touches:
+            spans["gauge"][rows[numbers >= len(self.grazes)]] = _gauge_of(periapsis_gauge())
         return spans
 
     def flown(
@@ -143,6 +155,7 @@ class Spiral:
             ):
                 return None
             slopes += list(np.vstack([lanes, lights[:, 1:]]).T[: len(own)])
+        lights[len(self.grazes) :, 0] -= math.log(self.floor)
         last = np.append(bundle, lights[:, 0])
         if changes is None:
             return Flown(last)
@@ -159,6 +172,11 @@ class Spiral:
         if len(ends) < len(paths):
             return None
         return Flown(ends[0], None if changes is None else (ends[1:] - ends[0]) / nudge)
+
+
+@cache
+def _gauge_of(model: Model) -> int:
+    return int(new_flow(model)["boundaries"])
 
 
 def _are_near(sweeps: Floats, passes: Floats) -> np.ndarray:

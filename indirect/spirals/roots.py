@@ -14,7 +14,7 @@ ACCURACY, ROUGH = 1e-9, 1e-5  # of an answer, and on the way to one
 _PER_STEP, _LOOSEST, _TIGHTEST = 1e-3, 1e-9, 1e-14  # of the integration, for each unit of accuracy
 _LEAST_DAMPING, _KEEP_JACOBIAN_BELOW, _WELL_SMOOTHED = 0.05, 0.25, 0.3
 _KNOWN_POINTS, _LONGER, _SHORTER = 3, 1.7, 3.0
-_FIRST_STRIDE, _LEAST_STRIDE, _MOST_STRIDES, _ON_A_PATH = 0.25, 8e-3, 60, 4
+_FIRST_STRIDE, _LEAST_STRIDE, _MOST_STRIDES, _ON_A_PATH = 0.25, 2e-3, 60, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,10 +103,11 @@ def roots_along(
     stride: float,
     strides: int,
     slope: Floats | float = 0.0,
+    least: float = _LEAST_STRIDE,
 ) -> Iterator[tuple[float, Root]]:
     """Shares of a path up to one, and their roots, by extrapolation from the root of `path(0)`."""
     shares, points, inverse, on_the_way = [0.0], [start], None, 100 * ROUGH
-    first_stride, least = stride, _LEAST_STRIDE * min(stride, _FIRST_STRIDE)
+    first_stride = stride
     for _ in range(strides):
         share = min(shares[-1] + stride, 1.0)
         guess = start + share * slope

@@ -11,11 +11,13 @@ from indirect.spirals.averaged.propellant import thrifty
 from indirect.spirals.averaged.refining import phased, refined, unphased
 from indirect.spirals.averaged.shadow import darkened, deepened, turned_about
 from indirect.spirals.equations import Equations
+from indirect.spirals.exact.floor import lifted
 from indirect.spirals.exact.grazing import held_in_place, yielding_of
 from indirect.spirals.exact.phasing import in_phase
-from indirect.spirals.exact.starts import first_roots
+from indirect.spirals.exact.starts import first_roots, smoothed_root
 from indirect.spirals.exact.tails import without_tail
 from indirect.spirals.exact.walking import Tick, best_root, explored
+from indirect.spirals.path import MeanPath
 from indirect.spirals.problem import Spiral
 from indirect.spirals.roots import Root, dragged
 from indirect.spirals.slots import CLOCK, LONGITUDE
@@ -38,14 +40,18 @@ def solve_averaged(
     is_wound: bool,
     effort: float,
     near: Root | None = None,
+    floor: float = 0.0,
 ) -> Averages:
     """`sunlight` gives the Sun up to a clock. If `is_wound`, the arrival's turns are to be kept.
 
     The solution of a problem that is `near` is continued, and only if that fails is another sought.
+    With a `floor`, they start only from least times that keep above it.
     """
     if near and (root := _continued(near, spiral, sunlight, is_wound)):
         return Averages(_finished([root]), None)
-    quickest = least_times(spiral, effort)
+    quickest = [
+        x for x in least_times(spiral, effort) if not floor or MeanPath(x).lowest() >= floor
+    ]
     quickest = [x for x in quickest if x.cost <= quickest[0].cost * (1 + 3 * _RIVALS * effort)]
     if quickest and spiral.has_shadow:
         last_clock = max(_SUN_MARGIN * quickest[-1].cost, 1.1 * (spiral.arrival.clock or 0.0))
@@ -117,6 +123,26 @@ def solve_exactly(
         found = _from_mean(posed, mean, is_wound, effort, tick)
         best = found if found and not (best and best.cost <= found.cost) else best
     return best
+
+
+def kept_above(
+    floor: float, root: Root | None, spiral: Spiral, means: list[Root], effort: float, tick: Tick
+) -> Root | None:
+    """The solution that keeps above a floor, from one that does not; or from a smoothed average."""
+    found = root and lifted(root, floor, effort, tick)
+    mean = max(means, key=lambda each: each.equations.spiral.smoothing)
+    is_free = (
+        spiral.arrival.elements.anomaly is None or mean.equations.spiral.arrival == spiral.arrival
+    )
+    if (
+        found
+        or not (smoothing := mean.equations.spiral.smoothing)
+        or spiral.has_shadow
+        or not is_free
+    ):
+        return found
+    start = smoothed_root(spiral, mean.equations.first_point(mean.unknowns), mean.last, smoothing)
+    return start and lifted(start, floor, effort, tick)
 
 
 def _from_mean(

@@ -12,10 +12,11 @@ import sympy
 import costates
 import indirect
 from indirect.astro.bodies import Planet
-from indirect.astro.central_body import SUN, CentralBody
+from indirect.astro.central_body import SUN
 from indirect.astro.constants import G0_M_S2
 from indirect.astro.ephemeris import differenced
 from indirect.astro.kepler import coasted
+from indirect.astro.planet_centres import CENTRES
 from indirect.spirals.ends import elements_of
 
 SECONDS = {"h": 3600.0, "days": 86400.0}
@@ -131,9 +132,9 @@ class Coasting:
 
 
 def spiral_of(problem):
-    """The `Leg` and the objective of an entry about the Earth, which is a point mass there."""
+    """The `Leg` and the objective of an entry about the Earth, with its own gravity."""
     craft, (first, last) = problem["craft"], (np.array(problem[x], float) for x in ENDS)
-    centre = CentralBody("Earth", problem["mu"], first[0])
+    centre = replace(CENTRES["earth"], mu_km3_s2=problem["mu"])
     ends = []
     for axis, eccentricity, *angles in elements_of(np.array([first, last])).tolist():
         degrees = [None if math.isnan(x) else math.degrees(x) for x in angles]
@@ -196,8 +197,10 @@ def report(path: Path, unit: float, only: list[str]) -> None:
             else None
         )
         ours, sense = value_of(problem, result) if result.status == "ok" else (None, 0)
+        rounding = 5e-3 if "rounded" in problem["source"] else 1e-3
         is_worse = ours and any(
-            x and sense * (x - ours) > margin * x for x, margin in ((published, 1e-3), (seen, 1e-7))
+            x and sense * (x - ours) > margin * x
+            for x, margin in ((published, rounding), (seen, 1e-7))
         )
         figures = (ours, published, seen, result.duration)
         cells = "".join(f"{x:14.8g}" if x else f"{'':14}" for x in figures)

@@ -21,6 +21,7 @@ def stored(tmp_path):
         ("grid", "propellant_kg"),
         ("ship", "final_mass_kg"),
         ("transfer", "cost"),
+        ("orbit", "tof_days"),
     ],
 )
 def test_a_study_opens_and_its_solutions_return(stored, name, figure):
@@ -29,7 +30,7 @@ def test_a_study_opens_and_its_solutions_return(stored, name, figure):
     for index, point in enumerate(study.points):
         assert getattr(study.solution(index), figure) == pytest.approx(point.cost, rel=1e-7)
         assert len(point.derivatives) == len(study.axes)
-        assert point.burns
+        assert point.burns or name == "orbit"
 
 
 def test_a_study_goes_on(stored):

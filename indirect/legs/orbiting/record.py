@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 
 from indirect.files.stored import Number
-from indirect.legs.leg import Leg
+from indirect.legs.leg import Leg, least_distance_km
 from indirect.legs.orbiting.posing import days_per_clock, pose_spiral, scale_for, sunlight_for
 from indirect.legs.orbiting.solve import result_of
 from indirect.legs.orbiting.trajectory import SpiralTrajectory, root_behind
@@ -22,7 +22,7 @@ from indirect.spirals.sensitivity import cost_nearby
 from indirect.spirals.solve import as_averaged
 from indirect.spirals.tethers import apse_tether
 
-_SETTINGS = ("steps", "fading", "smoothing", "sunlit", "grazes")
+_SETTINGS = ("steps", "fading", "smoothing", "sunlit", "grazes", "touches")
 
 
 class SpiralRecord(msgspec.Struct, frozen=True):
@@ -37,6 +37,7 @@ class SpiralRecord(msgspec.Struct, frozen=True):
     smoothing: Number
     sunlit: tuple[Number, ...]
     grazes: tuple[Number, ...]
+    touches: tuple[Number, ...]
 
 
 def record_of(trajectory: SpiralTrajectory) -> dict[str, Any]:
@@ -57,7 +58,10 @@ def _posed(leg: Leg, objective: str, scale: Scale, record: SpiralRecord) -> Spir
     if leg.shadow:
         spiral = replace(spiral, sunlight=sunlight_for(leg, spiral, scale, record.sun_clock))
     settings = {name: getattr(record, name) for name in _SETTINGS}
-    return replace(spiral, arrival=replace(spiral.arrival, turns=record.turns), **settings)
+    floor = least_distance_km(leg) / scale.centre.length_km if record.touches else spiral.floor
+    return replace(
+        spiral, arrival=replace(spiral.arrival, turns=record.turns), floor=floor, **settings
+    )
 
 
 def restored(leg: Leg, objective: str, fields: Mapping[str, Any]) -> LegResult | None:

@@ -26,17 +26,22 @@ from indirect.legs.result import LegResult
 from indirect.legs.scaling import Scale
 from indirect.shooting.evidence import MOST_DRIFT, MOST_VIOLATION
 from indirect.spirals.path import ExactPath, MeanPath
-from indirect.spirals.roots import Root
+from indirect.spirals.roots import ACCURACY, Root
 from indirect.spirals.slots import CLOCK
-from indirect.spirals.solve import revolutions_of, solve_averaged, solve_exactly
+from indirect.spirals.solve import kept_above, revolutions_of, solve_averaged, solve_exactly
 from indirect.status import Cause, Status
 from indirect.transfers.incumbent import Strategy
 
 MOST_REVOLUTIONS = 10_000
 _FEW_REVOLUTIONS = 10  # below this an average is rough
 _USUAL_SOLVES = 40  # for a progress bar
-_LEEWAY, _FAIRLY_SHARP = 1.01, 0.05  # between mean and true periapses; a smoothing
-_TOO_LOW = "the optimum passes {}, and paths that follow the limit are not solved"
+_FAIRLY_SHARP = 0.05  # a smoothing
+_TOO_LOW = "the free optimum passes {}, and none was found that keeps to the limit"
+_MEAN_TOO_LOW = "the averaged optimum passes {}; only an exact solve can keep to a limit"
+_NOT_EXACT = (
+    "the averaged problem was solved, but no exact solution was found near it; "
+    "try more effort, or take the averaged answer"
+)
 _AVERAGED = "this is an averaged answer: it has mean elements, and no exact burns"
 
 
@@ -61,9 +66,8 @@ def solve_spiral(
     means, least_clock = solve_averaged(spiral, sunlight, is_wound, effort, near)
     if not means:
         return _unsolved(leg, least_clock and least_clock * days_per_clock(spiral, scale))
-    means, notes = _clear_of_the_limit(means, leg, scale)
     if averaged:
-        return _noted(result_of(means[0], means[0], scale, leg), notes)
+        return result_of(means[0], means[0], scale, leg)
     if (turns := revolutions_of(means[0])) > MOST_REVOLUTIONS:
         cause = (
             f"the leg makes about {turns:,.0f} revolutions, over the limit of {MOST_REVOLUTIONS:,}"
@@ -75,28 +79,21 @@ def solve_spiral(
         if progress:
             progress(round(100 * (1 - np.exp(-next(solves) / _USUAL_SOLVES))), 100)
 
-    if root := solve_exactly(spiral, means, is_wound, effort, tick):
-        return _noted(result_of(root, means[0], scale, leg), notes)
-    if fault := _too_low(MeanPath(means[0]).lowest() * scale.centre.length_km, leg, scale):
-        return LegResult(leg.name, Status.NOT_CONVERGED, _TOO_LOW.format(fault))
-    reason = (
-        "the averaged problem was solved, but no exact solution was found near it; try more effort"
-    )
-    return LegResult(leg.name, Status.NOT_CONVERGED, f"{reason}, or take the averaged answer")
-
-
-def _clear_of_the_limit(means: list[Root], leg: Leg, scale: Scale) -> tuple[list[Root], list[str]]:
-    """Those that keep their distance, if any does; and a note if the best is not among them."""
-    lows = [MeanPath(each).lowest() * scale.centre.length_km for each in means]
-    faults = [_too_low(km * _LEEWAY, leg, scale) for km in lows]
-    clear = [x for x, fault in zip(means, faults, strict=True) if not fault]
-    if not (faults[0] and any(x.equations.spiral.smoothing < _FAIRLY_SHARP for x in clear)):
-        return means, []
-    return clear, [f"a better path was refused: it passes {_too_low(lows[0], leg, scale)}"]
-
-
-def _noted(result: LegResult, notes: list[str]) -> LegResult:
-    return replace(result, notes=(*result.notes, *notes))
+    root, notes = solve_exactly(spiral, means, is_wound, effort, tick), tuple[str, ...]()
+    path = ExactPath(root.equations, root.unknowns) if root else MeanPath(means[0])
+    if fault := _too_low(path.lowest(), leg, scale):
+        floor = least_distance_km(leg) / scale.centre.length_km
+        root = kept_above(floor, root, spiral, means, effort, tick)
+        if not root and (
+            means := solve_averaged(spiral, sunlight, is_wound, effort, floor=floor).roots
+        ):
+            root = solve_exactly(spiral, means, is_wound, effort, tick)
+            notes = (f"a better path was refused, because it passes {fault}",)
+    if root:
+        result = result_of(root, means[0], scale, leg)
+        return replace(result, notes=result.notes + notes * (result.status is Status.OK))
+    reason = _TOO_LOW.format(fault) if fault else _NOT_EXACT
+    return LegResult(leg.name, Status.NOT_CONVERGED, reason)
 
 
 def _unsolved(leg: Leg, least_days: float | None) -> LegResult:
@@ -117,8 +114,8 @@ def result_of(root: Root, mean: Root | None, scale: Scale, leg: Leg) -> LegResul
     trajectory = (AveragedTrajectory if spiral.steps else ExactTrajectory)(
         root, path, mean, scale, leg
     )
-    if fault := _too_low(path.lowest() * scale.centre.length_km, leg, scale):
-        return failed(_TOO_LOW.format(fault))
+    if fault := _too_low(path.lowest(), leg, scale):
+        return failed((_MEAN_TOO_LOW if spiral.steps else _TOO_LOW).format(fault))
     evidence = trajectory.evidence
     is_confirmed = (
         evidence.hamiltonian_drift <= MOST_DRIFT and evidence.switching_violation <= MOST_VIOLATION
@@ -127,6 +124,10 @@ def result_of(root: Root, mean: Root | None, scale: Scale, leg: Leg) -> LegResul
     if not (is_in_table and (spiral.smoothing < _FAIRLY_SHARP if spiral.steps else is_confirmed)):
         return failed(Cause.UNCONFIRMED.value)
     notes = [_AVERAGED] if spiral.steps else []
+    if touches := int(
+        np.sum(root.unknowns[root.equations.at_grazes][len(spiral.grazes) :] > ACCURACY)
+    ):
+        notes.append(f"the limit on its distance binds, at {touches} of its periapses")
     if spiral.smoothing:
         notes.append(f"its throttle is also smoothed, by {spiral.smoothing:g}")
     if spiral.steps and revolutions_of(root) < _FEW_REVOLUTIONS:
@@ -149,7 +150,8 @@ def result_of(root: Root, mean: Root | None, scale: Scale, leg: Leg) -> LegResul
     )
 
 
-def _too_low(distance_km: float, leg: Leg, scale: Scale) -> str:
+def _too_low(distance: float, leg: Leg, scale: Scale) -> str:
+    distance_km = distance * scale.centre.length_km
     centre, limit_km = scale.centre, least_distance_km(leg)
     return (
         "" if distance_km >= limit_km * (1 - 1e-9) else centre.inside_words(distance_km, limit_km)

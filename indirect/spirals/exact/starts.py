@@ -50,7 +50,13 @@ def first_roots(
         yield from (dragged(*_ended(equations, sharp, last, x), strides=strides) for x in bands)
     if smoothing or not is_round:
         blurred = smoothed(equations, smoothing or _SMOOTHING)
-        yield _sharpened(dragged(*_ended(blurred, guess, last, bands[-1])))
+        yield sharpened(dragged(*_ended(blurred, guess, last, bands[-1])))
+
+
+def smoothed_root(spiral: Spiral, first: Floats, last: Floats, smoothing: float) -> Root | None:
+    """The exact solution near a smoothed flight, with the same smoothing."""
+    equations, guess = _first_guess(spiral, first, last)
+    return dragged(*_ended(smoothed(equations, smoothing), guess, last, 0.0))
 
 
 def _first_guess(spiral: Spiral, first: Floats, last: Floats) -> tuple[Equations, Floats]:
@@ -122,8 +128,8 @@ def _burning_first(spiral: Spiral, first: Floats) -> Floats:
     return points[ends[0] - burning.sum() // 6] if len(ends) else first
 
 
-def _sharpened(root: Root | None) -> Root | None:
-    """Smoothing rounds the switches, and blurs the shadow's edge."""
+def sharpened(root: Root | None) -> Root | None:
+    """The bang-bang solution that a smoothed one leads to. Smoothing also blurs a shadow."""
     if root is None:
         return None
     *_, root = sharpenings(root, _STRIDES + round(_SHARPENING_SWEEP / root.unknowns[LENGTH]))
