@@ -8,8 +8,8 @@ Mars, Jupiter and Saturn, and from NASA's planetary fact sheets for the rest.
 from typing import Any
 
 from indirect.astro.central_body import SUN, CentralBody
-from indirect.astro.solar_system import PLANETS, SpkPlanet
-from indirect.errors import check_name, within
+from indirect.astro.solar_system import PLANETS
+from indirect.errors import bad_field, check_name, within
 
 
 def _centre(
@@ -38,9 +38,10 @@ CENTRES = {
 
 
 def centre_named(centre: Any) -> CentralBody:
-    """The central body that a name, or one of `indirect.body`'s planets, stands for."""
+    """The central body that a name, or a planet, stands for."""
     if isinstance(centre, CentralBody):
         return centre
-    name = centre.name if isinstance(centre, SpkPlanet) else str(centre)
+    if not isinstance(name := getattr(centre, "name", centre), str):
+        raise bad_field("centre", f"is {centre!r}", 'give a name, such as "Earth"')
     with within("centre"):
         return CENTRES[check_name(name.strip().lower(), CENTRES, "centre")]

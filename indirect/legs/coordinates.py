@@ -10,7 +10,7 @@ from costates.layout import CARTESIAN, MASS, POINT
 from costates.two_body import equinoctial
 from indirect.arrays import Floats
 from indirect.astro.central_body import CentralBody
-from indirect.legs.orbit import Orbit
+from indirect.legs.orbit import Orbit, with_zero_angles
 from indirect.shooting.sampling import apply_kernel
 from indirect.shooting.shot import flow_for
 from indirect.spirals.ends import Elements, End, elements_of
@@ -65,7 +65,9 @@ def flipped(elements: Elements) -> Elements:
 
 def orbit_of(end: Sequence[Any], centre: CentralBody) -> Orbit:
     """A leg's end, whether that is a state or an orbit."""
-    return end if isinstance(end, Orbit) else Orbit(*classical(np.array([end]), centre)[0].tolist())
+    if isinstance(end, Orbit):
+        return with_zero_angles(end)
+    return Orbit(*classical(np.array([end]), centre)[0].tolist())
 
 
 def scaled(orbit: Orbit, centre: CentralBody) -> Elements:

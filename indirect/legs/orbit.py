@@ -30,7 +30,7 @@ class Orbit(NamedTuple):
 
 
 def checked_orbit(given: Orbit | Mapping[str, Any], centre: CentralBody) -> Orbit:
-    """With its numbers as floats, and its undefined angles filled in."""
+    """With its numbers as floats."""
     named = given._asdict() if isinstance(given, Orbit) else given
     known = {check_name(str(key), Orbit._fields, "element"): x for key, x in named.items()}
     numbers = {key: float(as_number(x, key)) for key, x in known.items() if x is not None}
@@ -38,7 +38,7 @@ def checked_orbit(given: Orbit | Mapping[str, Any], centre: CentralBody) -> Orbi
         "a_km": (
             centre.radius_km,
             math.inf,
-            f"give the distance from the centre of {centre.name}, in km",
+            f"give the distance from the centre of {centre.name} in km, or name another centre",
         ),
         "e": (0.0, math.nextafter(1, 0), "give at least 0 and less than 1"),
         "i_deg": (0.0, 180.0, "give 0 to 180 degrees"),
@@ -49,8 +49,11 @@ def checked_orbit(given: Orbit | Mapping[str, Any], centre: CentralBody) -> Orbi
             raise bad_field(key, f"is {value:g}", remedy)
     if not numbers:
         raise bad_field("orbit", "has no elements", "give at least one")
-    if numbers.get("i_deg") in (0, 180):
-        numbers.setdefault("node_deg", 0.0)
-    if numbers.get("e") == 0:
-        numbers.setdefault("periapsis_deg", 0.0)
     return Orbit(**numbers)
+
+
+def with_zero_angles(orbit: Orbit) -> Orbit:
+    """With zero for each angle that is left out because it has no meaning."""
+    if orbit.i_deg in (0, 180):
+        orbit = orbit._replace(node_deg=orbit.node_deg or 0.0)
+    return orbit._replace(periapsis_deg=orbit.periapsis_deg or 0.0) if orbit.e == 0 else orbit

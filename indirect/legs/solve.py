@@ -57,6 +57,8 @@ def solve_leg(
     """
     if not isinstance(leg, Leg):
         raise InputError(f"the leg is a {type(leg).__name__}", "give an indirect.Leg")
+    if averaged not in (False, True):
+        raise InputError(f"averaged is {averaged!r}", "give True or False")
     if objective == "mass" and leg.launcher:
         raise InputError(
             "the launcher already sets the mass", "leave it out to find the heaviest craft"
@@ -72,7 +74,7 @@ def solve_leg(
     stopwatch, effort = Stopwatch(), check_settings(objective, effort)
     if guess is not None and not (isinstance(guess, LegResult) and guess.trajectory):
         raise InputError("the guess has no trajectory", "give a LegResult that is ok, or None")
-    leg = as_flown(leg)
+    leg, segments = as_flown(leg), _checked_segments(segments)
     kepler = partial(solve_about, segments=segments, effort=effort)
     result = solve_between_orbits(
         leg, objective, kepler, bool(averaged), effort, guess, progress=progress
@@ -119,8 +121,7 @@ def _searched(
     effort: float,
 ) -> LegResult:
     effort = check_settings(objective, effort)
-    if not (isinstance(segments, int | np.integer) and 1 <= segments <= _MAX_SEGMENTS):
-        raise InputError(f"segments is {segments}", f"give 1 to {_MAX_SEGMENTS}")
+    _checked_segments(segments)
     if objective == "time-to-orbit" and leg.vinf_arrive_km_s > 0:
         raise InputError("an orbit is reached with no excess velocity", "set vinf_arrive_km_s to 0")
     search = LegSearch(leg, in_own_plane(leg, centre), objective, segments, effort)
@@ -165,6 +166,12 @@ def _within_tank(leg: Leg, result: LegResult, objective: Objective) -> LegResult
         status = Status.NOT_CONVERGED
         reason = f"full thrust ends {lacking}; a Mission finds a least time with coasts"
     return LegResult(leg.name, status, reason, tof_days=leg.tof_days, notes=result.notes)
+
+
+def _checked_segments(segments: int) -> int:
+    if not (isinstance(segments, int | np.integer) and 1 <= segments <= _MAX_SEGMENTS):
+        raise InputError(f"segments is {segments}", f"give 1 to {_MAX_SEGMENTS}")
+    return segments
 
 
 def check_settings(objective: str, effort: float) -> float:

@@ -76,7 +76,7 @@ class Trajectory:
 
     def sample(self, days: ArrayLike) -> Samples:
         """The trajectory at one or more times, in days or as time spans since departure."""
-        days, centre = self._within(days), self._scale.centre
+        days, centre = days_within(self, days), self._scale.centre
         controls = self._extremal.controls(
             np.clip(days / centre.time_days, 0, self._extremal.duration)
         )
@@ -92,22 +92,13 @@ class Trajectory:
 
     def elements(self, days: ArrayLike) -> ElementSamples:
         """The osculating elements at some times; of an averaged trajectory, the mean ones."""
-        states = self._states(days := self._within(days))
+        states = self._states(days := days_within(self, days))
         orbits = with_defined_angles(classical(states[:, :CARTESIAN], self._scale.centre))
         return ElementSamples(*np.column_stack([days, orbits, states[:, PHYSICAL_MASS]]).T)
 
     def _states(self, days: Floats) -> Floats:
         found = self.sample(days)
         return np.column_stack([found.position_km, found.velocity_km_s, found.mass_kg])
-
-    def _within(self, days: ArrayLike) -> Floats:
-        days = as_day_counts(days, "the time since departure").ravel()
-        if not np.all((days >= -_ROUNDING_DAYS) & (days <= self.tof_days + _ROUNDING_DAYS)):
-            raise InputError(
-                f"cannot sample from {days.min():g} to {days.max():g} days",
-                f"give days since departure, from 0 to {self.tof_days:g}",
-            )
-        return days
 
     def _first_point(self) -> Floats:
         return self._extremal.shot.end_points()[[DEPARTURE_POINT]]
@@ -120,6 +111,17 @@ class Trajectory:
 
     def _physical(self, points: Floats) -> Floats:
         return self._scale.to_physical(self._extremal.shot.evaluate("to_cartesian", points))
+
+
+def days_within(trajectory: Trajectory, days: ArrayLike) -> Floats:
+    """Times since departure as an array of days, unless one lies outside the flight."""
+    days, last = as_day_counts(days, "the time since departure").ravel(), trajectory.tof_days
+    if not np.all((days >= -_ROUNDING_DAYS) & (days <= last + _ROUNDING_DAYS)):
+        raise InputError(
+            f"cannot sample from {days.min():g} to {days.max():g} days",
+            f"give days since departure, from 0 to {last:g}",
+        )
+    return days
 
 
 def shot_of(trajectory: Trajectory) -> Shot:

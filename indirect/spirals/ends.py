@@ -4,7 +4,7 @@ The costates must be normal to that set. Its tangents come from complex steps, w
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -69,6 +69,10 @@ class End:
             chosen |= {"eccentricity": eccentricity is None, "apse": has_apse}
         chosen |= {"longitude": not is_phased, "clock": self.clock is None}
         return tuple(name for name, is_free in chosen.items() if is_free)
+
+    def at_anomaly(self, anomaly: float | None) -> "End":
+        """The same end, at another place on its orbit."""
+        return replace(self, elements=self.elements._replace(anomaly=anomaly))
 
     def states(self, unknowns: np.ndarray) -> np.ndarray:
         """For unknowns along the last axis, which may be complex."""

@@ -87,6 +87,12 @@ class Equations:
         return slice(self.at_departure.stop, self.at_departure.stop + len(self.spiral.arrival.free))
 
     @property
+    def arrival_angles(self) -> list[int]:
+        """Its free node and apse."""
+        names = enumerate(self.spiral.arrival.free, self.at_arrival.start)
+        return [place for place, name in names if name in ("node", "apse")]
+
+    @property
     def at_grazes(self) -> slice:
         """And for the grazes, with the touches last."""
         count = len(self.spiral.grazes) + len(self.spiral.touches)

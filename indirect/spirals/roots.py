@@ -13,6 +13,7 @@ ACCURACY, ROUGH = 1e-9, 1e-5  # of an answer, and on the way to one
 # All by trial.
 _PER_STEP, _LOOSEST, _TIGHTEST = 1e-3, 1e-9, 1e-14  # of the integration, for each unit of accuracy
 _LEAST_DAMPING, _KEEP_JACOBIAN_BELOW, _WELL_SMOOTHED = 0.05, 0.25, 0.3
+_MOST_ITERATIONS = 100
 _KNOWN_POINTS, _LONGER, _SHORTER = 3, 1.7, 3.0
 _FIRST_STRIDE, _LEAST_STRIDE, _MOST_STRIDES, _ON_A_PATH = 0.25, 2e-3, 60, 4
 
@@ -59,7 +60,9 @@ def newton(
     (sizes, typical), tolerance = equations.scales, step_tolerance(equations, accuracy)
     unknowns, is_fresh, damping = guess, False, 1.0
     here = equations.at(unknowns, tolerance, with_jacobian=inverse is None)
-    while here is not None and damping >= _LEAST_DAMPING:
+    for _ in range(_MOST_ITERATIONS):
+        if here is None or damping < _LEAST_DAMPING:
+            break
         if here.jacobian is not None and not is_fresh:
             if not np.isfinite(here.jacobian).all():
                 return None
@@ -69,11 +72,11 @@ def newton(
             return Root(equations, unknowns, here.last, here.defects, inverse)
         assert inverse is not None
         step, contraction = inverse @ here.defects, np.inf
+        if not (length := np.linalg.norm(step / typical)):  # no unknown can mend what is left
+            break
         if there := equations.at(unknowns - damping * step, tolerance, with_jacobian=False):
-            contraction = float(
-                np.linalg.norm(inverse @ there.defects / typical) / np.linalg.norm(step / typical)
-            )
-        if contraction < 1 - damping / 4:
+            contraction = float(np.linalg.norm(inverse @ there.defects / typical) / length)
+        if there and contraction < 1 - damping / 4:
             unknowns, here, is_fresh, damping = (
                 unknowns - damping * step,
                 there,
@@ -82,7 +85,7 @@ def newton(
             )
         elif is_fresh:
             damping /= 3
-        if contraction > _KEEP_JACOBIAN_BELOW and not is_fresh:
+        if not (contraction <= _KEEP_JACOBIAN_BELOW or is_fresh):
             if jacobians <= 0:
                 return None
             here = equations.at(unknowns, tolerance, with_jacobian=True)

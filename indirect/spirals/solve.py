@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from costates.layout import MASS
 from indirect.spirals.averaged.least_time import least_times
 from indirect.spirals.averaged.propellant import thrifty
 from indirect.spirals.averaged.refining import phased, refined, unphased
@@ -154,7 +155,11 @@ def _from_mean(
     first = mean.equations.first_point(mean.unknowns)
     posed = replace(spiral, arrival=free) if must_phase else spiral
     smoothing, is_round = mean.equations.spiral.smoothing, bool(mean.equations.tethers)
-    for root in first_roots(posed, first, mean.last, smoothing, is_round):
+    last = mean.last.copy()
+    if not spiral.is_timed and arrival.clock:  # an average may have been given more time
+        slots = [LONGITUDE, CLOCK, MASS]
+        last[slots] = first[slots] + (last - first)[slots] * arrival.clock / last[CLOCK]
+    for root in first_roots(posed, first, last, smoothing, is_round):
         tick()
         yielding = yielding_of(root) if root else None
         if not (root := root and held_in_place(root, yielding)):

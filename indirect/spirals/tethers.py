@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from costates.layout import COSTATE
 from indirect.arrays import Floats
 from indirect.spirals.equations import Equations, Tether
 from indirect.spirals.roots import Root, newton
-from indirect.spirals.slots import LONGITUDE, F, G
+from indirect.spirals.slots import STATES, F, G
 
 # All by trial.
 _SLIDES, _SLACKER, _FIRMER, _SLACKEST, _JACOBIANS = 30, 3.0, 4.0, 1e-3, 4
@@ -19,9 +18,8 @@ _APSE_STIFFNESS = 0.1
 def estimate(root: Root) -> float:
     """The cost, less what the root's remaining miss would change it by."""
     arrival = root.equations.spiral.arrival.states(root.unknowns[root.equations.at_arrival])
-    return float(
-        root.cost + root.last[COSTATE:][:LONGITUDE] @ (root.last[:LONGITUDE] - arrival[:LONGITUDE])
-    )
+    misses = root.last[:STATES] - arrival
+    return float(root.cost + root.equations.arrival_normal(root.last) @ misses)
 
 
 def tethered(equations: Equations, tethers: Sequence[Tether], unknowns: Floats) -> Equations:

@@ -9,9 +9,10 @@ import numpy as np
 
 from indirect.arrays import SPACE
 from indirect.astro.kepler import coasted
-from indirect.legs.coordinates import state_of
+from indirect.errors import bad_field
+from indirect.legs.coordinates import orbit_of, state_of
 from indirect.legs.leg import Leg, as_flown, centre_of
-from indirect.legs.orbit import Orbit
+from indirect.legs.orbit import Orbit, with_zero_angles
 from indirect.legs.orbiting import record
 from indirect.legs.orbiting.choice import objective_meant
 from indirect.legs.orbiting.continuing import continued
@@ -42,6 +43,8 @@ def goal_of(leg: Leg, objective: str | None, averaged: bool) -> Goal:
     if objective is None:
         objective = "fuel" if leg.tof_days < math.inf else "time-to-orbit"
     check_settings(objective, 1.0)
+    if averaged not in (False, True):
+        raise bad_field("averaged", f"is {averaged!r}", "give true or false")
     return Goal(leg, cast(Objective, objective), bool(averaged))
 
 
@@ -107,7 +110,9 @@ class OrbitFamily(Family):
         leg = as_flown(self._at(self.leg, values))
         result = solve_leg(leg, self.objective, averaged=self.averaged, guess=guess)
         if result.trajectory and not isinstance(result.trajectory, SpiralTrajectory):
-            lost = LegResult(leg.name, Status.NOT_CONVERGED, "it could not be posed as a spiral")
+            lost = LegResult(
+                leg.name, Status.NOT_CONVERGED, "it has too few turns for a study; use solve_leg"
+            )
             result = continued(result.trajectory, leg, self.objective) or lost
         if result.trajectory is None:
             return Point(tuple(values.values()), result.status, event=result.reason)
@@ -127,6 +132,11 @@ class OrbitFamily(Family):
             self._at(self.leg, member.values),
             self.either_side(member.values, name),
         )
+        # An angle that has no meaning here must not become free at a neighbour.
+        orbits = {
+            x: with_zero_angles(end) for x in _ENDS if isinstance(end := getattr(leg, x), Orbit)
+        }
+        leg = replace(leg, **orbits)  # type: ignore[arg-type]
         low, high = (
             record.cost_of_neighbour(
                 member.solution.trajectory, as_flown(self._at(leg, {name: x[name]})), self.objective
@@ -152,7 +162,7 @@ class OrbitFamily(Family):
 def _coasted(leg: Leg, days: float) -> Sequence[Any]:
     """Its arrival, so much later, if that is a body."""
     centre, end = centre_of(leg), leg.arrival
-    if not days or None in end:
+    if not days or None in orbit_of(end, centre):
         return end
     after = coasted(centre, before := state_of(end, centre), days)
     if not isinstance(end, Orbit):

@@ -138,12 +138,10 @@ def test_more_time_saves_propellant_and_an_average_agrees():
     assert "averaged" in mean.notes[0]
     with pytest.raises(InputError, match="no positions"):
         mean.trajectory.sample(1.0)
-    short = solve_leg(
-        replace(leg, tof_days=0.5 * quickest.tof_days), "fuel-to-orbit", averaged=True
-    )
+    short = solve_leg(replace(leg, tof_days=0.9 * quickest.tof_days), "fuel-to-orbit")
     assert (short.status, short.min_tof_days) == (
         "not-converged",
-        pytest.approx(quickest.tof_days, rel=0.02),
+        pytest.approx(quickest.tof_days),
     )
 
 
@@ -160,6 +158,39 @@ def test_an_element_that_is_left_free_is_chosen_for_the_better():
     last = free.trajectory.elements(free.tof_days)
     assert (last.a_km[0], last.e[0], last.i_deg[0]) == pytest.approx((30000, 0.1, 28.5), rel=1e-6)
     assert free.tof_days < 0.9 * fixed.tof_days
+
+
+@pytest.mark.parametrize("periapsis_deg", [0, 178])
+def test_a_free_angle_is_not_left_on_a_crest(periapsis_deg):
+    leg = about_earth(Orbit(24400, 0.72, 6, 0, 178, 0), Orbit(42164, 0.1, 0))
+    fixed = replace(leg, arrival=Orbit(42164, 0.1, 0, 0, periapsis_deg))
+    free_days, fixed_days = (solve_leg(x, "time-to-orbit").tof_days for x in (leg, fixed))
+    assert free_days <= fixed_days * (1 + 1e-6)
+
+
+def test_a_graveyard_is_reached_and_a_craft_that_is_there_coasts():
+    leg = about_earth(GEO, Orbit(42464, 0, 0), mass_kg=2000, thrust_n=0.08, tof_days=10)
+    assert solve_leg(leg).delta_v_km_s == pytest.approx(0.01088, rel=1e-3)
+    assert solve_leg(replace(leg, arrival=GEO)).propellant_kg == 0
+
+
+def test_a_time_that_is_only_too_short_on_average_is_flown():
+    ends = Orbit(6778, 0, 53, 0), Orbit(6928, 0, 53)
+    leg = about_earth(*ends, mass_kg=300, thrust_n=0.07, j2=True, tof_days=10)
+    leg = replace(leg, shadow=True, depart_mjd="2031-03-01")
+    assert solve_leg(leg).status == "ok"
+    assert "J2 swings" in solve_leg(leg, "time-to-orbit", averaged=True).notes[-1]
+
+
+def test_a_free_place_of_departure_beats_fixed_ones_in_spite_of_the_shadow():
+    def days(anomaly_deg):
+        ends = Orbit(1900, 0, 30, 0, 0, anomaly_deg), Orbit(3000, 0, 35)
+        leg = about_earth(*ends, centre="Moon", mass_kg=500, thrust_n=1)
+        return solve_leg(
+            replace(leg, shadow=True, depart_mjd="2031-03-01"), "time-to-orbit"
+        ).tof_days
+
+    assert days(None) <= min(map(days, (0, 120, 240))) * (1 + 1e-6)
 
 
 def test_a_low_orbit_is_raised_although_oblateness_swings_it_more_than_the_engine():
@@ -187,6 +218,7 @@ def test_a_path_keeps_above_its_least_altitude():
     assert 200 <= np.linalg.norm(places, axis=1).min() - EARTH_KM < 200.1
     assert "binds" in result.notes[0]
     assert "below the limit of 200 km" in solve_leg(leg, "time-to-orbit", averaged=True).reason
+    assert solve_leg(replace(leg, arrival=Orbit(6500, 0)), "time-to-orbit").status == "infeasible"
     assert solve_leg(replace(leg, min_altitude_km=500), "time-to-orbit").status == "infeasible"
 
 

@@ -120,10 +120,8 @@ def test_a_study_warns_when_it_takes_a_planet_outside_its_years(written, axis):
     leg = "".join(f"{key} = {value}\n" for key, value in CRAFT.items())
     leg += 'from = "Earth"\nto = "Mars"\ndepart_mjd = 64400\ntof_days = 400\n'
     text = f"[leg]\n{leg}[sweep]\nparameter = {axis}\n"
+    goal, axes, _ = read_study(written(text), CONTESTS)
     with pytest.warns(InputWarning, match="2035 to 2050"):
-        warn_of_planets(*read_study(written(text), CONTESTS)[:2])
-    warn_of_planets(
-        *read_study(written(text.replace('"Earth"', "25279").replace('"Mars"', "27464")), CONTESTS)[
-            :2
-        ]
-    )
+        warn_of_planets(goal.leg, axes)
+    asteroids = text.replace('"Earth"', "25279").replace('"Mars"', "27464")
+    warn_of_planets(read_study(written(asteroids), CONTESTS)[0].leg, axes)

@@ -5,20 +5,23 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from indirect.astro.central_body import CentralBody
+from indirect.astro.kepler import coasted
 from indirect.errors import InputError, bad_field
 from indirect.legs.coordinates import orbit_of, state_of
 from indirect.legs.leg import Leg, centre_of, least_distance_km
 from indirect.legs.orbit import Orbit
 from indirect.legs.orbiting.continuing import continued
-from indirect.legs.orbiting.posing import is_closed
+from indirect.legs.orbiting.posing import is_closed, without_symmetry
 from indirect.legs.orbiting.solve import solve_spiral
 from indirect.legs.result import LegResult, best_of
 from indirect.legs.to_orbit import least_fuel_to_orbit
 from indirect.progress import Progress, shown_in_notebook
 from indirect.status import Status
 
-_SOME_TURNS = 40  # up to here, that search is worth its time if a spiral fails
-_FEW_TURNS = 12  # by trial: up to here, the search over revolution counts is quick and thorough
+# By trial. A Kepler search over revolution counts is quick and thorough up to the first, and up
+# to the second is worth its time if a spiral fails.
+_FEW_TURNS, _SOME_TURNS = 12, 40
+_USUAL_CHANGE = 0.5  # of velocity, in orbital speeds
 
 Kepler = Callable[..., LegResult]
 """`solve_about`."""
@@ -39,14 +42,25 @@ def solve_between_orbits(
     centre = centre_of(leg)
     objective = objective_meant(leg, objective)
     first, last = (orbit_of(end, centre) for end in (leg.departure, leg.arrival))
-    if fault := _low_end(leg, first, last if not objective.startswith(("time", "fuel-")) else None):
-        return LegResult(leg.name, Status.INFEASIBLE, fault)
-    is_kepler = None not in (*first, *last[:-1]) and not (leg.j2 or leg.shadow or averaged)
+    for end in (first, last._replace(true_anomaly_deg=None) if objective != "fuel" else last):
+        if (km := _farthest_km(end)) < least_distance_km(leg) * (1 - 1e-9):
+            reason = f"an end of the leg is {centre.inside_words(km, least_distance_km(leg))}"
+            return LegResult(leg.name, Status.INFEASIBLE, reason)
+    if objective.endswith("-to-orbit") and not leg.j2 and _is_on(first, last):
+        return _coast(leg, objective, kepler, averaged)
+    free = last._replace(true_anomaly_deg=None) if objective.endswith("-to-orbit") else last
+    is_kepler = None not in (*without_symmetry(first, free), *last[:-1]) and not (
+        leg.j2 or leg.shadow or averaged
+    )
     has_excess = leg.vinf_depart_km_s or leg.vinf_arrive_km_s
     needs_kepler = has_excess or objective == "mass" or not is_closed(leg)
     is_wound_freely = leg.revolutions is not None and objective != "fuel"
     if is_kepler and (centre.is_sun or needs_kepler or is_wound_freely):
-        return _as_kepler(leg, objective, kepler, effort, guess)
+        result = _as_kepler(leg, objective, kepler, effort, guess)
+        if centre.is_sun or result.status is Status.OK:
+            return result
+        reason = "no path of a few revolutions was found, and a leg like this cannot have many"
+        return LegResult(leg.name, Status.NOT_CONVERGED, reason)
 
     found = solve_spiral(
         leg, objective, averaged=averaged, effort=effort, guess=guess, progress=progress
@@ -81,17 +95,30 @@ def objective_meant(leg: Leg, objective: str) -> str:
     return objective
 
 
-def _low_end(leg: Leg, *ends: Orbit | None) -> str:
-    centre, limit_km = centre_of(leg), least_distance_km(leg)
-    for end in (each for each in ends if each and each.a_km and each.e is not None):
-        nearness = 1 + (end.e or 0) * math.cos(
-            math.radians(180 if end.true_anomaly_deg is None else end.true_anomaly_deg)
+def _farthest_km(end: Orbit) -> float:
+    """The greatest distance that an end allows."""
+    if end.a_km is None or end.e is None or (end.e >= 1 and end.true_anomaly_deg is None):
+        return math.inf
+    anomaly = math.pi if end.true_anomaly_deg is None else math.radians(end.true_anomaly_deg)
+    return end.a_km * (1 - end.e**2) / (1 + end.e * math.cos(anomaly))
+
+
+def _is_on(first: Orbit, last: Orbit) -> bool:
+    """Whether a departure is on the arrival's orbit."""
+    pairs = zip(first[:-1], last[:-1], strict=True)
+    return all(b is None or (a is not None and math.isclose(a, b, abs_tol=1e-9)) for a, b in pairs)
+
+
+def _coast(leg: Leg, objective: str, kepler: Kepler, averaged: bool) -> LegResult:
+    if objective == "time-to-orbit" or averaged or leg.shadow:
+        raise InputError(
+            "the leg starts on the orbit that it is to reach", "change one of its ends"
         )
-        if (distance_km := (end.a_km or 0) * (1 - (end.e or 0) ** 2) / nearness) < limit_km * (
-            1 - 1e-9
-        ):
-            return f"an end of the leg is {centre.inside_words(distance_km, limit_km)}"
-    return ""
+    centre = _sized(centre_of(leg), *[orbit_of(leg.departure, centre_of(leg))] * 2)
+    start = state_of(leg.departure, centre)
+    return kepler(
+        centre, replace(leg, departure=start, arrival=coasted(centre, start, leg.tof_days))
+    )
 
 
 def _most_turns(leg: Leg, objective: str, found: LegResult, first: Orbit, last: Orbit) -> float:
@@ -101,7 +128,9 @@ def _most_turns(leg: Leg, objective: str, found: LegResult, first: Orbit, last: 
     centre = _sized(centre_of(leg), first, last)
     days = leg.tof_days
     if objective.startswith("time"):
-        days = 0.5 * centre.time_days * centre.acceleration_m_s2 * leg.mass_kg / leg.thrust_n
+        days = (
+            _USUAL_CHANGE * centre.time_days * centre.acceleration_m_s2 * leg.mass_kg / leg.thrust_n
+        )
     return days / centre.time_days / math.tau
 
 

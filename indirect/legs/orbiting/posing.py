@@ -16,7 +16,7 @@ from indirect.legs.coordinates import FLIP, flipped, orbit_of, scaled
 from indirect.legs.leg import Leg, centre_of
 from indirect.legs.orbit import Orbit
 from indirect.legs.scaling import Scale
-from indirect.spirals.ends import Elements, End
+from indirect.spirals.ends import End
 from indirect.spirals.problem import Spiral
 from indirect.spirals.slots import LONGITUDE
 from indirect.spirals.sunlight import Sunlight, sunlight_of
@@ -52,9 +52,10 @@ def days_per_clock(spiral: Spiral, scale: Scale) -> float:
 def pose_spiral(leg: Leg, objective: str, scale: Scale) -> Spiral:
     """A leg that is `as_flown`. Its Sun is left to `sunlight_for`."""
     centre, (thrust, exhaust_speed) = scale.centre, scale.engine(leg.thrust_n, leg.isp_s)
-    first, last = (scaled(orbit_of(end, centre), centre) for end in (leg.departure, leg.arrival))
-    last = last._replace(anomaly=None) if objective.endswith("-to-orbit") else last
-    first = first if leg.shadow else _without_symmetry(first, last)
+    origin, target = (orbit_of(end, centre) for end in (leg.departure, leg.arrival))
+    target = target._replace(true_anomaly_deg=None) if objective.endswith("-to-orbit") else target
+    origin = origin if leg.shadow else without_symmetry(origin, target)
+    first, last = scaled(origin, centre), scaled(target, centre)
     first, last = (first, last) if scale.axes is None else (flipped(first), flipped(last))
     is_timed, clock = objective.startswith("time"), thrust * leg.tof_days / centre.time_days
     departure, arrival = End(first, 0.0), End(last, None if is_timed else clock)
@@ -84,13 +85,13 @@ def pose_spiral(leg: Leg, objective: str, scale: Scale) -> Spiral:
     )
 
 
-def _without_symmetry(first: Elements, last: Elements) -> Elements:
+def without_symmetry(first: Orbit, last: Orbit) -> Orbit:
     """The departure, with an angle fixed if turning the leg about the pole changes nothing."""
 
-    def turning_angle(orbit: Elements) -> str:
-        if orbit.inclination not in (0.0, math.pi):
-            return "node"
-        return "periapsis" if orbit.eccentricity != 0 else "anomaly"
+    def turning_angle(orbit: Orbit) -> str:
+        if orbit.i_deg not in (0, 180):
+            return "node_deg"
+        return "periapsis_deg" if orbit.e != 0 else "true_anomaly_deg"
 
     names = turning_angle(first), turning_angle(last)
     is_symmetric = getattr(first, names[0]) is None and getattr(last, names[1]) is None

@@ -38,6 +38,7 @@ class SpiralRecord(msgspec.Struct, frozen=True):
     sunlit: tuple[Number, ...]
     grazes: tuple[Number, ...]
     touches: tuple[Number, ...]
+    held_anomaly: Number | None = None
 
 
 def record_of(trajectory: SpiralTrajectory) -> dict[str, Any]:
@@ -47,6 +48,7 @@ def record_of(trajectory: SpiralTrajectory) -> dict[str, Any]:
         "unknowns": unknowns.tolist(),
         "turns": equations.spiral.arrival.turns,
         "sun_clock": equations.spiral.sunlight.last_clock,
+        "held_anomaly": equations.spiral.departure.elements.anomaly,
         "is_round": bool(equations.tethers),
     }
 
@@ -55,6 +57,8 @@ def _posed(leg: Leg, objective: str, scale: Scale, record: SpiralRecord) -> Spir
     spiral = pose_spiral(leg, objective, scale)
     if record.steps:
         spiral = as_averaged(spiral, leg.revolutions is not None, record.steps)
+    if spiral.departure.elements.anomaly is None:
+        spiral = replace(spiral, departure=spiral.departure.at_anomaly(record.held_anomaly))
     if leg.shadow:
         spiral = replace(spiral, sunlight=sunlight_for(leg, spiral, scale, record.sun_clock))
     settings = {name: getattr(record, name) for name in _SETTINGS}

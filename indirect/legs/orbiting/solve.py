@@ -25,7 +25,9 @@ from indirect.legs.orbiting.trajectory import (
 from indirect.legs.result import LegResult
 from indirect.legs.scaling import Scale
 from indirect.shooting.evidence import MOST_DRIFT, MOST_VIOLATION
+from indirect.spirals.exact.ripples import bulge_ripple
 from indirect.spirals.path import ExactPath, MeanPath
+from indirect.spirals.problem import Spiral
 from indirect.spirals.roots import ACCURACY, Root
 from indirect.spirals.slots import CLOCK
 from indirect.spirals.solve import kept_above, revolutions_of, solve_averaged, solve_exactly
@@ -36,6 +38,7 @@ MOST_REVOLUTIONS = 10_000
 _FEW_REVOLUTIONS = 10  # below this an average is rough
 _USUAL_SOLVES = 40  # for a progress bar
 _FAIRLY_SHARP = 0.05  # a smoothing
+_DOUBTFUL, _NOTICEABLE = 0.75, 0.02  # shares of an averaged least time, and of an averaged cost
 _TOO_LOW = "the free optimum passes {}, and none was found that keeps to the limit"
 _MEAN_TOO_LOW = "the averaged optimum passes {}; only an exact solve can keep to a limit"
 _NOT_EXACT = (
@@ -64,8 +67,22 @@ def solve_spiral(
     near = mean_behind(old) if isinstance(old, SpiralTrajectory) else None
     sunlight = partial(sunlight_for, leg, spiral, scale)
     means, least_clock = solve_averaged(spiral, sunlight, is_wound, effort, near)
+    least_days = least_clock and least_clock * days_per_clock(spiral, scale)
+    if not (means or averaged or is_wound) and least_days and leg.tof_days > _DOUBTFUL * least_days:
+        # The average may be several percent too slow. If so, it is given as much more time.
+        quickest = solve_spiral(leg, "time-to-orbit", averaged=False, effort=effort).tof_days
+        if quickest and quickest > leg.tof_days:
+            reason = f"the time seems too short: the least that was found is {quickest:.6g} days"
+            return LegResult(
+                leg.name, Status.NOT_CONVERGED, reason, tof_days=leg.tof_days, min_tof_days=quickest
+            )
+        if quickest and quickest < least_days:
+            longer = replace(
+                spiral.arrival, clock=(spiral.arrival.clock or 0.0) * least_days / quickest
+            )
+            means = solve_averaged(replace(spiral, arrival=longer), sunlight, False, effort).roots
     if not means:
-        return _unsolved(leg, least_clock and least_clock * days_per_clock(spiral, scale))
+        return _unsolved(leg, least_days)
     if averaged:
         return result_of(means[0], means[0], scale, leg)
     if (turns := revolutions_of(means[0])) > MOST_REVOLUTIONS:
@@ -98,10 +115,8 @@ def solve_spiral(
 
 def _unsolved(leg: Leg, least_days: float | None) -> LegResult:
     if least_days and least_days > leg.tof_days:
-        reason = f"the time seems too short: averaging gives at least {least_days:.6g} days"
-        return LegResult(
-            leg.name, Status.NOT_CONVERGED, reason, tof_days=leg.tof_days, min_tof_days=least_days
-        )
+        reason = f"the time seems too short: averaging gives about {least_days:.6g} days"
+        return LegResult(leg.name, Status.NOT_CONVERGED, reason, tof_days=leg.tof_days)
     return LegResult(
         leg.name, Status.NOT_CONVERGED, "the averaged problem did not converge; try more effort"
     )
@@ -128,8 +143,17 @@ def result_of(root: Root, mean: Root | None, scale: Scale, leg: Leg) -> LegResul
         np.sum(root.unknowns[root.equations.at_grazes][len(spiral.grazes) :] > ACCURACY)
     ):
         notes.append(f"the limit on its distance binds, at {touches} of its periapses")
+    is_placed = spiral.departure.elements.anomaly is not None and not spiral.steps
+    if is_placed and _may_choose_its_place(leg, spiral):
+        notes.append(
+            "its place of departure is the best that was found, where the cost is not level"
+        )
     if spiral.smoothing:
         notes.append(f"its throttle is also smoothed, by {spiral.smoothing:g}")
+    if spiral.steps and (swing := _swing(root)) > _NOTICEABLE:
+        notes.append(
+            f"J2 swings the osculating elements, so the exact answer may be {swing:.0%} off"
+        )
     if spiral.steps and revolutions_of(root) < _FEW_REVOLUTIONS:
         notes.append(
             f"with under {_FEW_REVOLUTIONS} revolutions, an average may be several percent off"
@@ -147,6 +171,22 @@ def result_of(root: Root, mean: Root | None, scale: Scale, leg: Leg) -> LegResul
         residual=evidence.residual,
         trajectory=trajectory,
         notes=tuple(notes),
+    )
+
+
+def _may_choose_its_place(leg: Leg, spiral: Spiral) -> bool:
+    objective = "fuel-to-orbit" if spiral.arrival.elements.anomaly is None else "fuel"
+    return pose_spiral(leg, objective, scale_for(leg)).departure.elements.anomaly is None
+
+
+def _swing(root: Root) -> float:
+    """What J2 can add to the cost of an average or take from it, at its two ends, as a share."""
+    exact, first = (
+        replace(root.equations.spiral, steps=0),
+        root.equations.first_point(root.unknowns),
+    )
+    return float(
+        sum(np.ptp(bulge_ripple(exact, end)) for end in (first, root.last)) / 2 / root.cost
     )
 
 

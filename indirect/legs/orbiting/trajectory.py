@@ -15,7 +15,7 @@ from indirect.legs.leg import Leg
 from indirect.legs.orbiting.posing import days_per_clock
 from indirect.legs.samples import ElementSamples, Samples, samples_of
 from indirect.legs.scaling import PHYSICAL_MASS, Scale
-from indirect.legs.trajectory import Trajectory
+from indirect.legs.trajectory import Trajectory, days_within
 from indirect.spirals.path import ExactPath, MeanPath
 from indirect.spirals.roots import Root
 from indirect.spirals.slots import CLOCK, LONGITUDE
@@ -70,7 +70,7 @@ class AveragedTrajectory(SpiralTrajectory):
 
     @property
     def burns_days(self) -> list[tuple[float, float]]:
-        """None: an average has a share of each turn."""
+        """It has none, but only a share of each turn."""
         return []
 
     @cached_property
@@ -126,7 +126,7 @@ class ExactTrajectory(SpiralTrajectory):
 
     def sample(self, days: ArrayLike) -> Samples:
         """The trajectory at one or more times, in days or as time spans since departure."""
-        days = self._within(days)
+        days = days_within(self, days)
         points = self._path.points(days / self._unit_days)
         throttle = self._path.arcs.is_burning[np.searchsorted(self._edges_days[1:-1], days)].astype(
             float

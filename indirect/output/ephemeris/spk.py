@@ -27,7 +27,7 @@ def write_spk(path: Path, journey: Journey) -> None:
                 seconds = (arc.mjd - J2000_MJD) * DAY_S
                 states = arc.states if centre.is_sun else centre.in_eme2000(arc.states)
                 what = CRAFT_ID, centre.naif_id, frame, seconds[0], seconds[-1], f"arc {number}"
-                spice.spkw13(handle, *what, _DEGREE, len(seconds), states, seconds)
+                spice.spkw13(handle, *what, _DEGREE, len(seconds), states.copy(order="C"), seconds)
         finally:
             spice.dafcls(handle)
         with atomic_path(path) as draft:

@@ -10,6 +10,7 @@ from indirect.arrays import Floats
 from indirect.spirals.averaged.refining import (
     SAME_COST,
     STEPS,
+    downhill,
     phased,
     refined,
     released,
@@ -59,7 +60,7 @@ def _least_time(
         root = followed(
             lambda x: Equations(replace(whole, oblateness=x * spiral.oblateness)), root.unknowns
         )
-    return root and refined(root)
+    return root and refined(downhill(root))
 
 
 def _aimed(spiral: Spiral, random: np.random.Generator, scatter: float) -> Floats | None:

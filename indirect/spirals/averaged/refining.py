@@ -7,20 +7,20 @@ import numpy as np
 
 from indirect.arrays import Floats
 from indirect.spirals.ends import End
-from indirect.spirals.equations import LENGTH, Equations
+from indirect.spirals.equations import LENGTH, Equations, Tether
 from indirect.spirals.problem import Spiral
-from indirect.spirals.roots import Root, dragged, newton
+from indirect.spirals.roots import Root, dragged, followed, newton
 from indirect.spirals.slots import F, G, P
 from indirect.spirals.tethers import slid
 
 # All by trial.
-STEPS, SAME_COST = 24, 1e-4
+STEPS, SAME_COST, _OFF_A_CREST = 24, 1e-4, 2.0
 _STEPS_WITH_COASTS, _STEPS_PER_RAD, _STEPS_PER_SUN_RAD, _MOST_STEPS = 48, 3, 14, 3000
 
 
 def phased(end: End) -> End:
     """The same end, at the anomaly zero if it has none: an average cannot choose one."""
-    return replace(end, elements=end.elements._replace(anomaly=end.elements.anomaly or 0.0))
+    return end.at_anomaly(end.elements.anomaly or 0.0)
 
 
 def unphased(end: End, clock: float | None) -> End:
@@ -54,6 +54,32 @@ def refined(root: Root) -> Root | None:
     finer = replace(root.equations, spiral=replace(spiral, steps=spiral.steps * 3 // 2))
     found = newton(finer, root.unknowns, inverse=root.inverse)
     return found if found and found.is_allowed else None
+
+
+def downhill(root: Root) -> Root:
+    """The same solution, unless its free angles are on a crest of the cost; then one below it."""
+    equations = root.equations
+    angles = equations.departure_angles + equations.arrival_angles
+    here = equations.at(root.unknowns, 0.0, with_jacobian=True) if angles else None
+    if here is None or here.jacobian is None:
+        return root
+    # An arrival's equations are minus the slopes of the cost.
+    signs = np.where(np.isin(angles, equations.departure_angles), 1.0, -1.0)
+    softness = equations.inverted(here.jacobian)[np.ix_(angles, angles)] * signs
+    inverse_curvatures, directions = np.linalg.eigh((softness + softness.T) / 2)
+    crests = np.flatnonzero(
+        (inverse_curvatures < 0) & (-inverse_curvatures * root.cost < 1 / SAME_COST)
+    )
+    if not len(crests):
+        return root
+
+    def path(share: float) -> Equations:
+        anchors = root.unknowns[angles] + share * _OFF_A_CREST * directions[:, crests[-1]]
+        return replace(equations, tethers=tuple(map(Tether, angles, anchors, signs * root.cost)))
+
+    moved = followed(path, root.unknowns)
+    lower = moved and released(moved)
+    return downhill(lower) if lower and lower.cost < root.cost * (1 - SAME_COST) else root
 
 
 def released(root: Root) -> Root | None:

@@ -8,6 +8,7 @@ import numpy as np
 from costates.layout import COSTATE
 from indirect.arrays import Floats
 from indirect.spirals.averaged.refining import (
+    downhill,
     released,
     stepped,
 )
@@ -28,7 +29,8 @@ def darkened(root: Root, spiral: Spiral) -> Root | None:
         on_departure(root.equations, root.unknowns, root.cost),
     )
     found = followed(lambda x: Equations(replace(dark, darkness=x), tethers), root.unknowns, 0.5)
-    return found and released(found)
+    found = found and released(found)
+    return found and downhill(found)
 
 
 def turned_about(root: Root, count: int) -> list[Root]:

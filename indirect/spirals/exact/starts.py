@@ -24,7 +24,7 @@ from indirect.spirals.smoothing import sharpenings, smoothed
 from indirect.spirals.tethers import apse_tether, on_departure, tethered
 
 # All by trial.
-_STRIDES, _FEW_STRIDES, _SMOOTHING = 60, 10, 0.1
+_STRIDES, _FEW_STRIDES, _SMOOTHING, _FIRMER = 24, 10, 0.1, 6.0
 _SHARPENING_SWEEP = 6e4  # a flight of few turns is quick, so it may take more strides
 _SCALINGS, _MISBURNT = (0.003, 0.03, 0.3), 0.02
 _APSES = np.linspace(0, math.tau, 96, endpoint=False)
@@ -44,10 +44,13 @@ def first_roots(
     equations, guess = _first_guess(spiral, first, last)
     if is_round:
         equations = replace(equations, tethers=(*equations.tethers, apse_tether(guess)))
+    tethers = (x._replace(stiffness=_FIRMER * x.stiffness) for x in equations.tethers)
+    firmer = replace(equations, tethers=tuple(tethers))
     if smoothing < _SMOOTHING:
         sharp = guess if spiral.is_timed else _burning_as_much(equations, guess, last[MASS])
         strides = _FEW_STRIDES if spiral.has_shadow else _STRIDES
-        yield from (dragged(*_ended(equations, sharp, last, x), strides=strides) for x in bands)
+        for tried, band in ((equations, bands[0]), (firmer, bands[-1])):
+            yield dragged(*_ended(tried, sharp, last, band), strides=strides)
     if smoothing or not is_round:
         blurred = smoothed(equations, smoothing or _SMOOTHING)
         yield sharpened(dragged(*_ended(blurred, guess, last, bands[-1])))
@@ -71,6 +74,8 @@ def _first_guess(spiral: Spiral, first: Floats, last: Floats) -> tuple[Equations
     if "longitude" in departure.free:
         index = equations.at_departure.start + departure.free.index("longitude")
         tethers.append(tether_for(spiral, first, ripple := bulge_ripple(spiral, first), index))
+        # Leaving later moves the arrival too.
+        tethers[-1] = tethers[-1]._replace(stiffness=sum(each.stiffness for each in tethers))
         guess[index] += trough_offset(-ripple) * (not tethers[-1].is_walked)
     tethers += on_departure(equations, guess, equations.cost(last))
     rates, hamiltonian = spiral.rates(equations.first_point(guess))
@@ -89,12 +94,12 @@ def _ended(
             ExactPath(equations, guess, 100 * ROUGH),
             not equations.tethers[0].is_walked,
         )
-        sweep = max(
-            float(np.interp(last[CLOCK], path.table[:, CLOCK], path.even_sweeps)), sweep / 10
-        )
-        if is_steep:
-            sweep += trough_offset(bulge_ripple(spiral, path.at(np.array([sweep]))[0]))
-        guess = ended_at(path, equations, guess, sweep, is_steep)
+        if path.table[-1, CLOCK] > last[CLOCK]:
+            sweep = float(np.interp(last[CLOCK], path.table[:, CLOCK], path.even_sweeps))
+            if is_steep and spiral.is_timed:
+                sweep += trough_offset(bulge_ripple(spiral, path.at(np.array([sweep]))[0]))
+            guess = ended_at(path, equations, guess, sweep, is_steep)
+        guess[LENGTH] = sweep
         equations = tethered(equations, equations.tethers, guess)
         if is_steep and spiral.is_timed:
             equations = with_tail(equations, guess, last)

@@ -13,7 +13,8 @@ from indirect.spirals.exact.grazing import (
 )
 from indirect.spirals.exact.seasons import Yielding
 from indirect.spirals.roots import ACCURACY, ROUGH, Root, dragged, followed, newton, polished
-from indirect.spirals.tethers import estimate, slid
+from indirect.spirals.slots import LONGITUDE
+from indirect.spirals.tethers import estimate, on_departure, slid, tethered
 
 # All by trial.
 _STEPS_PER_TURN, _PATIENCE_TURNS, _MOST_TURNS, _MANY_TURNS = 10, 1.2, 12, 200
@@ -29,7 +30,7 @@ def explored(root: Root, effort: float, tick: Tick) -> list[Root]:
     found = [root]
     walked = [number for number, each in enumerate(root.equations.tethers) if each.is_walked]
     # Where the ripples are small or dear to walk, those of the departure are left to `set_free`.
-    if _weight(root) * effort < 1 or root.equations.spiral.has_shadow:
+    if _weight(root) * effort < 1 or (root.equations.holds and effort <= 1):
         walked = [each for each in walked if root.equations.tethers[each].unknown == LENGTH]
     for tether in walked + walked[:-1]:
         start = found[0]
@@ -112,13 +113,29 @@ def set_free(root: Root, yielding: Yielding | None) -> Root | None:
     """The answer at the minimum that a tethered solution is near."""
     if (whole := settled(root, yielding)) is None:
         return None
-    found = _untethered(whole, _FIRST_JACOBIANS) or _untethered(
-        slid(whole, _NOISE), _LAST_JACOBIANS
-    )
+    found = _untethered(whole, _FIRST_JACOBIANS)
+    found = found or _untethered(whole := slid(whole, _NOISE), _LAST_JACOBIANS)
+    if not found and (held := _leaving_there(whole)):
+        found = _untethered(slid(held, _NOISE), _LAST_JACOBIANS)
     found = found and settled(found, yielding)
     found = found and in_place(polished(found), 100 * ACCURACY)
     found = found and polished(found)
     return found if found and np.abs(found.defects).max() <= ACCURACY else None
+
+
+def _leaving_there(root: Root) -> Root | None:
+    """With a free place of departure fixed where it is. The best may be a kink, as at sunrise."""
+    old, first = root.equations, root.equations.first_point(root.unknowns)
+    if "longitude" not in old.spiral.departure.free:
+        return None
+    end = old.spiral.departure.at_anomaly(0.0)
+    end = end.at_anomaly(first[LONGITUDE] - end.states(end.nearest(first))[LONGITUDE])
+    equations = replace(old, spiral=replace(old.spiral, departure=end))
+    parts = root.unknowns[: LENGTH + 1], end.nearest(first), root.unknowns[old.at_arrival.start :]
+    guess, kept = np.concatenate(parts), [x for x in old.tethers if x.unknown <= LENGTH]
+    return dragged(
+        tethered(equations, [*kept, *on_departure(equations, guess, root.cost)], guess), guess
+    )
 
 
 def _untethered(root: Root, jacobians: int) -> Root | None:
