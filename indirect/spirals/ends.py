@@ -45,12 +45,14 @@ class End:
         clock: None leaves it free.
         turns: Whole turns that are added to the longitude of a given anomaly.
         thrust: If given, the end is a body that coasts, and is at its anomaly at `clock`.
+        is_held: Its anomaly was free, and the solver has fixed it.
     """
 
     elements: Elements
     clock: float | None
     turns: int = 0
     thrust: float | None = None
+    is_held: bool = False
 
     @cached_property
     def free(self) -> tuple[str, ...]:
@@ -73,6 +75,11 @@ class End:
     def at_anomaly(self, anomaly: float | None) -> "End":
         """The same end, at another place on its orbit."""
         return replace(self, elements=self.elements._replace(anomaly=anomaly))
+
+    def held_at(self, anomaly: float | None) -> "End":
+        """The same, with a free anomaly fixed, if one is given."""
+        is_free = self.elements.anomaly is None and anomaly is not None
+        return replace(self.at_anomaly(anomaly), is_held=True) if is_free else self
 
     def states(self, unknowns: np.ndarray) -> np.ndarray:
         """For unknowns along the last axis, which may be complex."""

@@ -7,13 +7,13 @@ import numpy as np
 from scipy.interpolate import krogh_interpolate
 
 from indirect.arrays import Floats
-from indirect.spirals.equations import Equations
+from indirect.spirals.equations import LENGTH, Equations
 
 ACCURACY, ROUGH = 1e-9, 1e-5  # of an answer, and on the way to one
 # All by trial.
 _PER_STEP, _LOOSEST, _TIGHTEST = 1e-3, 1e-9, 1e-14  # of the integration, for each unit of accuracy
 _LEAST_DAMPING, _KEEP_JACOBIAN_BELOW, _WELL_SMOOTHED = 0.05, 0.25, 0.3
-_MOST_ITERATIONS = 100
+_MOST_ITERATIONS, _LONGEST = 100, 3.0
 _KNOWN_POINTS, _LONGER, _SHORTER = 3, 1.7, 3.0
 _FIRST_STRIDE, _LEAST_STRIDE, _MOST_STRIDES, _ON_A_PATH = 0.25, 2e-3, 60, 4
 
@@ -74,11 +74,13 @@ def newton(
         step, contraction = inverse @ here.defects, np.inf
         if not (length := np.linalg.norm(step / typical)):  # no unknown can mend what is left
             break
-        if there := equations.at(unknowns - damping * step, tolerance, with_jacobian=False):
+        tried = unknowns - damping * step
+        is_sane = tried[LENGTH] < _LONGEST * (1 + unknowns[LENGTH])  # or it would take very long
+        if there := equations.at(tried, tolerance, with_jacobian=False) if is_sane else None:
             contraction = float(np.linalg.norm(inverse @ there.defects / typical) / length)
         if there and contraction < 1 - damping / 4:
             unknowns, here, is_fresh, damping = (
-                unknowns - damping * step,
+                tried,
                 there,
                 False,
                 min(2 * damping, 1.0),

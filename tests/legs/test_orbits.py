@@ -185,7 +185,7 @@ def test_a_time_that_is_only_too_short_on_average_is_flown():
 def test_a_free_place_of_departure_beats_fixed_ones_in_spite_of_the_shadow():
     def days(anomaly_deg):
         ends = Orbit(1900, 0, 30, 0, 0, anomaly_deg), Orbit(3000, 0, 35)
-        leg = about_earth(*ends, centre="Moon", mass_kg=500, thrust_n=1)
+        leg = about_earth(*ends, centre="Moon", mass_kg=500, thrust_n=2)
         return solve_leg(
             replace(leg, shadow=True, depart_mjd="2031-03-01"), "time-to-orbit"
         ).tof_days

@@ -38,7 +38,7 @@ class SpiralRecord(msgspec.Struct, frozen=True):
     sunlit: tuple[Number, ...]
     grazes: tuple[Number, ...]
     touches: tuple[Number, ...]
-    held_anomaly: Number | None = None
+    anomalies: tuple[Number | None, Number | None] = (None, None)
 
 
 def record_of(trajectory: SpiralTrajectory) -> dict[str, Any]:
@@ -48,7 +48,9 @@ def record_of(trajectory: SpiralTrajectory) -> dict[str, Any]:
         "unknowns": unknowns.tolist(),
         "turns": equations.spiral.arrival.turns,
         "sun_clock": equations.spiral.sunlight.last_clock,
-        "held_anomaly": equations.spiral.departure.elements.anomaly,
+        "anomalies": [
+            end.elements.anomaly for end in (equations.spiral.departure, equations.spiral.arrival)
+        ],
         "is_round": bool(equations.tethers),
     }
 
@@ -57,8 +59,11 @@ def _posed(leg: Leg, objective: str, scale: Scale, record: SpiralRecord) -> Spir
     spiral = pose_spiral(leg, objective, scale)
     if record.steps:
         spiral = as_averaged(spiral, leg.revolutions is not None, record.steps)
-    if spiral.departure.elements.anomaly is None:
-        spiral = replace(spiral, departure=spiral.departure.at_anomaly(record.held_anomaly))
+    departure, arrival = (
+        end.held_at(held)
+        for end, held in zip((spiral.departure, spiral.arrival), record.anomalies, strict=True)
+    )
+    spiral = replace(spiral, departure=departure, arrival=arrival)
     if leg.shadow:
         spiral = replace(spiral, sunlight=sunlight_for(leg, spiral, scale, record.sun_clock))
     settings = {name: getattr(record, name) for name in _SETTINGS}

@@ -27,7 +27,6 @@ from indirect.legs.scaling import Scale
 from indirect.shooting.evidence import MOST_DRIFT, MOST_VIOLATION
 from indirect.spirals.exact.ripples import bulge_ripple
 from indirect.spirals.path import ExactPath, MeanPath
-from indirect.spirals.problem import Spiral
 from indirect.spirals.roots import ACCURACY, Root
 from indirect.spirals.slots import CLOCK
 from indirect.spirals.solve import kept_above, revolutions_of, solve_averaged, solve_exactly
@@ -45,6 +44,7 @@ _NOT_EXACT = (
     "the averaged problem was solved, but no exact solution was found near it; "
     "try more effort, or take the averaged answer"
 )
+_HELD = "its place of {} is the best that was found, at a kink of the cost"
 _AVERAGED = "this is an averaged answer: it has mean elements, and no exact burns"
 
 
@@ -143,11 +143,9 @@ def result_of(root: Root, mean: Root | None, scale: Scale, leg: Leg) -> LegResul
         np.sum(root.unknowns[root.equations.at_grazes][len(spiral.grazes) :] > ACCURACY)
     ):
         notes.append(f"the limit on its distance binds, at {touches} of its periapses")
-    is_placed = spiral.departure.elements.anomaly is not None and not spiral.steps
-    if is_placed and _may_choose_its_place(leg, spiral):
-        notes.append(
-            "its place of departure is the best that was found, where the cost is not level"
-        )
+    notes += [
+        _HELD.format(name) for name in ("departure", "arrival") if getattr(spiral, name).is_held
+    ]
     if spiral.smoothing:
         notes.append(f"its throttle is also smoothed, by {spiral.smoothing:g}")
     if spiral.steps and (swing := _swing(root)) > _NOTICEABLE:
@@ -172,11 +170,6 @@ def result_of(root: Root, mean: Root | None, scale: Scale, leg: Leg) -> LegResul
         trajectory=trajectory,
         notes=tuple(notes),
     )
-
-
-def _may_choose_its_place(leg: Leg, spiral: Spiral) -> bool:
-    objective = "fuel-to-orbit" if spiral.arrival.elements.anomaly is None else "fuel"
-    return pose_spiral(leg, objective, scale_for(leg)).departure.elements.anomaly is None
 
 
 def _swing(root: Root) -> float:

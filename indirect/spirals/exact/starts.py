@@ -27,7 +27,7 @@ from indirect.spirals.tethers import apse_tether, on_departure, tethered
 _STRIDES, _FEW_STRIDES, _SMOOTHING, _FIRMER = 24, 10, 0.1, 6.0
 _SHARPENING_SWEEP = 6e4  # a flight of few turns is quick, so it may take more strides
 _SCALINGS, _MISBURNT = (0.003, 0.03, 0.3), 0.02
-_APSES = np.linspace(0, math.tau, 96, endpoint=False)
+_ANGLES = np.linspace(0, math.tau, 96, endpoint=False)
 
 
 def first_roots(
@@ -76,11 +76,23 @@ def _first_guess(spiral: Spiral, first: Floats, last: Floats) -> tuple[Equations
         tethers.append(tether_for(spiral, first, ripple := bulge_ripple(spiral, first), index))
         # Leaving later moves the arrival too.
         tethers[-1] = tethers[-1]._replace(stiffness=sum(each.stiffness for each in tethers))
-        guess[index] += trough_offset(-ripple) * (not tethers[-1].is_walked)
+        guess[index] += (
+            _to_sunrise(spiral, first) if tethers[-1].is_walked else trough_offset(-ripple)
+        )
     tethers += on_departure(equations, guess, equations.cost(last))
     rates, hamiltonian = spiral.rates(equations.first_point(guess))
     guess[LONGITUDE] -= hamiltonian / rates[LONGITUDE]
     return tethered(equations, tethers, guess), guess
+
+
+def _to_sunrise(spiral: Spiral, first: Floats) -> float:
+    """How much further on its orbit the engine starts after an eclipse; zero if it never stops."""
+    if not (spiral.has_shadow and spiral.is_timed):
+        return 0.0
+    points = np.tile(first, (len(_ANGLES), 1))
+    points[:, LONGITUDE] += _ANGLES
+    is_lit = np.array([spiral.rates(each)[0][MASS] < 0 for each in points])
+    return float(_ANGLES[np.argmax(is_lit & ~np.roll(is_lit, 1))])
 
 
 def _ended(
@@ -90,10 +102,10 @@ def _ended(
     spiral, guess = equations.spiral, guess.copy()
     if "longitude" in spiral.arrival.free:
         sweep, guess[LENGTH] = guess[LENGTH], 1.2 * guess[LENGTH] + 1
-        path, is_steep = (
-            ExactPath(equations, guess, 100 * ROUGH),
-            not equations.tethers[0].is_walked,
-        )
+        is_steep = not equations.tethers[0].is_walked
+        # Ignoring eclipses misleads as to the turns, but a tail makes up for that.
+        flown = ignoring_shallow(equations, guess, band * (is_steep and spiral.is_timed))
+        path = ExactPath(flown, guess, 100 * ROUGH)
         if path.table[-1, CLOCK] > last[CLOCK]:
             sweep = float(np.interp(last[CLOCK], path.table[:, CLOCK], path.even_sweeps))
             if is_steep and spiral.is_timed:
@@ -125,8 +137,8 @@ def _burning_as_much(equations: Equations, guess: Floats, final_mass: float) -> 
 
 def _burning_first(spiral: Spiral, first: Floats) -> Floats:
     """A first point on a circle, with its costates turned so that a burn has just begun."""
-    points, size = np.tile(first, (len(_APSES), 1)), np.hypot(*first[COSTATE:][[F, G]])
-    points[:, COSTATE + F], points[:, COSTATE + G] = size * np.cos(_APSES), size * np.sin(_APSES)
+    points, size = np.tile(first, (len(_ANGLES), 1)), np.hypot(*first[COSTATE:][[F, G]])
+    points[:, COSTATE + F], points[:, COSTATE + G] = size * np.cos(_ANGLES), size * np.sin(_ANGLES)
     flows = np.array([spiral.rates(each, 0.0)[0][MASS] for each in points])
     burning = flows < flows.min() / 2
     ends = np.flatnonzero(burning & ~np.roll(burning, -1))

@@ -12,7 +12,8 @@ from indirect.spirals.exact.grazing import (
     settled,
 )
 from indirect.spirals.exact.seasons import Yielding
-from indirect.spirals.roots import ACCURACY, ROUGH, Root, dragged, followed, newton, polished
+from indirect.spirals.path import ExactPath
+from indirect.spirals.roots import ACCURACY, ROUGH, Root, dragged, newton, polished
 from indirect.spirals.slots import LONGITUDE
 from indirect.spirals.tethers import estimate, on_departure, slid, tethered
 
@@ -20,6 +21,8 @@ from indirect.spirals.tethers import estimate, on_departure, slid, tethered
 _STEPS_PER_TURN, _PATIENCE_TURNS, _MOST_TURNS, _MANY_TURNS = 10, 1.2, 12, 200
 _WORTH_A_TURN, _FINISHED = 2e-5, 4  # the first is of the cost
 _FIRST_JACOBIANS, _LAST_JACOBIANS, _NOISE, _STILL = 4, 12, 1e-7, 1e-2
+_WIDEST_GAP, _CLEAR_OF_SUNSET = 3, 0.02
+_HELD_ENDS = (("arrival",), ("departure",), ("departure", "arrival"))
 
 Tick = Callable[[], None]
 """Is called after each solve."""
@@ -49,40 +52,36 @@ def _weight(root: Root) -> float:
 
 def _walked(start: Root, number: int, way: int, effort: float, tick: Tick) -> Iterator[Root]:
     """Move one tether for as long as that keeps finding better places."""
-    here, slope, best, idle = start, np.zeros_like(start.unknowns), estimate(start), 0
-    step, tethers = way * math.tau / _STEPS_PER_TURN, start.equations.tethers
+    here, slope, best, idle, gap = start, np.zeros_like(start.unknowns), estimate(start), 0, 0
+    equations, is_last = start.equations, start.equations.tethers[number].unknown == LENGTH
     # Leaving later shortens the sweep, if the arrival is to stay where it is.
-    moves = np.array(
-        [1.0 if n == number else -float(x.unknown == LENGTH) for n, x in enumerate(tethers)]
-    )
-    anchors = np.array([each.anchor for each in tethers])
-    turns = (
-        max(_MOST_TURNS * effort * _weight(start) ** 2, 0.5)
-        if tethers[number].unknown == LENGTH
-        else 0.5
-    )
-    for count in range(int(_STEPS_PER_TURN * turns)):
+    moves = [
+        1.0 if n == number else -float(x.unknown == LENGTH) for n, x in enumerate(equations.tethers)
+    ]
 
-        def path(share: float, count: int = count) -> Equations:
-            moved = anchors + (count + share) * step * moves
-            return replace(
-                start.equations,
-                tethers=tuple(x._replace(anchor=a) for x, a in zip(tethers, moved, strict=True)),
-            )
-
-        there = newton(path(1.0), here.unknowns + slope, jacobians=3, inverse=here.inverse)
-        there = (
-            there
-            or followed(path, here.unknowns, 0.4, _STEPS_PER_TURN)
-            or dragged(path(1.0), here.unknowns + slope)
+    def moved(steps: float) -> Equations:
+        pairs, angle = (
+            zip(equations.tethers, moves, strict=True),
+            way * steps * math.tau / _STEPS_PER_TURN,
         )
+        return replace(
+            equations, tethers=tuple(x._replace(anchor=x.anchor + y * angle) for x, y in pairs)
+        )
+
+    turns = max(_MOST_TURNS * effort * _weight(start) ** 2, 0.5) if is_last else 1.0
+    for count in range(1, 1 + int(_STEPS_PER_TURN * turns)):
+        guess = here.unknowns + (1 + gap) * slope
+        there = newton(moved(count), guess, jacobians=3, inverse=here.inverse)
+        there = there or dragged(moved(count), guess, strides=_STEPS_PER_TURN)
         tick()
-        if there is None:
-            return
+        if there is None:  # an end at the shadow's edge is a kink, round which there is no root
+            if (gap := gap + 1) > _WIDEST_GAP:
+                return
+            continue
         yield there
-        slope, here, cost = there.unknowns - here.unknowns, there, estimate(there)
-        idle = 0 if cost < best * (1 - _WORTH_A_TURN / effort) else idle + 1
-        best = best if idle else cost
+        slope, here, gap = (there.unknowns - here.unknowns) / (1 + gap), there, 0
+        idle = 0 if estimate(there) < best * (1 - _WORTH_A_TURN / effort) else idle + 1
+        best = best if idle else estimate(there)
         if idle > _PATIENCE_TURNS * _STEPS_PER_TURN * max(effort, 1.0):
             return
 
@@ -115,27 +114,49 @@ def set_free(root: Root, yielding: Yielding | None) -> Root | None:
         return None
     found = _untethered(whole, _FIRST_JACOBIANS)
     found = found or _untethered(whole := slid(whole, _NOISE), _LAST_JACOBIANS)
-    if not found and (held := _leaving_there(whole)):
-        found = _untethered(slid(held, _NOISE), _LAST_JACOBIANS)
+    for ends in () if found else _HELD_ENDS:
+        held = None if found else _held_there(whole, ends)
+        found = found or (held and _untethered(slid(held, _NOISE), _LAST_JACOBIANS))
     found = found and settled(found, yielding)
     found = found and in_place(polished(found), 100 * ACCURACY)
     found = found and polished(found)
     return found if found and np.abs(found.defects).max() <= ACCURACY else None
 
 
-def _leaving_there(root: Root) -> Root | None:
-    """With a free place of departure fixed where it is. The best may be a kink, as at sunrise."""
+def _held_there(root: Root, names: tuple[str, ...]) -> Root | None:
+    """With free places of its ends fixed where they are. The best may be a kink, as at sunset."""
     old, first = root.equations, root.equations.first_point(root.unknowns)
-    if "longitude" not in old.spiral.departure.free:
-        return None
-    end = old.spiral.departure.at_anomaly(0.0)
-    end = end.at_anomaly(first[LONGITUDE] - end.states(end.nearest(first))[LONGITUDE])
-    equations = replace(old, spiral=replace(old.spiral, departure=end))
-    parts = root.unknowns[: LENGTH + 1], end.nearest(first), root.unknowns[old.at_arrival.start :]
-    guess, kept = np.concatenate(parts), [x for x in old.tethers if x.unknown <= LENGTH]
-    return dragged(
-        tethered(equations, [*kept, *on_departure(equations, guess, root.cost)], guess), guess
-    )
+    ends = {"departure": old.spiral.departure, "arrival": old.spiral.arrival}
+    points = {"departure": first, "arrival": root.last}
+    unknowns = root.unknowns[: LENGTH + 1].copy()
+    if "arrival" in names:
+        path = ExactPath(old, root.unknowns, ROUGH)
+        unknowns[LENGTH] = _in_the_light(path)
+        points["arrival"] = path.at(unknowns[LENGTH:])[0]
+    for name in names:
+        if ends[name].elements.anomaly is not None:
+            return None
+        end, point = ends[name].at_anomaly(0.0), points[name]
+        ends[name] = ends[name].held_at(
+            point[LONGITUDE] - end.states(end.nearest(point))[LONGITUDE]
+        )
+    equations = replace(old, spiral=replace(old.spiral, **ends))  # type: ignore[arg-type]
+    free = (end.nearest(points[name]) for name, end in ends.items())
+    guess = np.concatenate([unknowns, *free, root.unknowns[old.at_grazes]])
+    kept = [
+        x
+        for x in old.tethers
+        if x.unknown < LENGTH or (x.unknown == LENGTH and "arrival" not in names)
+    ]
+    tethers = [*kept, *on_departure(equations, guess, root.cost)]
+    return dragged(tethered(equations, tethers, guess), guess)
+
+
+def _in_the_light(path: ExactPath) -> float:
+    """The sweep of a flight's end; or one just before a shadow that it ends in, or at."""
+    sweeps = path.sweep - _CLEAR_OF_SUNSET * np.arange(-1, round(1 / _CLEAR_OF_SUNSET))
+    is_lit = path.lights(sweeps) > 0
+    return float(sweeps[1 + np.argmax(is_lit[:-1] & is_lit[1:])])
 
 
 def _untethered(root: Root, jacobians: int) -> Root | None:
