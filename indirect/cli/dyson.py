@@ -53,7 +53,7 @@ def _step_command(name: str, step: str, description: str) -> Callable[..., ExitS
     def command(
         catalog: options.Catalog = None,
         out: options.Out = None,
-        width: Annotated[int, typer.Option(metavar="N", help="Of the beam search.")] = 2000,
+        width: Annotated[int, typer.Option(metavar="N", help="Of the search for ships.")] = 2000,
         jobs: options.Jobs = -1,
         as_json: options.Json = False,
     ) -> ExitStatus:

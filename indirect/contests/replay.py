@@ -1,7 +1,7 @@
 """Fly under the Sun's gravity with scipy, independently of the solver."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -26,7 +26,7 @@ def separation(state: Floats, other: Floats) -> list[float]:
 def replay(
     state: Floats,
     days: float,
-    push_km_s2: Callable[[float], Sequence[float]] = lambda _: (0.0, 0.0, 0.0),
+    push_km_s2: Callable[[float], Iterable[float]] = lambda _: (0.0, 0.0, 0.0),
 ) -> tuple[Floats, float]:
     """The state (km, km/s) after some days, and the least distance from the Sun on the way (AU).
 

@@ -1,5 +1,6 @@
 """GTOC11: transfers, mother ships, the whole pipeline on a small list, and the verifier."""
 
+import json
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -18,9 +19,16 @@ from indirect import (
     verify,
 )
 from indirect.astro.catalog import catalog_of
-from indirect.contests.gtoc11 import constants, steps
-from indirect.contests.gtoc11.ring import Ring, screened
-from indirect.contests.gtoc11.transfers import free_phase
+from indirect.contests.gtoc11 import constants
+from indirect.contests.gtoc11.departures import EPOCHS_MJD, departures_of, window_masses_kg
+from indirect.contests.gtoc11.interpolation import lagrange
+from indirect.contests.gtoc11.mothership import motherships_of
+from indirect.contests.gtoc11.ring import Ring, days_to_bring, screened
+from indirect.contests.gtoc11.solution_file import read_solution
+from indirect.contests.gtoc11.timetable import tabulate
+from indirect.contests.gtoc11.transfers import free_phase, rendezvous
+from indirect.contests.gtoc11.trimming import trimmed
+from indirect.contests.replay import replay
 
 
 @pytest.fixture(scope="module")
@@ -86,16 +94,50 @@ def test_the_pipeline_writes_a_verified_solution_and_resumes(built):
     assert (out / "timetables.json").stat().st_mtime_ns == stamp
 
 
-def test_no_rendezvous_is_solved_twice(built, tmp_path, monkeypatch):
-    for name in ("ring.json", "motherships.seq", "timetables.json"):
-        shutil.copy(built[0] / name, tmp_path)
-    solve = Mock(wraps=steps.solve_opportunity)
-    monkeypatch.setattr(steps, "solve_opportunity", solve)
-    monkeypatch.setattr(steps, "_ANNEALINGS", 1)
-    summary = build_dyson(tmp_path, built[1], width=200, jobs=1)
-    assert summary["verified"]
-    calls = [call.args for call in solve.call_args_list]
-    assert len(set(calls)) == len(calls) >= summary["asteroids"] > 0
+def test_an_interrupted_search_goes_on_from_its_last_round(built, tmp_path):
+    def interrupt(*_):
+        saved = tmp_path / "search.json"
+        if saved.exists() and json.loads(saved.read_text())["rounds"][0]["rounds"] == 9:
+            raise KeyboardInterrupt
+
+    shutil.copy(built[0] / "ring.json", tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        build_dyson(tmp_path, built[1], step="search", width=200, jobs=1, progress=interrupt)
+    told = Mock()
+    build_dyson(tmp_path, built[1], step="search", width=200, jobs=1, progress=told)
+    assert told.call_args.args[-1] == 3 * constants.SHIPS
+    assert (tmp_path / "motherships.seq").read_text() == (built[0] / "motherships.seq").read_text()
+
+
+def test_the_delays_that_are_estimated_are_close_to_the_exact_ones(asteroids):
+    ring, errors = Ring(1.1), []
+    for body in [*asteroids][:8]:
+        departures = departures_of([body], [tabulate(body, ring, 16)], ring)
+        for station in range(1, 13):
+            estimate_kg = window_masses_kg(departures, 0, 0.0, station, 0, len(EPOCHS_MJD) - 1)[50]
+            if estimate_kg:
+                exact = rendezvous(free_phase(body, ring, EPOCHS_MJD[50]), station)
+                errors.append(days_to_bring(body.mass_kg, estimate_kg) - exact.days)
+    assert len(errors) > 30
+    assert np.median(np.abs(errors)) < 10
+
+
+def test_a_ship_skips_only_the_flybys_that_nothing_needs(runs, asteroids):
+    ship = motherships_of(read_sequence(runs / "gtoc11/motherships.seq"), asteroids)[0]
+    visits = list(zip(ship.bodies, ship.epochs_mjd, strict=True))[1:-2]
+    leaving = {body.id: mjd + 30 for body, mjd in visits}
+    shorter = trimmed(leaving, ship)
+    assert shorter.bodies == ship.bodies[:-2]
+    assert (shorter.epochs_mjd[1:] <= ship.epochs_mjd[1:-2] + 1e-9).all()
+    assert shorter.dv_km_s() < ship.dv_km_s()
+
+
+def test_the_rows_hold_for_any_order_of_interpolation(built):
+    for block in read_solution(built[0] / "Result.txt").transfers[:3]:
+        days, pushes = block.rows[:, 0] - block.rows[0, 0], block.rows[:, 7:10] / 1e3
+        for points in (4, 5, 6, 10):
+            state, _ = replay(block.rows[0, 1:7], days[-1], lagrange(days, pushes, points))
+            assert np.linalg.norm(state[:3] - block.rows[-1, 1:4]) < 10
 
 
 def test_the_ring_step_prefers_the_asteroids_plane(built, tmp_path):
@@ -164,7 +206,7 @@ def checked(built, rows, tmp_path):
         ("flyby", 1, 3.0, "flyby"),
         ("flyby", 4, 5.0, "flyby"),
         ("flyby", 2, 50.0, "dynamics"),
-        ("ring", 0, -0.95, "ring"),
+        ("ring", 0, -0.8, "ring"),
         ("ring", 3, 1e-4, "rendezvous"),
         ("heading", 1, 12, "station"),
         ("start", 1, 50.0, "activation"),

@@ -2,23 +2,30 @@
 
 import numpy as np
 
-from indirect.contests.gtoc11.ring_choice import RingTrial
+from indirect.contests.gtoc11.ring_choice import RingTrial, best_trial
 from indirect.output.figures import canvas
 from indirect.output.figures.canvas import Figure
 
 
 @canvas.default_style()
 def ring_figure(trials: list[RingTrial]) -> Figure:
-    """Each ring's merit against its radius."""
-    figure = canvas.new_figure(7, 4.6)
-    axes, best = figure.subplots(), max(trials, key=lambda trial: trial.merit_kg_au2)
+    """Each ring's merit against its radius, and any scores."""
+    scored, best = [trial for trial in trials if trial.score], best_trial(trials)
+    figure = canvas.new_figure(7, 7 if scored else 4.6)
+    merits, *scores = figure.subplots(1 + bool(scored), sharex=True, squeeze=False).flat
     for i_deg, colour in zip(sorted({t.ring.i_deg for t in trials}), canvas.PALETTE, strict=False):
         own = [(t.ring.radius_au, t.merit_kg_au2 / 1e12) for t in trials if t.ring.i_deg == i_deg]
-        axes.plot(*np.transpose(own), "o-", color=colour, label=f"inclination {i_deg:g}°")
-    axes.plot(best.ring.radius_au, best.merit_kg_au2 / 1e12, "k*", markersize=15, label="chosen")
-    axes.set(xlabel="Ring radius (AU)", ylabel="Mean arrival mass / radius² ($10^{12}$ kg/AU²)")
-    axes.grid(color="0.92")
-    canvas.legend_below(figure, columns=3)
+        merits.plot(*np.transpose(own), "o-", color=colour, label=f"inclination {i_deg:g}°")
+    merits.set(ylabel="Mean arrival mass / radius² ($10^{12}$ kg/AU²)")
+    for axes in scores:
+        axes.plot(*np.transpose([(t.ring.radius_au, t.score) for t in scored]), "o-", color="0.3")
+        axes.set(ylabel="J of a rough fleet")
+    height = best.score or best.merit_kg_au2 / 1e12
+    figure.axes[-1].plot(best.ring.radius_au, height, "k*", markersize=15, label="chosen")
+    figure.axes[-1].set(xlabel="Ring radius (AU)")
+    for axes in figure.axes:
+        axes.grid(color="0.92")
+    canvas.legend_below(figure, columns=4)
     return figure
 
 

@@ -1,7 +1,7 @@
 """A mother ship on Lambert arcs: its impulses, and the epochs that make them least."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -64,19 +64,34 @@ class Mothership:
         impulses = np.diff(self.velocities(best=best), axis=1)
         return float(np.linalg.norm(impulses, axis=2).sum() * units.SPEED_KM_S)
 
-    def retimed(self) -> "Mothership":
-        """The same asteroids at the best epochs nearby, from ever finer grids."""
-        ship, step = self, _FIRST_STEP_DAYS
+    def retimed(self, penalty_km_s: Callable[[Floats], Floats] = np.zeros_like) -> "Mothership":
+        """The same asteroids at the best epochs nearby, from ever finer grids.
+
+        `penalty_km_s` is what else it costs to be at each body (rows) at some epochs (columns).
+        """
+
+        def cost_km_s(ship: Mothership) -> float:
+            return ship.dv_km_s() + float(penalty_km_s(ship.epochs_mjd[:, None]).sum())
+
+        ship, step, least_km_s = self, _FIRST_STEP_DAYS, cost_km_s(self)
         for _ in range(_PASSES):
             grid = np.clip(ship.epochs_mjd[:, None] + step * _OFFSETS, START_MJD, END_MJD)
-            states = [body.state(row) for body, row in zip(self.bodies, grid, strict=True)]
-            choices = _best_epochs(np.array(states) / units.STATE, grid / units.TIME_DAYS)
+            states = np.array(
+                [body.state(row) for body, row in zip(self.bodies, grid, strict=True)]
+            )
+            penalties = penalty_km_s(grid) / units.SPEED_KM_S
+            choices = _best_epochs(states / units.STATE, grid / units.TIME_DAYS, penalties)
             moved = replace(ship, epochs_mjd=grid[np.arange(len(grid)), choices])
-            gain_km_s = ship.dv_km_s() - moved.dv_km_s()
-            ship = moved if gain_km_s > 0 else ship
+            if (gain_km_s := least_km_s - cost_km_s(moved)) > 0:
+                ship, least_km_s = moved, least_km_s - gain_km_s
             if not gain_km_s > _LEAST_GAIN_KM_S * step and (step := step / 2) < _LAST_STEP_DAYS:
                 break
         return ship
+
+    def without(self, asteroids: Collection[int]) -> "Mothership":
+        """With no flyby of the asteroids that have these IDs."""
+        kept = [0, *(n for n, body in enumerate(self.bodies) if n and body.id not in asteroids)]
+        return Mothership(tuple(self.bodies[n] for n in kept), self.epochs_mjd[kept])
 
 
 def motherships_of(sequence: Sequence, catalog: Catalog) -> list[Mothership]:
@@ -97,6 +112,12 @@ def motherships_of(sequence: Sequence, catalog: Catalog) -> list[Mothership]:
     return ships
 
 
+def ship_of(visits: Iterable[tuple[int, float]], catalog: Catalog) -> Mothership:
+    """From the IDs and epochs of its launch and its flybys."""
+    ids, epochs_mjd = zip(*visits, strict=True)
+    return Mothership((constants.EARTH, *(catalog[each] for each in ids[1:])), np.array(epochs_mjd))
+
+
 def sequence_of(ships: Iterable[Mothership]) -> Sequence:
     """The visits of some ships."""
     visits = (map(Visit, [body.id for body in s.bodies], s.epochs_mjd.tolist()) for s in ships)
@@ -104,7 +125,7 @@ def sequence_of(ships: Iterable[Mothership]) -> Sequence:
 
 
 @compiled
-def _best_epochs(states: Floats, times: Floats) -> Integers:
+def _best_epochs(states: Floats, times: Floats, penalties: Floats) -> Integers:
     """Each body's best column. A flyby's cost joins three epochs, so a stage is a pair of them."""
     bodies, options = times.shape
     arcs = np.full((bodies - 1, options, options, 2, VELOCITY), math.nan)
@@ -129,6 +150,7 @@ def _best_epochs(states: Floats, times: Floats) -> Integers:
                 cost = costs[leg - 1, before, first] + flybys.flyby_cost(inbound, outbound, own)
                 if cost < costs[leg, first, last]:
                     costs[leg, first, last], came_from[leg, first, last] = cost, before
+        costs[leg, first, last] += penalties[leg + 1, last]
         if leg == bodies - 2:
             inbound, final = position(arcs[leg, first, last, 1]), velocity(states[-1, last])
             costs[leg, first, last] += speed_beyond(inbound, final, FLYBY_SPEED)

@@ -15,7 +15,7 @@ from indirect.astro.epochs import parse_epoch
 from indirect.contests.catalogs import load_catalog
 from indirect.contests.gtoc11 import constants
 from indirect.contests.gtoc11.figures import ring_figure, stations_figure
-from indirect.contests.gtoc11.mothership import motherships_of
+from indirect.contests.gtoc11.mothership import Mothership, motherships_of
 from indirect.contests.gtoc11.ring import Ring
 from indirect.contests.gtoc11.solution_file import solution_lines
 from indirect.contests.gtoc11.step_files import RING_FIGURE, STATIONS_FIGURE
@@ -48,7 +48,7 @@ def build_dyson(
 
     Args:
         step: `ring`, `search`, `tables`, `assign` or `solution`.
-        width: Of the beam search for mother ships.
+        width: Of the search for mother ships: the flybys that it keeps for every 40 days.
         jobs: Processes to use; -1 is one for each core.
         progress: Called with an activity, the work done and its total.
     """
@@ -56,7 +56,8 @@ def build_dyson(
     catalog = load_catalog(catalog)
     with claim(out, catalog.source) as folder:
         steps = Steps(folder, catalog, width, jobs, progress)
-        summary = _ring(steps) | summarise(steps)
+        reached = summarise(steps)  # which may choose the ring's phase
+        summary = _ring(steps) | reached
         if summarise is _ring or not (folder.path / RING_FIGURE).exists():
             save(ring_figure(steps.ring_trials), folder.path / folder.free_name(RING_FIGURE))
     return summary
@@ -66,9 +67,10 @@ def _ring(steps: Steps) -> Summary:
     return {"status": Status.OK.value, **asdict(steps.ring)}
 
 
-def _ships(steps: Steps) -> Summary:
-    flybys = sum(len(ship.bodies) - 1 for ship in steps.ships)
-    return {"flybys": flybys, "dv_km_s": [ship.dv_km_s() for ship in steps.ships]}
+def _ships(steps: Steps, ships: list[Mothership] | None = None) -> Summary:
+    ships = steps.ships if ships is None else ships
+    flybys = sum(len(ship.bodies) - 1 for ship in ships)
+    return {"flybys": flybys, "dv_km_s": [ship.dv_km_s() for ship in ships]}
 
 
 def _tables(steps: Steps) -> Summary:
@@ -88,14 +90,19 @@ def _stations(steps: Steps, masses_kg: ArrayLike | None = None) -> Summary:
 
 def _solution(steps: Steps) -> Summary:
     exact_kg = [transfer.arrival_kg if transfer else 0.0 for transfer in steps.transfers]
-    summary = _ring(steps) | _ships(steps) | _stations(steps, exact_kg) | {"score": None}
+    summary = (
+        _ring(steps)
+        | _ships(steps, steps.flown_ships)
+        | _stations(steps, exact_kg)
+        | {"score": None}
+    )
     transfers = [transfer for transfer in steps.transfers if transfer]
     with steps.folder.replacing(SOLUTION) as drafts:
         if lost := len(steps.transfers) - len(transfers):
             reason = f"{lost} rendezvous did not converge; delete assignment.json to assign again"
             summary |= {"status": Status.NOT_CONVERGED.value, "reason": reason}
         else:
-            lines = solution_lines(steps.ships, steps.ring, transfers)
+            lines = solution_lines(steps.flown_ships, steps.ring, transfers)
             verify = partial(verify_gtoc11, catalog=steps.catalog, progress=None)
             verdict = write_verified(drafts.path(SOLUTION), lines, verify)
             summary |= verification_summary(verdict)

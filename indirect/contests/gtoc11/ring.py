@@ -34,6 +34,11 @@ class Ring:
             remedy = "give a positive radius in AU, and angles in degrees"
             raise InputError(f"the ring's elements are {astuple(self)}", remedy)
 
+    @property
+    def days_per_rad(self) -> float:
+        """Of a station's motion."""
+        return float(self.radius_au**1.5 * units.TIME_DAYS)
+
     def station(self, number: int) -> Body:
         """Station 1 to 12."""
         if not 1 <= number <= constants.STATIONS:
@@ -46,7 +51,7 @@ class Ring:
         """A station's true longitude (rad), counting whole turns."""
         ahead = constants.STATION_SPACING * (number - 1)
         start = math.radians(self.node_deg + self.phase_deg) + ahead
-        return start + self.radius_au**-1.5 * (mjd - constants.START_MJD) / units.TIME_DAYS
+        return start + (mjd - constants.START_MJD) / self.days_per_rad
 
 
 def edelbaum_days(catalog: Catalog, ring: Ring) -> Floats:
@@ -61,6 +66,11 @@ def edelbaum_days(catalog: Catalog, ring: Ring) -> Floats:
 def arrival_kg(mass_kg: Any, days: Any) -> Any:
     """What is left of an asteroid after its transfer, for numbers or arrays."""
     return mass_kg * (1 - constants.MASS_LOSS_PER_DAY * days)
+
+
+def days_to_bring(mass_kg: float, left_kg: float) -> float:
+    """The transfer that leaves so much of an asteroid."""
+    return (1 - left_kg / mass_kg) / constants.MASS_LOSS_PER_DAY
 
 
 def screened(catalog: Catalog, ring: Ring) -> Integers:

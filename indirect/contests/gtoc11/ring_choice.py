@@ -1,4 +1,4 @@
-"""Choose the ring from exact transfers of a sample of the heaviest asteroids."""
+"""Choose the ring: its plane by a sample of exact transfers, and its radius by a rough solution."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -13,17 +13,26 @@ from indirect.contests.gtoc11.ring import Ring, arrival_kg, edelbaum_days, scree
 from indirect.contests.gtoc11.transfers import free_phase
 
 # The grid of rings; the asteroids that judge each, and how many of those are solved. By trial.
-_RADII_AU, _INCLINATIONS_DEG = (1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6), (0.0, 1.5, 3.0, 6.0)
-_HEAVIEST, _SAMPLE = 3000, 600
+_RADII_AU, _INCLINATIONS_DEG = [x / 20 for x in range(20, 30)], (0.0, 1.5, 3.0)
+_HEAVIEST, _SAMPLE = 3000, 300
 _NODE_DIGITS = 1  # the ring is nearly flat, so a tenth of a degree of node is fine enough
 
 
 @dataclass(frozen=True)
 class RingTrial:
-    """A ring, and the mean mass that its best asteroids bring, over its squared radius."""
+    """A ring, and the mean mass that its best asteroids bring, over its squared radius.
+
+    `score` is the J that one rough fleet promises there, if that was tried.
+    """
 
     ring: Ring
     merit_kg_au2: float
+    score: float | None = None
+
+
+def best_trial(trials: list[RingTrial]) -> RingTrial:
+    """By its score, or failing that its merit."""
+    return max(trials, key=lambda trial: (trial.score or 0.0, trial.merit_kg_au2))
 
 
 class Sample(NamedTuple):

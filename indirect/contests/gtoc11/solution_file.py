@@ -75,7 +75,7 @@ def _ship_rows(ship: Mothership) -> Iterator[tuple[float, ...]]:
     velocities = ship.velocities() * units.SPEED_KM_S
     stops = zip(ship.bodies, ship.epochs_mjd.tolist(), ship.states, velocities, strict=True)
     for body, mjd, state, (inbound, event, outbound) in stops:
-        is_launch, place = body is constants.EARTH, (AU_KM * state[:SPACE]).tolist()
+        is_launch, place = body == constants.EARTH, (AU_KM * state[:SPACE]).tolist()
         excess = event - state[SPACE:] * units.SPEED_KM_S if is_launch else np.zeros(SPACE)
         for motion, change, target in (
             (inbound, event - inbound, IMPULSE),

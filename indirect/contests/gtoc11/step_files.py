@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, Self, TypeVar
 
 import msgspec
+import numpy as np
 
 from indirect.astro.catalog import Catalog, fingerprint
 from indirect.contests.gtoc11 import constants
+from indirect.contests.gtoc11.departures import EPOCHS_MJD, STEP_DAYS
 from indirect.contests.gtoc11.ring_choice import RingTrial
+from indirect.contests.gtoc11.windows import Windows
 from indirect.contests.submission import SOLUTION
 from indirect.errors import InputError, warn
 from indirect.files.folder import SUMMARY, Folder
@@ -47,6 +50,46 @@ class SavedTransfer(msgspec.Struct):
     mass_kg: Annotated[float, msgspec.Meta(gt=0, lt=1e30)]
 
 
+class SavedWindows(msgspec.Struct):
+    """`Windows`, with epochs for steps."""
+
+    phase_deg: Number
+    stations: list[int]
+    closes_mjd: Annotated[
+        list[_Epoch], msgspec.Meta(min_length=constants.STATIONS, max_length=constants.STATIONS)
+    ]
+
+    def __post_init__(self) -> None:
+        if sorted(self.stations) != [*range(1, constants.STATIONS + 1)]:
+            raise ValueError("the windows are not one for each station")
+        if (
+            np.diff(self.closes_mjd, prepend=constants.START_MJD).min()
+            < constants.BUILDING_GAP_DAYS + STEP_DAYS
+        ):
+            raise ValueError("a window closes before it opens")
+
+    @classmethod
+    def of(cls, windows: Windows) -> Self:
+        """For a file."""
+        return cls(
+            windows.phase_deg, windows.stations.tolist(), EPOCHS_MJD[windows.closes].tolist()
+        )
+
+    def windows(self) -> Windows:
+        """Not yet priced."""
+        return Windows(
+            self.phase_deg, np.array(self.stations), np.searchsorted(EPOCHS_MJD, self.closes_mjd)
+        )
+
+
+class SavedRound(msgspec.Struct):
+    """A search that has finished some rounds. Each ship is the IDs and epochs of its visits."""
+
+    rounds: Annotated[int, msgspec.Meta(ge=0)]
+    windows: SavedWindows
+    ships: list[list[tuple[int, _Epoch]]]
+
+
 @dataclass(frozen=True)
 class Step(Generic[Content]):
     """A step's name, and the key and type of the list that its file holds."""
@@ -57,6 +100,8 @@ class Step(Generic[Content]):
 
 
 RING: Step[RingTrial] = Step("ring", "trials", _Trials)
+SEARCH: Step[SavedRound] = Step("search", "rounds", list[SavedRound])
+WINDOWS: Step[SavedWindows] = Step("windows", "windows", list[SavedWindows])
 TIMETABLES: Step[SavedTable] = Step("timetables", "tables", list[SavedTable])
 ASSIGNMENT: Step[SavedTransfer] = Step("assignment", "transfers", list[SavedTransfer])
 

@@ -2,26 +2,41 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property, partial
 from operator import call
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from msgspec import to_builtins
 from msgspec.structs import astuple
 
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import Catalog
 from indirect.contests.gtoc11 import constants, timetable
-from indirect.contests.gtoc11.assignment import MARGIN_DAYS, Windows, assign, choose_windows
-from indirect.contests.gtoc11.mothership import Mothership, motherships_of, sequence_of
+from indirect.contests.gtoc11.assignment import OPPORTUNITY, assign, confirmed, prospects
+from indirect.contests.gtoc11.departures import departures_of, first_steps
+from indirect.contests.gtoc11.fleet import Fleet
+from indirect.contests.gtoc11.mothership import Mothership, motherships_of, sequence_of, ship_of
 from indirect.contests.gtoc11.ring import Ring, arrival_kg
-from indirect.contests.gtoc11.ring_choice import RingTrial, trial_rings, try_ring
-from indirect.contests.gtoc11.step_files import ASSIGNMENT, RING, SHIPS_FILE, TIMETABLES, StepFiles
-from indirect.contests.gtoc11.timetable import OPPORTUNITY, Timetable, solve_opportunity
-from indirect.contests.gtoc11.tour_search import TourSearch
+from indirect.contests.gtoc11.ring_choice import RingTrial, best_trial
+from indirect.contests.gtoc11.search import Progress, Search
+from indirect.contests.gtoc11.step_files import (
+    ASSIGNMENT,
+    RING,
+    SEARCH,
+    SHIPS_FILE,
+    TIMETABLES,
+    WINDOWS,
+    SavedRound,
+    SavedWindows,
+    StepFiles,
+)
+from indirect.contests.gtoc11.timetable import Timetable, solve_opportunity
 from indirect.contests.gtoc11.transfers import RingTransfer
+from indirect.contests.gtoc11.trimming import trimmed
+from indirect.contests.gtoc11.windows import Passed, Windows
 from indirect.contests.sequence_file import read_sequence
 from indirect.errors import InputError
 from indirect.files.atomic import atomic_path, write_text
@@ -30,11 +45,9 @@ from indirect.files.json_text import json_digest
 from indirect.missions.sequence import format_sequence
 from indirect.workers.pool import map_in_order, worker_count
 
-Progress = Callable[[str, int, int], None]
 _SAME_MASS = 1e-9  # relative; a saved mass differs from its formula only by rounding
 _DIGEST_LENGTH = 16  # stored files hold this much of their inputs' digest
 _TABLES_PER_SAVE = 40  # trades time spent saving against work lost to a kill
-_ANNEALINGS, _REPAIRS = 6, 4  # seeds tried for the windows, and assignments made at most; by trial
 
 
 class Steps:
@@ -45,43 +58,72 @@ class Steps:
     ) -> None:
         if width < 1:
             raise InputError(f"the width is {width}", "give a positive number")
-        self.catalog, self._width, self._jobs = catalog, width, worker_count(jobs)
+        self.catalog, self._jobs = catalog, worker_count(jobs)
         self.folder, self._files = folder, StepFiles(folder, catalog)
         self._progress = progress or (lambda *_: None)
-        self._solved: dict[tuple[Any, ...], RingTransfer | None] = {}  # by opportunity
+        self._search = Search(catalog, width, self._jobs, self._map, self._progress)
 
     @cached_property
     def ring_trials(self) -> list[RingTrial]:
-        """The merit of each ring of a grid."""
+        """The merit of each ring of a grid, and the score of the best one of each radius."""
         if saved := self._files.load(RING):
             return saved
-        trials = [*self._map("Trying rings", try_ring, trial_rings(self.catalog))]
+        trials = self._search.ring_trials()
         self._files.save(RING, "", [asdict(trial) for trial in trials])
         return trials
 
     @property
     def ring(self) -> Ring:
-        """The best of them."""
-        return max(self.ring_trials, key=lambda trial: trial.merit_kg_au2).ring
+        """The best of them, with the phase of any windows."""
+        return (
+            replace(self._plane, phase_deg=self._windows.phase_deg)
+            if self._windows
+            else self._plane
+        )
+
+    @property
+    def _plane(self) -> Ring:
+        return best_trial(self.ring_trials).ring
+
+    @cached_property
+    def _windows(self) -> Windows | None:
+        saved = self._files.load(WINDOWS, _digest(asdict(self._plane)))
+        return saved[0].windows() if saved else None
+
+    def _keep_windows(self, windows: Windows) -> None:
+        self._windows, saved = windows, to_builtins(SavedWindows.of(windows))
+        self._files.save(WINDOWS, _digest(asdict(self._plane)), [saved])
 
     @cached_property
     def ships(self) -> list[Mothership]:
-        """The mother ships, re-timed."""
+        """The mother ships."""
         path = self.folder.path / SHIPS_FILE
-        ships = motherships_of(read_sequence(path), self.catalog) if path.exists() else []
-        if len(ships) > constants.SHIPS:
-            raise InputError(f"there are {len(ships)} ships", f"keep {constants.SHIPS}", path=path)
-        search = TourSearch(self.catalog, self.ring) if len(ships) < constants.SHIPS else None
-        while search and len(ships) < constants.SHIPS:
-            self._progress("Searching for mother ships", len(ships), constants.SHIPS)
-            taken = {body.id for ship in ships for body in ship.bodies}
-            if (ship := search.best_ship(taken, self._width, self._jobs)) is None:
-                break
-            self._files.outdate()
-            _keep_if_edited(path, ships)
-            ships.append(ship.retimed())
-            write_text(path, format_sequence(sequence_of(ships)))
-        return ships
+        given = motherships_of(read_sequence(path), self.catalog) if path.exists() else []
+        if len(given) > constants.SHIPS:
+            raise InputError(f"there are {len(given)} ships", f"keep {constants.SHIPS}", path=path)
+        if len(given) == constants.SHIPS or not (fleet := self._searched(given)):
+            return given
+        _keep_if_edited(path, given)
+        self._keep_windows(fleet.windows)
+        write_text(path, format_sequence(sequence_of(fleet.ships)))
+        self._files.path(SEARCH).unlink(missing_ok=True)
+        return motherships_of(read_sequence(path), self.catalog)
+
+    def _searched(self, given: list[Mothership]) -> Fleet | None:
+        """None if no more ships are found. Each round is kept, until the last is done."""
+        inputs = _digest(asdict(self._plane), [_visits_of(ship) for ship in given])
+        done, fleet = 0, None
+        for saved in self._files.load(SEARCH, inputs) or ():
+            ships = (ship_of(visits, self.catalog) for visits in saved.ships)
+            done, fleet = saved.rounds, Fleet(tuple(ships), saved.windows.windows())
+        for rounds, found in self._search.fleets(self._plane, given, fleet, done):
+            fleet, visits = found, [_visits_of(ship) for ship in found.ships]
+            self._files.save(
+                SEARCH,
+                inputs,
+                [to_builtins(SavedRound(rounds, SavedWindows.of(found.windows), visits))],
+            )
+        return fleet
 
     @property
     def _flybys_mjd(self) -> dict[Body, float]:
@@ -91,16 +133,16 @@ class Steps:
     @cached_property
     def timetables(self) -> dict[int, Timetable]:
         """Departure against arrival phase, for each asteroid that is flown by."""
-        inputs = _digest(asdict(self.ring))
+        inputs = _digest(asdict(self._plane))
         tables = {
             saved.asteroid: Timetable(saved.asteroid, *np.array(astuple(saved)[1:], float))
             for saved in self._files.load(TIMETABLES, inputs) or ()
         }
         for body in self._flybys_mjd:
-            if body.id in tables and not timetable.belongs_to(tables[body.id], body, self.ring):
+            if body.id in tables and not timetable.belongs_to(tables[body.id], body, self._plane):
                 raise self._files.other_catalog(TIMETABLES)
         missing = [body for body in self._flybys_mjd if body.id not in tables]
-        tabulate = partial(timetable.tabulate, ring=self.ring)
+        tabulate = partial(timetable.tabulate, ring=self._plane)
         for done, table in enumerate(self._map("Tabulating", tabulate, missing), start=1):
             tables[table.asteroid] = table
             if done % _TABLES_PER_SAVE == 0 or done == len(missing):
@@ -110,8 +152,8 @@ class Steps:
     @cached_property
     def assignment(self) -> np.ndarray:
         """The opportunities that are taken, each confirmed by an exact rendezvous."""
-        inputs = _digest(asdict(self.ring), [(b.id, mjd) for b, mjd in self._flybys_mjd.items()])
-        if (saved := self._files.load(ASSIGNMENT, inputs)) is not None:
+        flybys = [(body.id, mjd) for body, mjd in self._flybys_mjd.items()]
+        if (saved := self._files.load(ASSIGNMENT, _digest(asdict(self.ring), flybys))) is not None:
             masses_kg = {body.id: body.mass_kg or 0.0 for body in self._flybys_mjd}
             for each in saved:
                 days = each.arrive_mjd - each.depart_mjd
@@ -119,44 +161,41 @@ class Steps:
                 if not math.isclose(each.mass_kg, kg, rel_tol=_SAME_MASS):
                     raise self._files.other_catalog(ASSIGNMENT)
             return np.array([*map(astuple, saved)], OPPORTUNITY)
-        find, flybys = timetable.opportunities, self._flybys_mjd.items()
-        found = [find(self.timetables[body.id], body, self.ring, mjd) for body, mjd in flybys]
-        taken = every = np.concatenate([np.empty(0, OPPORTUNITY), *found])
-        if len(every):
-            anneal = partial(choose_windows, every)
-            annealed = self._map("Choosing windows", anneal, range(_ANNEALINGS))
-            taken = self._confirmed(every, max(annealed, key=lambda each: each.lightest_kg))
-        taken = np.sort(taken, order="arrive_mjd")
+        taken = np.sort(assign(self._opportunities()), order="arrive_mjd")
         rows = [dict(zip(OPPORTUNITY.fields or (), row, strict=True)) for row in taken.tolist()]
-        self._files.save(ASSIGNMENT, inputs, rows)
+        self._files.save(ASSIGNMENT, _digest(asdict(self.ring), flybys), rows)
         return taken
 
-    def _confirmed(self, every: np.ndarray, windows: Windows) -> np.ndarray:
-        """Assign, and do so again without each choice whose exact flight misses its window."""
-        for _ in range(_REPAIRS):
-            taken = assign(every, windows)
-            exact_mjd = [t.depart_mjd + t.days if t else np.inf for t in self._exact(taken)]
-            errors = np.abs(exact_mjd - taken["arrive_mjd"])
-            is_good = errors < windows.room_days(taken) + MARGIN_DAYS
-            if is_good.all():
-                break
-            every = every[~np.isin(every, taken[~is_good])]
-        return taken[is_good]
+    def _opportunities(self) -> np.ndarray:
+        """The exact ones that are worth weighing, in the best windows."""
+        if not (bodies := [*self._flybys_mjd]):
+            return np.empty(0, OPPORTUNITY)
+        departures = departures_of(bodies, [self.timetables[x.id] for x in bodies], self._plane)
+        passed = Passed(departures, first_steps(np.array([*self._flybys_mjd.values()])))
+        self._keep_windows(windows := self._search.windows(passed, self._windows))
+        likely = [
+            each
+            for row, (body, first) in enumerate(zip(bodies, passed.first_steps, strict=True))
+            for each in prospects(body, departures.of(np.array([row])), first, self.ring, windows)
+        ]
+        return np.concatenate(
+            [np.empty(0, OPPORTUNITY), *self._map("Trying rendezvous", confirmed, likely)]
+        )
 
     @cached_property
     def transfers(self) -> list[RingTransfer | None]:
         """The exact rendezvous of each opportunity that is taken."""
-        return self._exact(self.assignment)
-
-    def _exact(self, taken: np.ndarray) -> list[RingTransfer | None]:
-        """The rendezvous of some opportunities. None is solved twice."""
-        new = [each for each in taken.tolist() if each not in self._solved]
         solves = [
             partial(solve_opportunity, self.catalog[body], self.ring, station, start, end - start)
-            for body, station, start, end, _ in new
+            for body, station, start, end, _ in self.assignment.tolist()
         ]
-        self._solved.update(zip(new, self._map("Solving rendezvous", call, solves), strict=True))
-        return [self._solved[each] for each in taken.tolist()]
+        return [*self._map("Solving rendezvous", call, solves)]
+
+    @cached_property
+    def flown_ships(self) -> list[Mothership]:
+        """The ships, trimmed to the assignment."""
+        trim = partial(trimmed, dict(self.assignment[["asteroid", "depart_mjd"]].tolist()))
+        return [*filter(None, self._map("Trimming the ships", trim, self.ships))]
 
     def _map(
         self, activity: str, function: Callable[[Any], Any], tasks: Sequence[Any]
@@ -164,6 +203,10 @@ class Steps:
         for done, result in enumerate(map_in_order(function, tasks, self._jobs), start=1):
             self._progress(activity, done, len(tasks))
             yield result
+
+
+def _visits_of(ship: Mothership) -> list[tuple[int, float]]:
+    return [(body.id, mjd) for body, mjd in zip(ship.bodies, ship.epochs_mjd.tolist(), strict=True)]
 
 
 def _keep_if_edited(path: Path, ships: list[Mothership]) -> None:

@@ -10,12 +10,8 @@ from indirect.arrays import Floats
 from indirect.astro.bodies import Body
 from indirect.contests import units
 from indirect.contests.gtoc11 import constants
-from indirect.contests.gtoc11.ring import Ring, arrival_kg
+from indirect.contests.gtoc11.ring import Ring
 from indirect.contests.gtoc11.transfers import RingTransfer, free_phase, rendezvous, with_departure
-
-_MEASURES = [(name, float) for name in ("depart_mjd", "arrive_mjd", "mass_kg")]
-OPPORTUNITY = np.dtype([("asteroid", np.int64), ("station", np.int64), *_MEASURES])
-"""A departure from which the quickest way to the ring ends at a station."""
 
 _EPOCH_ROUNDING_DAYS = 1e-6  # far above the rounding of an MJD, far below a step
 # The rest are by trial.
@@ -47,18 +43,18 @@ def period_days(asteroid: Body) -> float:
     return math.tau * asteroid.a_au**1.5 * units.TIME_DAYS
 
 
-def tabulate(asteroid: Body, ring: Ring) -> Timetable:
+def tabulate(asteroid: Body, ring: Ring, nodes: int = _NODES) -> Timetable:
     """Continue along the departure epoch, forward and back, keeping the quicker of two families."""
-    epochs = _departures_mjd(asteroid)
+    epochs = _departures_mjd(asteroid, nodes)
     found: list[RingTransfer | None] = []
     for index, mjd in enumerate(epochs.tolist()):
         warm = with_departure(last, mjd) if found and (last := found[-1]) else None
         cold = free_phase(asteroid, ring, mjd) if warm is None or index % _COLD_EVERY == 0 else None
         found.append(_quicker(warm, cold))
-    for index in reversed(range(_NODES)):
+    for index in reversed(range(nodes)):
         here, later = found[index], found[index + 1]
         jump = here and later and (later.days - here.days, later.longitude - here.longitude)
-        if later and not (jump and _is_joined(*jump)):
+        if later and not (jump and _is_joined(*jump, nodes)):
             found[index] = _quicker(here, with_departure(later, float(epochs[index])))
     days, longitudes = np.array([(t.days, t.longitude) if t else (np.nan, np.nan) for t in found]).T
     return Timetable(asteroid.id, epochs, days, longitudes % math.tau)
@@ -76,8 +72,8 @@ def belongs_to(table: Timetable, asteroid: Body, ring: Ring) -> bool:
     return bool(np.isnan(table.days).all()) or any(agrees)
 
 
-def _departures_mjd(asteroid: Body) -> Floats:
-    return constants.START_MJD + period_days(asteroid) * np.arange(_NODES + 1) / _NODES
+def _departures_mjd(asteroid: Body, nodes: int = _NODES) -> Floats:
+    return constants.START_MJD + period_days(asteroid) * np.arange(nodes + 1) / nodes
 
 
 def _quicker(first: RingTransfer | None, second: RingTransfer | None) -> RingTransfer | None:
@@ -88,42 +84,41 @@ def _wrapped(angles: Any) -> Any:
     return (angles + math.pi) % math.tau - math.pi
 
 
-def _is_joined(days: Floats | float, angles: Floats | float) -> np.ndarray:
-    return (np.abs(days) < _JUMP_DAYS) & (np.abs(_wrapped(angles)) < _JUMP_RAD)
+def _is_joined(days: Floats | float, angles: Floats | float, nodes: int) -> np.ndarray:
+    share = _NODES / nodes
+    return (np.abs(days) < share * _JUMP_DAYS) & (np.abs(_wrapped(angles)) < share * _JUMP_RAD)
 
 
-def opportunities(table: Timetable, asteroid: Body, ring: Ring, flyby_mjd: float) -> np.ndarray:
-    """Every one after a flyby, interpolated where the arrival phase passes a station's."""
-    period = period_days(asteroid)
-    laps = math.ceil((constants.END_MJD - constants.START_MJD) / period)
-    departs = np.add.outer(period * np.arange(laps), table.depart_mjd[:-1]).ravel()
-    days, longitudes = np.tile(table.days[:-1], laps), np.tile(table.longitudes[:-1], laps)
-    is_joined, found = _is_joined(np.diff(days), np.diff(longitudes)), []
-    for station in range(1, constants.STATIONS + 1):
-        leads = _wrapped(longitudes - ring.longitude(station, departs + days))
-        is_crossing = (leads[:-1] * leads[1:] < 0) & (np.abs(np.diff(leads)) < math.pi)
-        for node in np.flatnonzero(is_joined & is_crossing):
-            share = leads[node] / (leads[node] - leads[node + 1])
-            depart = departs[node] + share * (departs[node + 1] - departs[node])
-            flight = days[node] + share * (days[node + 1] - days[node])
-            mass_kg = arrival_kg(asteroid.mass_kg or 0.0, flight)
-            found.append((asteroid.id, station, depart, depart + flight, mass_kg))
-    every = np.array(found, OPPORTUNITY)
-    is_ready = every["depart_mjd"] > flyby_mjd + constants.ACTIVATION_DELAY_DAYS
-    return every[is_ready & (every["arrive_mjd"] < constants.END_MJD) & (every["mass_kg"] > 0)]
+def interpolated(table: Timetable, depart_mjd: Floats) -> tuple[Floats, Floats]:
+    """The days and the longitudes at any departures. Across a jump, the nearer node's hold."""
+    nodes = len(table.days) - 1
+    places = (depart_mjd - table.depart_mjd[0]) / np.ptp(table.depart_mjd) % 1 * nodes
+    low, shares = np.minimum(places.astype(int), nodes - 1), places % 1
+    more_days, further = np.diff(table.days)[low], _wrapped(np.diff(table.longitudes))[low]
+    is_joined, nearer = _is_joined(more_days, further, nodes), low + (shares > 0.5)
+    days = np.where(is_joined, table.days[low] + shares * more_days, table.days[nearer])
+    return days, np.where(
+        is_joined, table.longitudes[low] + shares * further, table.longitudes[nearer]
+    )
 
 
 def solve_opportunity(
-    asteroid: Body, ring: Ring, station: int, depart_mjd: float, days: float
+    asteroid: Body,
+    ring: Ring,
+    station: int,
+    depart_mjd: float,
+    days: float,
+    within: float = _SAME_FAMILY_DAYS,
 ) -> RingTransfer | None:
-    """The exact rendezvous of an opportunity, on the family whose flight is nearest `days`."""
-    step, best = period_days(asteroid) / _NODES, None
+    """An exact rendezvous that takes `days`, `within` so many; or else the nearest to that."""
+    step, families, found = period_days(asteroid) / _NODES, list[float](), list[RingTransfer]()
     for offset in _START_NODES:
         free = free_phase(asteroid, ring, depart_mjd + offset * step)
         for node in range(abs(offset) - 1, -1, -1):
             free = free and with_departure(free, depart_mjd + math.copysign(node, offset) * step)
-        if free and (best is None or abs(free.days - days) < abs(best.days - days)):
-            best = free
-        if best and abs(best.days - days) < _SAME_FAMILY_DAYS:
+        if free and not any(abs(free.days - each) < _SAME_DAYS for each in families):
+            families.append(free.days)
+            found += filter(None, [rendezvous(free, station)])
+        if found and abs(found[-1].days - days) < within:
             break
-    return best and rendezvous(best, station)
+    return min(found, key=lambda each: abs(each.days - days), default=None)

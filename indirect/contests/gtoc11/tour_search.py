@@ -1,7 +1,12 @@
-"""Find mother ships one after another, each by a beam search over Lambert flyby legs."""
+"""The best tour of one mother ship, by dynamic programming over flybys on a grid of epochs.
+
+Each step keeps its best flybys, with up to two ways of reaching each asteroid. All of them have
+taken the same time, so they are ranked by their worth alone. Units are scaled.
+"""
 
 import math
-from collections.abc import Collection
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,149 +14,286 @@ import numpy as np
 from costates.jit import compiled, internal
 from costates.layout import CARTESIAN, SPACE
 from indirect.arrays import Floats
-from indirect.astro.catalog import Catalog
+from indirect.astro.bodies import Body
 from indirect.astro.direct_arc import direct_arc
 from indirect.astro.kepler import coast
-from indirect.astro.vectors import NORTH, position, velocity
+from indirect.astro.vectors import NORTH, Vector, position, velocity
 from indirect.contests import units
 from indirect.contests.gtoc11 import constants, flybys
+from indirect.contests.gtoc11.departures import EPOCHS_MJD, STEP_DAYS
 from indirect.contests.gtoc11.flybys import FLYBY_SPEED, LAUNCH_SPEED, speed_beyond
 from indirect.contests.gtoc11.mothership import Mothership
-from indirect.contests.gtoc11.ring import Ring, arrival_kg, edelbaum_days, screened
-from indirect.search import beam
 
 # The size of the search, which trades time and memory for better tours. All by trial.
-_STEP_DAYS = 10.0
-_CANDIDATES, _TYPICAL = 12_000, 2500  # heaviest asteroids to search among, and to set the unit
-_MOST_FLYBYS, _CHILDREN, _FIRST_CHILDREN = 60, 20, 400  # children kept of a flyby, and of a launch
-_LAUNCH_STEPS, _FIRST_LEG, _LEG = 60, (12, 45), (2, 34)  # the launch window and legs, in steps
-_REACH = 1.3 / units.SPEED_KM_S  # impulse within which a next asteroid is sought
-_FASTEST_ARRIVAL = 1.5 / units.SPEED_KM_S  # beyond the flyby limit; any more is too dear
-# In typical asteroids: what a unit of velocity and a step of time cost. Also by trial.
-_SPEED_PRICE, _STEP_PRICE = 1.0 * units.SPEED_KM_S, 0.035
-_PHASING_DAYS = 400.0  # an asteroid with less time to spare may meet no station
+_LAUNCH_STEPS = round(500 / STEP_DAYS)
+_FIRST_LEG, _LEG = (tuple(round(x / STEP_DAYS) for x in days) for days in ((150, 600), (20, 300)))
+_REACH, _DEAREST_LAUNCH = 1.2 / units.SPEED_KM_S, 4.0 / units.SPEED_KM_S  # impulses
+_WAYS, _SECTORS = 2, 256  # kept to each asteroid; of longitude, to find those near a place
+_SURE_SHARE = 0.75  # of the impulse that a straight line suggests, which a leg needs at least
+_FALLING, _FURTHEST_BEHIND = 0.1 / units.SPEED_KM_S, 4.0 / units.SPEED_KM_S  # see `_threshold`
 
-_EPOCHS_MJD = np.arange(constants.START_MJD, constants.END_MJD, _STEP_DAYS)
-_STEP, _EARTH = _STEP_DAYS / units.TIME_DAYS, -1
-_LAST_FLYBY = [("inbound", float, SPACE), ("body", np.int64), ("step", np.int64)]
-_TOUR = [("value", float), ("path", np.int16, _MOST_FLYBYS)]
-_NODE = np.dtype([*beam.NODE_FIELDS, *_LAST_FLYBY, *_TOUR])
+_STEP, _EARTH = STEP_DAYS / units.TIME_DAYS, -1
+_FLYBY = np.dtype(
+    [
+        ("worth", np.float32),  # of the tour so far, as a speed, less its impulses
+        ("inbound", np.float32, SPACE),
+        ("place", np.int16),  # of its asteroid in the step's `Sky`
+        ("body", np.int16),
+        ("came_from", np.int16),  # the last asteroid
+        ("last_step", np.int16),
+        ("last_row", np.int32),
+    ]
+)
 
 
-class _Targets(NamedTuple):
-    states: np.ndarray  # by step, component and asteroid
-    earth: Floats
-    values: Floats  # the mass that each would bring, in typical asteroids
-    last_days: Floats  # of the window, on which a flyby is still of use
+class Sky(NamedTuple):
+    """For each step, the asteroids in order of longitude."""
+
+    states: np.ndarray  # by step, component and place
+    bodies: np.ndarray
+    sectors: np.ndarray  # the place at which each starts
 
 
 class TourSearch:
-    """The heaviest asteroids for a ring, tabulated once for all ships."""
+    """Some asteroids, tabulated once for all ships."""
 
-    def __init__(self, catalog: Catalog, ring: Ring) -> None:
-        rows = screened(catalog, ring)[:_CANDIDATES]
-        self.bodies = [catalog[each] for each in catalog.ids[rows].tolist()]
-        days = edelbaum_days(catalog, ring)[rows]
-        states = np.empty((len(_EPOCHS_MJD), CARTESIAN, len(rows)), np.float32)
-        for index, body in enumerate(self.bodies):
-            states[..., index] = body.state(_EPOCHS_MJD) / units.STATE
-        masses = arrival_kg(catalog.masses_kg[rows], days)
-        last_days = constants.END_MJD - constants.START_MJD - constants.ACTIVATION_DELAY_DAYS - days
-        earth = constants.EARTH.state(_EPOCHS_MJD[:_LAUNCH_STEPS]) / units.STATE
-        self._targets = _Targets(states, earth, masses / masses[:_TYPICAL].mean(), last_days)
+    def __init__(self, bodies: Sequence[Body]) -> None:
+        self.bodies, steps = bodies, len(EPOCHS_MJD)
+        states = np.empty((steps, CARTESIAN, len(bodies)), np.float32)
+        for index, body in enumerate(bodies):
+            states[..., index] = body.state(EPOCHS_MJD) / units.STATE
+        order, sectors = (
+            np.empty((steps, len(bodies)), np.int16),
+            np.empty((steps, _SECTORS + 1), np.int64),
+        )
+        for step, now in enumerate(states):
+            longitudes = np.arctan2(now[1], now[0]) % math.tau
+            order[step] = np.argsort(longitudes)
+            now[:] = now[:, order[step]]
+            sectors[step] = np.searchsorted(
+                longitudes[order[step]], np.linspace(0, math.tau, _SECTORS + 1)
+            )
+        self._sky = Sky(states, order, sectors)
+        earth = constants.EARTH.state(EPOCHS_MJD[:_LAUNCH_STEPS]) / units.STATE
+        self._launches = _first_flybys(self._sky, earth)
 
-    def best_ship(self, taken: Collection[int], width: int, threads: int) -> Mothership | None:
-        """The best tour among the asteroids whose IDs are not taken, on the grid of epochs."""
-        import joblib  # only when needed, because it sets an environment variable
+    def best_ship(self, worths_km_s: np.ndarray, width: int, threads: int) -> Mothership | None:
+        """The best tour, given what a flyby is worth at each step, for each asteroid."""
+        worths = (worths_km_s / units.SPEED_KM_S).astype(np.float32)
+        steps = 1 + int(np.flatnonzero(worths.max(axis=1, initial=0) > 0).max(initial=0))
+        kept, counts = np.zeros((steps, width), _FLYBY), np.zeros(steps, np.int64)
 
-        is_open = np.array([body.id not in taken for body in self.bodies])
-        targets = self._targets._replace(values=np.where(is_open, self._targets.values, 0.0))
-        roots = np.zeros(_LAUNCH_STEPS, _NODE)
-        roots["body"], roots["step"] = _EARTH, np.arange(_LAUNCH_STEPS)
+        def fill(step: int) -> None:
+            first = self._launches[step] if step < len(self._launches) else self._launches[0]
+            _fill_step(self._sky, worths[step], first, kept, counts, step)
 
-        def expand(nodes: np.ndarray, level: int) -> np.ndarray:
-            children = beam.no_children(nodes, _CHILDREN if level else _FIRST_CHILDREN)
-            share = joblib.delayed(_expand)
-            parallel(share(targets, level, nodes, children, n, threads) for n in range(threads))
-            return children[children["rank"] < np.inf]
-
-        with joblib.Parallel(threads, require="sharedmem") as parallel:
-            layers = beam.beam_search(roots, expand, width, _MOST_FLYBYS)
-        if not layers:
+        with ThreadPoolExecutor(threads) as pool:  # steps that no leg can join are independent
+            for step in range(0, steps, _LEG[0]):
+                list(pool.map(fill, range(step, min(step + _LEG[0], steps))))
+        if not counts.any():
             return None
-        depth = int(np.argmax([layer["value"].max() for layer in layers]))
-        tour = beam.lineage(layers[: depth + 1], int(layers[depth]["value"].argmax()))
-        bodies = (constants.EARTH, *(self.bodies[index] for index in tour["body"]))
-        return Mothership(bodies, _EPOCHS_MJD[[tour["parent"][0], *tour["step"]]])
+        step = int(np.argmax(np.where(counts, kept["worth"][:, 0], -np.inf)))
+        visits, flyby = [], kept[step, 0]
+        while True:
+            visits.append((self.bodies[flyby["body"]], step))
+            step = int(flyby["last_step"])
+            if flyby["came_from"] == _EARTH:
+                break
+            flyby = kept[step, flyby["last_row"]]
+        bodies, at = zip(*[(constants.EARTH, step), *reversed(visits)], strict=True)
+        return Mothership(bodies, EPOCHS_MJD[[*at]])
 
 
 @internal
-def _offer(
-    targets: _Targets,
-    level: int,
-    node: Any,
-    own: Floats,
-    body: int,
-    step: int,
-    children: np.ndarray,
-    worst: int,
-) -> int:
-    """Let a leg replace the `worst` child if it is better, and return the worst that is left."""
-    spare_days = targets.last_days[body] - step * _STEP_DAYS
-    gain = targets.values[body] * min(spare_days / _PHASING_DAYS, 1.0)
-    if gain <= 0.0 or _STEP_PRICE * step - node.value - gain > children[worst].rank:
-        return worst
-    column = targets.states[step, :, body]
-    place = (np.float64(column[0]), np.float64(column[1]), np.float64(column[2]))
-    motion = (np.float64(column[3]), np.float64(column[4]), np.float64(column[5]))
-    outbound, inbound = direct_arc(position(own), place, (step - node.step) * _STEP, NORTH)
-    cost = speed_beyond(inbound, motion, FLYBY_SPEED)
-    if level == 0:
-        cost += speed_beyond(outbound, velocity(own), LAUNCH_SPEED)
-    elif cost < _FASTEST_ARRIVAL:
-        before = position(node.inbound)
-        charged = speed_beyond(before, velocity(own), FLYBY_SPEED)  # when that leg was added
-        cost += flybys.flyby_cost(before, outbound, velocity(own)) - charged
-    else:
-        return worst
-    value, child = node.value + gain - _SPEED_PRICE * cost, children[worst]
-    if not (_STEP_PRICE * step - value < child.rank and beam.is_unvisited(node, level, body)):
-        return worst
-    child.rank, child.value, child.body, child.step = _STEP_PRICE * step - value, value, body, step
-    child.key = (body * len(_EPOCHS_MJD) + step) * (_CANDIDATES + 1) + node.body
+def _state(sky: Sky, step: int, place: int) -> tuple[Vector, Vector]:
+    own = sky.states[step, :, place]
+    return (np.float64(own[0]), np.float64(own[1]), np.float64(own[2])), (
+        np.float64(own[3]),
+        np.float64(own[4]),
+        np.float64(own[5]),
+    )
+
+
+@internal
+def _inbound(flyby: Any) -> Vector:
+    return np.float64(flyby.inbound[0]), np.float64(flyby.inbound[1]), np.float64(flyby.inbound[2])
+
+
+@internal
+def _keep(
+    flyby: Any, worth: float, inbound: Vector, came_from: int, last_step: int, last_row: int
+) -> None:
+    flyby.worth, flyby.came_from, flyby.last_step, flyby.last_row = (
+        worth,
+        came_from,
+        last_step,
+        last_row,
+    )
     for axis in range(SPACE):
-        child.inbound[axis] = inbound[axis]
-    return beam.inherit(children, worst, node, level)
+        flyby.inbound[axis] = inbound[axis]
 
 
 @compiled
-def _expand(
-    targets: _Targets, level: int, nodes: np.ndarray, children: np.ndarray, first: int, stride: int
-) -> None:
-    """Fill the rows of `children` for every `stride`-th node with its best next flybys."""
-    own, gaps = np.empty(CARTESIAN), np.zeros(len(targets.values), np.float32)
-    states, earth = targets.states, targets.earth
-    shortest, longest = _LEG if level else _FIRST_LEG
-    for index in range(first, len(nodes), stride):
-        node, worst = nodes[index], 0
-        for slot in range(CARTESIAN):
-            own[slot] = states[node.step, slot, node.body] if level else earth[node.step, slot]
-        flyby = flybys.nearest_within(position(node.inbound), velocity(own), FLYBY_SPEED)
-        for step in range(node.step + shortest, min(node.step + longest, len(states))):
-            duration = (step - node.step) * _STEP
-            reach = np.float32((_REACH * duration) ** 2 if level else math.inf)
-            if level:
-                (x, y, z), _ = coast(position(own), flyby, duration)
-                _squared_gaps(states[step], np.float32(x), np.float32(y), np.float32(z), gaps)
-            for body in range(len(gaps)):
-                if gaps[body] < reach:
-                    worst = _offer(targets, level, node, own, body, step, children[index], worst)
+def _first_flybys(sky: Sky, earth: Floats) -> Any:
+    """By step and place, the cheapest leg from the Earth. Its worth is only less its impulses."""
+    found: Any = np.zeros((len(earth) + _FIRST_LEG[1], sky.bodies.shape[1]), _FLYBY)
+    for step, place in np.ndindex(found.shape):
+        flyby, (target, motion) = found[step, place], _state(sky, step, place)
+        flyby.worth, flyby.place, flyby.body, flyby.came_from = (
+            -np.inf,
+            place,
+            sky.bodies[step, place],
+            _EARTH,
+        )
+        for launch in range(max(step - _FIRST_LEG[1], 0), min(step - _FIRST_LEG[0], len(earth))):
+            outbound, inbound = direct_arc(
+                position(earth[launch]), target, (step - launch) * _STEP, NORTH
+            )
+            cost = speed_beyond(outbound, velocity(earth[launch]), LAUNCH_SPEED)
+            cost += speed_beyond(inbound, motion, FLYBY_SPEED)
+            if cost < min(-flyby.worth, _DEAREST_LAUNCH):
+                _keep(flyby, -cost, inbound, _EARTH, launch, 0)
+    return found
 
 
 @internal
-def _squared_gaps(
-    states: np.ndarray, x: np.float32, y: np.float32, z: np.float32, gaps: np.ndarray
+def _threshold(kept: np.ndarray, counts: np.ndarray, step: int) -> float:
+    """The least worth that can be kept at a step: a little below that of the last finished one."""
+    last = step - _LEG[0]
+    if last < 0 or counts[last] == 0:
+        return -np.inf
+    worst = kept[last, counts[last] - 1].worth if counts[last] == kept.shape[1] else -np.inf
+    return max(worst - _FALLING, kept[last, 0].worth - _FURTHEST_BEHIND)
+
+
+@compiled
+def _fill_step(
+    sky: Sky,
+    worths: np.ndarray,
+    launched: np.ndarray,
+    kept: np.ndarray,
+    counts: np.ndarray,
+    step: int,
 ) -> None:
-    for body in range(len(gaps)):
-        dx, dy, dz = states[0, body] - x, states[1, body] - y, states[2, body] - z
-        gaps[body] = dx * dx + dy * dy + dz * dz
+    """Fill one step of `kept`, the best first, from the legs that end at it."""
+    gains, least = worths[sky.bodies[step]], _threshold(kept, counts, step)
+    ways: Any = np.empty((len(gains), _WAYS), _FLYBY)
+    hopes = np.empty(len(gains), np.float32)
+    for place, way in np.ndindex(ways.shape):
+        flyby = ways[place, way]
+        flyby.worth, flyby.place, flyby.body, flyby.came_from = (
+            least,
+            place,
+            sky.bodies[step, place],
+            _EARTH - 1,
+        )
+        first = launched[place]
+        if way == 0 and gains[place] > 0 and first.worth + gains[place] > least:
+            _keep(flyby, first.worth + gains[place], _inbound(first), _EARTH, first.last_step, 0)
+    # What a leg's own start must be worth, after its impulses, to be of use at each place.
+    bars = np.where(gains > 0, np.float32(least) - gains, np.float32(np.inf))
+    lowest_bar = bars.min()
+    for last_step in range(step - _LEG[0], max(step - _LEG[1], 0), -1):
+        for row in range(counts[last_step]):
+            reach = min((kept[last_step, row].worth - lowest_bar) / _SURE_SHARE, _REACH)
+            if reach < 0:
+                break
+            _offer_legs(sky, kept, last_step, row, step, reach, gains, bars, hopes, ways)
+    found = ways.ravel()
+    found = found[found.worth > np.float32(least)]
+    order = np.argsort(-found.worth, kind="mergesort")[: kept.shape[1]]
+    counts[step] = len(order)
+    kept[step, : len(order)] = found[order]
+
+
+@internal
+def _offer_legs(
+    sky: Sky,
+    kept: np.ndarray,
+    last_step: int,
+    row: int,
+    step: int,
+    reach: float,
+    gains: np.ndarray,
+    bars: np.ndarray,
+    hopes: np.ndarray,
+    ways: np.ndarray,
+) -> None:
+    """From one flyby to each asteroid that is near where the ship would coast to."""
+    last, duration = kept[last_step, row], (step - last_step) * _STEP
+    start, motion = _state(sky, last_step, last.place)
+    before = _inbound(last)
+    end, arriving = coast(start, flybys.nearest_within(before, motion, FLYBY_SPEED), duration)
+    middle = math.atan2(end[1], end[0]) * (_SECTORS / math.tau)
+    half = min(reach * duration / math.hypot(end[0], end[1]) * (_SECTORS / math.tau), _SECTORS / 4)
+    if not half >= 0.0:
+        return
+    low, high = math.floor(middle - half) % _SECTORS, math.floor(middle + half) % _SECTORS + 1
+    sectors, is_split = sky.sectors[step], low >= high
+    for first, stop in (
+        (sectors[low], sectors[_SECTORS if is_split else high]),
+        (0, sectors[high] * is_split),
+    ):
+        _fill_hopes(sky.states[step], first, stop, end, arriving, duration, reach, bars, hopes)
+        for place in range(first, stop):
+            if hopes[place] + last.worth > 0:
+                target, its_motion = _state(sky, step, place)
+                outbound, inbound = direct_arc(start, target, duration, NORTH)
+                worth = last.worth + gains[place] - speed_beyond(inbound, its_motion, FLYBY_SPEED)
+                worth += speed_beyond(
+                    before, motion, FLYBY_SPEED
+                )  # which was charged with that leg
+                own = ways[place]
+                way = (
+                    own[0]
+                    if own[0].came_from == last.body
+                    or (own[1].came_from != last.body and own[0].worth < own[1].worth)
+                    else own[1]
+                )
+                if worth - _change(before, outbound) > way.worth:
+                    worth -= flybys.flyby_cost(before, outbound, motion)
+                    if worth > way.worth and _is_new(kept, last_step, row, way.body):
+                        _keep(way, worth, inbound, last.body, last_step, row)
+                        bars[place] = min(own[0].worth, own[1].worth) - gains[place]
+
+
+@internal
+def _change(before: Vector, after: Vector) -> float:
+    return speed_beyond(before, after, 0.0)
+
+
+@internal
+def _fill_hopes(
+    states: np.ndarray,
+    first: int,
+    stop: int,
+    end: Vector,
+    arriving: Vector,
+    duration: float,
+    reach: float,
+    bars: np.ndarray,
+    hopes: np.ndarray,
+) -> None:
+    """Less the bar of each place, and less the least impulses that straight lines suggest."""
+    single = np.float32
+    x, y, z, pace = single(end[0]), single(end[1]), single(end[2]), single(1 / duration)
+    vx, vy, vz = single(arriving[0]), single(arriving[1]), single(arriving[2])
+    xs, ys, zs = states[0, first:stop], states[1, first:stop], states[2, first:stop]
+    vxs, vys, vzs = states[3, first:stop], states[4, first:stop], states[5, first:stop]
+    own_bars, own = bars[first:stop], hopes[first:stop]
+    for n in range(len(own)):
+        dx, dy, dz = (xs[n] - x) * pace, (ys[n] - y) * pace, (zs[n] - z) * pace
+        ux, uy, uz = vx + dx - vxs[n], vy + dy - vys[n], vz + dz - vzs[n]
+        leaving = np.sqrt(dx * dx + dy * dy + dz * dz)
+        excess = np.sqrt(ux * ux + uy * uy + uz * uz) - single(FLYBY_SPEED) - single(0.5) * leaving
+        hope = -own_bars[n] - single(_SURE_SHARE) * leaving - max(excess, single(0.0))
+        own[n] = hope if leaving < single(reach) else single(-np.inf)
+
+
+@internal
+def _is_new(kept: np.ndarray, step: int, row: int, body: int) -> bool:
+    """Whether the tour that ends at a flyby has not passed an asteroid."""
+    flyby = kept[step, row]
+    while flyby.body != body and flyby.came_from != _EARTH:
+        flyby = kept[flyby.last_step, flyby.last_row]
+    return bool(flyby.body != body)

@@ -13,6 +13,7 @@ from indirect.arrays import Floats
 from indirect.astro.bodies import Body
 from indirect.contests import units
 from indirect.contests.gtoc11 import constants
+from indirect.contests.gtoc11.interpolation import POINTS, lagrange
 from indirect.contests.gtoc11.ring import ACCELERATION, Ring, arrival_kg
 from indirect.legs.least_time import quickest_to_orbit, with_phase
 from indirect.shooting.problem import Problem, changed
@@ -26,7 +27,7 @@ from indirect.transfers.sharpening import unsmoothed
 _STEPS, _WARM_STEPS, _STEPS_PER_FLIGHT = 120_000, 6000, 2000
 _FINAL_TOLERANCE = TOLERANCE / 30  # the contest's tolerance on position is near the solver's own
 _SAMPLE_DAYS = 0.999 * constants.SAMPLE_STEP_DAYS  # so that rounding cannot break the rule
-_SHARPEST_TURN, _HALVINGS = 0.04, 12  # radians between samples, for the checker's interpolation
+_LOST_THRUST_DAYS, _HALVINGS = 1e-8, 12  # between two rows; it moves the arrival by about 10 m
 
 
 @once
@@ -69,19 +70,25 @@ class RingTransfer:
         return float(self.shot.end_points()[ARRIVAL_POINT, LONGITUDE])
 
     def samples(self) -> tuple[Floats, Floats, Floats]:
-        """Epochs under a day apart, closer where the thrust turns fast; states; unit thrusts."""
+        """Epochs under a day apart, and closer where interpolation needs; states; unit thrusts."""
         count = math.ceil(self.days / _SAMPLE_DAYS)
         epochs = np.linspace(self.depart_mjd, self.depart_mjd + self.days, count + 1)
         for _ in range(_HALVINGS):
-            times = np.minimum((epochs - self.depart_mjd) / units.TIME_DAYS, self.shot.duration)
-            points, sampled = self.shot.evaluate("to_cartesian", self.shot.points(times)), epochs
-            primer = points[:, COSTATE:][:, VELOCITY:CARTESIAN]
-            direction = -primer / np.linalg.norm(primer, axis=1, keepdims=True)
-            is_sharp = np.linalg.norm(np.diff(direction, axis=0), axis=1) > _SHARPEST_TURN
-            if not is_sharp.any():
+            middles, directions = (epochs[:-1] + epochs[1:]) / 2, self._at(epochs)[1]
+            guessed = np.array([lagrange(epochs, directions, each)(middles) for each in POINTS])
+            errors = np.linalg.norm(guessed - self._at(middles)[1], axis=-1).max(axis=0)
+            if not (is_coarse := errors * np.diff(epochs) > _LOST_THRUST_DAYS).any():
                 break
-            epochs = np.union1d(epochs, ((epochs[:-1] + epochs[1:]) / 2)[is_sharp])
-        return sampled, points[:, :CARTESIAN] * units.STATE, direction
+            epochs = np.union1d(epochs, middles[is_coarse])
+        return epochs, *self._at(epochs)
+
+    def _at(self, epochs_mjd: Floats) -> tuple[Floats, Floats]:
+        times = np.minimum((epochs_mjd - self.depart_mjd) / units.TIME_DAYS, self.shot.duration)
+        points = self.shot.evaluate("to_cartesian", self.shot.points(times))
+        primer = points[:, COSTATE:][:, VELOCITY:CARTESIAN]
+        return points[:, :CARTESIAN] * units.STATE, -primer / np.linalg.norm(
+            primer, axis=1, keepdims=True
+        )
 
 
 def _problem(asteroid: Body, ring: Ring, mjd: float) -> Problem:

@@ -8,13 +8,13 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from indirect.arrays import Floats
 from indirect.astro.bodies import Body
 from indirect.astro.catalog import Catalog
 from indirect.contests.catalogs import asteroid_at
 from indirect.contests.gtoc11 import constants, solution_file
+from indirect.contests.gtoc11.interpolation import POINTS, lagrange
 from indirect.contests.gtoc11.ring import arrival_kg
 from indirect.contests.gtoc11.solution_file import EPOCH, LAST, STATE, VECTOR, Block
 from indirect.contests.replay import after_impulse, replay, separation
@@ -23,7 +23,6 @@ from indirect.contests.verdict import Finding, Miss, Verdict, by_line, largest
 # Our readings, where the statement gives no figure.
 _ACCELERATION_TOLERANCE = 1e-6  # relative
 _STEP_TOLERANCE_DAYS = 1e-3
-_SPLINE_DEGREE = 5  # of the acceleration between samples
 
 
 def verify_gtoc11(
@@ -202,5 +201,5 @@ def _replays(rows: Floats, is_stepwise: bool) -> Iterator[tuple[int, tuple[Float
         for index, step_days in enumerate(np.diff(days)):
             yield index + 1, replay(rows[index, STATE], step_days, partial(_held, pushes[index]))
     else:
-        spline = make_interp_spline(days, pushes, k=min(_SPLINE_DEGREE, len(days) - 1))
-        yield len(rows) - 1, replay(rows[0, STATE], days[-1], lambda time: spline(time).tolist())
+        for points in POINTS:
+            yield len(rows) - 1, replay(rows[0, STATE], days[-1], lagrange(days, pushes, points))
