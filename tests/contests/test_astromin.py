@@ -2,16 +2,22 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from indirect import Body, design_astromin, load_catalog
+from indirect.astro.catalog import catalog_of
 from indirect.astro.lambert import lambert_arcs
 from indirect.contests import units
+from indirect.contests.astromin.close_passes import close_passes
 from indirect.contests.astromin.constants import EARTH
-from indirect.contests.astromin.events import Action, Event, audit
+from indirect.contests.astromin.events import Action, Event, audit, events_of, launch_excess_km_s
+from indirect.contests.astromin.gmat import gmat_script
+from indirect.contests.astromin.grid import tabulate
 from indirect.contests.astromin.impulsive_leg import ImpulsiveLeg
+from indirect.contests.astromin.trajectory import Trajectory, refined
 
 STEP, LAUNCHES, STEPS, LONGEST, STAY = 30, 256, 340, 16, 3
 EXHAUST = 0.6 * 9.80665
@@ -109,6 +115,38 @@ def test_the_tour_beats_the_grid(catalog, costs, tmp_path):
         "mass"
         in audit(excess, [*events[:-1], events[-1]._replace(mass_kg=600.0)], 0.0).violations[0]
     )
+
+
+def test_an_asteroid_that_passes_the_earth_is_reached_in_hours():
+    # It crosses the Earth's orbit 150,000 km away, between two epochs of the grid.
+    passing = replace(EARTH, id=1, name="Near", a_au=1.001 * EARTH.a_au, i_deg=4.0)
+    mjd = min(np.arange(60000.0, 60183.0, 0.1), key=lambda x: abs(passing.state(x)[2]))
+    lag_deg = 360 * (mjd - EARTH.epoch_mjd) / 365.25 * (1 - 1.001**-1.5)
+    passing = replace(passing, mean_anomaly_deg=passing.mean_anomaly_deg + lag_deg)
+    (rough,) = close_passes(tabulate(catalog_of([passing], "the test")), 1)
+    tour = refined(rough)
+    assert tour.is_feasible
+    assert 24 * tour.schedule[1] == pytest.approx(150_000 / 6.3 / 3600, rel=0.15)
+
+
+def test_gmat_meets_each_asteroid_by_way_of_a_mid_course_impulse(gmat, tmp_path):
+    first, second = (replace(EARTH, id=n, name=str(n), a_au=1 + n / 20, i_deg=n) for n in (1, 2))
+    first, second = (
+        replace(x, mean_anomaly_deg=x.mean_anomaly_deg + 360 * 4300 / 365.25 * (1 - x.a_au**-1.5))
+        for x in (first, second)
+    )
+    direct = Trajectory((EARTH, first, second), np.array([58200.0, 170, 90, 175]), (None, None))
+    tour = replace(
+        direct, midcourses=(None, direct.legs[1].best_midcourse() + np.array([0, 0, 0, 1e-3]))
+    )
+    events = events_of(tour)
+    (tmp_path / "mission.script").write_text(gmat_script(launch_excess_km_s(tour), events))
+    rows = gmat(tmp_path / "mission.script", "astromin.txt")
+    assert np.linalg.norm(events[3].impulse_km_s) > 0.01
+    assert (events[3].action, rows[-1, 0] - rows[-2, 0]) == ("correct", pytest.approx(90))
+    assert np.linalg.norm(rows[:, 1:4] - rows[:, 8:], axis=1).max() < 1
+    assert rows[-1, 8:] == pytest.approx(second.state(events[-1].mjd + 90)[:3], abs=1)
+    assert rows[:-1, 7] == pytest.approx([event.mass_kg for event in events])
 
 
 def test_the_primer_vector_tells_when_a_mid_course_impulse_pays():

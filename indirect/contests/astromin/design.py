@@ -4,6 +4,7 @@ import functools
 from collections.abc import Callable
 
 from indirect.astro.catalog import Catalog
+from indirect.contests.astromin.close_passes import close_passes
 from indirect.contests.astromin.grid import tabulate
 from indirect.contests.astromin.return_search import sample_returns
 from indirect.contests.astromin.tour_search import tours
@@ -26,7 +27,10 @@ def best_sample_return(
 
 def best_tours(catalog: Catalog, progress: Progress) -> list[Trajectory]:
     """The quickest tour of each number of asteroids that has one."""
-    every = _all_refined(tours(tabulate(catalog), _TOURS_PER_BEAM), progress)
+    table = tabulate(catalog)
+    every = _all_refined(
+        [*close_passes(table, _TOURS_PER_BEAM), *tours(table, _TOURS_PER_BEAM)], progress
+    )
     lengths = sorted({len(each.bodies) for each in every})
     found = (_best([each for each in every if len(each.bodies) == length]) for length in lengths)
     return [trajectory for trajectory in found if trajectory]

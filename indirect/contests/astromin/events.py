@@ -67,6 +67,11 @@ def events_of(trajectory: Trajectory) -> list[Event]:
     return events
 
 
+def last_stay_days(events: list[Event]) -> float:
+    """How long the craft stays after its last event: a tour ends with a stay too."""
+    return 0.0 if events[-1].body == constants.EARTH else constants.MIN_STAY_DAYS
+
+
 class Audit(NamedTuple):
     """What one unbroken numerical propagation of the events shows."""
 
@@ -97,6 +102,12 @@ def audit(excess_km_s: Floats, events: list[Event], return_km_s: float) -> Audit
             if not (distance <= _POSITION_KM and speed <= allowed):
                 miss = f"{distance:.3g} km and {speed:.3g} km/s"
                 violations.append(f"{body.name} is missed by {miss}")
+    if (days := last_stay_days(events)) and (body := events[-1].body):
+        misses.append(distance := separation(replay(state, days)[0], body.state(mjd + days))[0])
+        if not distance <= _POSITION_KM:
+            violations.append(
+                f"the craft drifts {distance:.3g} km from {body.name} in its last stay"
+            )
     return Audit(violations, max(misses))
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from indirect.astro.catalog import Catalog
 from indirect.astro.epochs import format_date
 from indirect.contests.astromin.design import best_sample_return, best_tours
-from indirect.contests.astromin.events import audit, events_of, launch_excess_km_s
-from indirect.contests.astromin.figure import trajectory_figure
+from indirect.contests.astromin.events import audit, events_of, last_stay_days, launch_excess_km_s
+from indirect.contests.astromin.figure import report_page
 from indirect.contests.astromin.gmat import gmat_script
 from indirect.contests.astromin.trajectory import Trajectory
 from indirect.contests.catalogs import load_catalog
@@ -67,8 +67,8 @@ def design_astromin(
             best = best_sample_return(catalog, return_km_s, progress)
         summary |= _summary(best) if best else {}
         if best and summary["status"] == Status.OK:
-            write_text(drafts.path(_TEXT), "\n".join(_text(summary)))
-            save(trajectory_figure(best), drafts.path(_FIGURE))
+            write_text(drafts.path(_TEXT), text := "\n".join(_text(summary)))
+            save(report_page(best, text), drafts.path(_FIGURE))
             write_text(drafts.path(_SCRIPT), gmat_script(launch_excess_km_s(best), events_of(best)))
         return drafts.summarise(summary)
 
@@ -84,6 +84,7 @@ def _summary(trajectory: Trajectory) -> dict[str, Any]:
         "objective": trajectory.score,
         "flight_years": trajectory.years,
         "mined_kg": trajectory.mined_kg,
+        "last_stay_days": last_stay_days(events),
         "launch_excess_km_s": excess.tolist(),
         "largest_primers": [leg.primer_peak()[0] for leg in trajectory.legs],
         "largest_miss_km": miss_km,
@@ -115,4 +116,10 @@ def _text(summary: dict[str, Any]) -> Iterator[str]:
         names = dict.fromkeys(str(each) for each in (event["body"], event["name"]) if each)
         body = " ".join(names) + (f", group {event['group']}" if event["group"] else "")
         yield f"{event['action']:8} {format_date(event['mjd']):16} {numbers}  {body}".rstrip()
+    if days := summary["last_stay_days"]:
+        yield f"It stays there until {format_date(summary['events'][-1]['mjd'] + days)}."
+    if scores := summary.get("objective_by_asteroids"):
+        yield "Best objective by asteroids: " + ", ".join(
+            f"{n}: {x:.6g}" for n, x in scores.items()
+        )
     yield ""

@@ -22,7 +22,7 @@ _MARGIN = 1e-7  # km/s, and days, kept from each limit so that rounding breaks n
 # Refinement, set by trial. Each unknown, and the score, is divided by a typical change in it.
 _TYPICAL_DAYS, _MIDCOURSE_SIZES = 20.0, np.array([0.2, 0.01, 0.01, 0.01])
 _SCORE_PARTS, _LEAST_SCORE = 10, 1e-3  # that change is a tenth of the score, or of this floor
-_SHORTEST_LEG_DAYS = 0.2
+SHORTEST_LEG_DAYS = 0.01
 _SLSQP = {"maxiter": 80, "ftol": 1e-9, "eps": 1e-6}
 _GAINFUL_PRIMER, _GAINFUL_KM_S = 1.001, 1e-4  # below either, a mid-course impulse is not added
 
@@ -51,6 +51,12 @@ class Trajectory:
     def epochs_mjd(self) -> Floats:
         """Each leg's departure and arrival."""
         return np.cumsum(self.schedule).reshape(-1, 2)
+
+    @property
+    def stays_mjd(self) -> Floats:
+        """When each starts and ends. A tour's last one is not part of its flight time."""
+        epochs = np.cumsum(np.append(self.schedule, constants.MIN_STAY_DAYS))[1:].reshape(-1, 2)
+        return epochs[:-1] if self.is_return else epochs
 
     @property
     def years(self) -> float:
@@ -116,9 +122,10 @@ def refined(trajectory: Trajectory) -> Trajectory:
     count, shape = len(trajectory.schedule), (-1, len(_MIDCOURSE_SIZES))
     corrected = {n: each for n, each in enumerate(trajectory.midcourses) if each is not None}
     start = np.concatenate([trajectory.schedule, *corrected.values()])
-    sizes = np.append(np.full(count, _TYPICAL_DAYS), np.tile(_MIDCOURSE_SIZES, len(corrected)))
+    days = min(_TYPICAL_DAYS, trajectory.schedule[1:].sum() / _SCORE_PARTS)
+    sizes = np.append(np.full(count, days), np.tile(_MIDCOURSE_SIZES, len(corrected)))
     lows, highs = np.full(len(start), -np.inf), np.full(len(start), np.inf)
-    lows[1:count:2], lows[2:count:2] = _SHORTEST_LEG_DAYS, constants.MIN_STAY_DAYS + _MARGIN
+    lows[1:count:2], lows[2:count:2] = SHORTEST_LEG_DAYS, constants.MIN_STAY_DAYS + _MARGIN
     highs[1:count] = constants.MAX_FLIGHT_DAYS
     lows[0], highs[0] = constants.LAUNCH_WINDOW_MJD
     tried: dict[bytes, Trajectory] = {}

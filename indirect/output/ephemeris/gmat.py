@@ -54,7 +54,7 @@ def gmat_script(journey: Journey) -> str:
             else [gmat.propagate(float(np.ptp(arc.mjd)))]
         )
         if arc.leg and (arc is last or (after and after.leg != arc.leg)):
-            lines += [f"% The end of leg {arc.leg}", gmat.REPORT]
+            lines += [f"% The end of leg {arc.leg}", gmat.report()]
     return "\n".join([*lines, ""])
 
 

@@ -1,6 +1,6 @@
 """The parts that any script for NASA's General Mission Analysis Tool has."""
 
-from indirect.arrays import Floats
+from indirect.arrays import SPACE, Floats
 from indirect.astro.central_body import CentralBody
 
 COMPONENTS, BURN_AXES = ("X", "Y", "Z", "VX", "VY", "VZ"), ("Element1", "Element2", "Element3")
@@ -9,7 +9,6 @@ _MJD_OFFSET = 29999.5  # GMAT counts from the Julian date 2430000
 _INTEGRATOR = {"Type": "RungeKutta89", "Accuracy": 1e-12, "MaxStep": 86400}
 _J2 = {"Degree": 2, "Order": 0, "PotentialFile": "'JGM2.cof'"}
 _REPORTED = ("TDBModJulian", *(f"{FRAME}.{name}" for name in COMPONENTS), "TotalMass")
-REPORT = f"Report Events {' '.join(f'Craft.{name}' for name in _REPORTED)};"
 
 
 def resource(kind: str, name: str, **fields: object) -> list[str]:
@@ -38,20 +37,31 @@ def surroundings(centre: CentralBody, report_name: str, *, is_oblate: bool = Fal
 def craft(mjd: float, state: Floats, dry_kg: float, fuel_kg: float, **more: object) -> list[str]:
     """The spacecraft `Craft`, and its tank `Fuel`, which rounding may overdraw."""
     tank = {"AllowNegativeFuelMass": "true", "FuelMass": fuel_kg, "Volume": 1 + fuel_kg / 500}
-    return resource("ChemicalTank", "Fuel", **tank) + resource(
+    own = {"DryMass": dry_kg, "Tanks": "{Fuel}", **more}
+    return resource("ChemicalTank", "Fuel", **tank) + spacecraft("Craft", mjd, state, **own)
+
+
+def spacecraft(name: str, mjd: float, state: Floats, **more: object) -> list[str]:
+    """Anything that is to be propagated."""
+    return resource(
         "Spacecraft",
-        "Craft",
+        name,
         DateFormat="TDBModJulian",
         Epoch=f"'{mjd - _MJD_OFFSET!r}'",
         CoordinateSystem=FRAME,
         DisplayStateType="Cartesian",
         **dict(zip(COMPONENTS, state.tolist(), strict=True)),
-        DryMass=dry_kg,
-        Tanks="{Fuel}",
         **more,
     )
 
 
-def propagate(days: float) -> str:
-    """The command to go on for so long."""
-    return f"Propagate Coast(Craft) {{Craft.ElapsedDays = {days!r}}};"
+def propagate(days: float, *others: str) -> str:
+    """The command for the craft, and any others, to go on for so long."""
+    return f"Propagate Coast({', '.join(['Craft', *others])}) {{Craft.ElapsedDays = {days!r}}};"
+
+
+def report(*others: str) -> str:
+    """The command to write the craft's epoch, state and mass, and the positions of any others."""
+    own = [f"Craft.{name}" for name in _REPORTED]
+    places = [f"{other}.{FRAME}.{axis}" for other in others for axis in COMPONENTS[:SPACE]]
+    return f"Report Events {' '.join(own + places)};"

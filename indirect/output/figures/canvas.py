@@ -2,10 +2,10 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps, dates, rc_context, rcParamsDefault
@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure as Figure
+from matplotlib.transforms import Bbox
 
 from indirect.arrays import Floats
 from indirect.astro.central_body import SUN
@@ -27,6 +28,7 @@ PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#8C8C8C"
 PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 
 _ORBIT_POINTS = 500
+_LABEL_PLACES = [(x, y) for y in (8, -8, 30, -30) for x in (8, -8)]  # points
 _DEEP_SWITCHING = -5  # below this the scale turns logarithmic
 _drawing = threading.RLock()  # all threads share matplotlib's settings
 
@@ -70,6 +72,38 @@ def legend_below(figure: Figure, columns: int = 4) -> None:
     figure.legend(
         [*entries.values()], [*entries], loc="outside lower center", ncols=columns, frameon=False
     )
+
+
+class Label(NamedTuple):
+    """Words for a place on some axes."""
+
+    place: Floats
+    text: str
+    colour: str
+
+
+def place_labels(axes: Axes, labels: Iterable[Label]) -> None:
+    """Put each in the first spot where it covers no other. The figure must be otherwise whole."""
+    axes.margins(0.08)
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    for _ in range(2):  # the layout and the equal scales settle in turn
+        figure.draw_without_rendering()
+    taken, box = list[Bbox](), {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
+    for place, text, colour in labels:
+        label = axes.annotate(
+            literal(text), tuple(place), (0, 0), textcoords="offset points", bbox=box
+        )
+        label.set(fontsize=8, color=colour, zorder=6, in_layout=False)
+        for x, y in _LABEL_PLACES:
+            label.set(
+                position=(x, y), ha="left" if x > 0 else "right", va="bottom" if y > 0 else "top"
+            )
+            extent = label.get_window_extent()
+            is_inside = all(axes.bbox.contains(*corner) for corner in extent.corners())
+            if is_inside and not extent.count_overlaps(taken):
+                break
+        taken.append(extent)
 
 
 def ecliptic_axes(axes: Axes) -> None:

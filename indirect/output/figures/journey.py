@@ -1,11 +1,10 @@
 """A journey's path from above and from the side, and its thrust, steering and mass against time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.transforms import Bbox
 
 from indirect.arrays import Floats
 from indirect.astro.constants import AU_KM
@@ -19,7 +18,6 @@ _MARKERS = {LAUNCH: ("*", 14), FLYBY: ("D", 7), DEPARTURE: ("s", 6)}
 _WORDS = {FLYBY: " flyby", DEPARTURE: " departure"}
 _COLOURS = (canvas.BLUE, canvas.GREEN, canvas.PURPLE, canvas.SKY, canvas.ORANGE)
 _VIEWS = ((0, 1), (0, 2))
-_LABEL_PLACES = [(x, y) for y in (8, -8, 30, -30) for x in (8, -8)]  # points
 _HALF_TURN_DEG = 180.0
 
 
@@ -72,7 +70,7 @@ def path_figure(journey: Journey) -> Figure:
     top.set_aspect("equal", adjustable="datalim")
     side.set(xlabel="x (AU)", ylabel="z (AU), stretched")
     canvas.legend_below(figure)
-    _name_stops(top, journey, colours)
+    canvas.place_labels(top, _named_stops(journey, colours))
     return figure
 
 
@@ -103,31 +101,11 @@ def _draw_arrows(axes: Axes, journey: Journey, view: tuple[int, int], extent_au:
     axes.update_datalim((places[rows] + arrows)[:, view])
 
 
-def _name_stops(axes: Axes, journey: Journey, colours: dict[str, str]) -> None:
-    """Put each label in the first place where it covers no other."""
-    axes.margins(0.08)
-    figure = axes.get_figure(root=True)
-    assert figure is not None
-    for _ in range(2):  # the layout and the equal scales settle in turn
-        figure.draw_without_rendering()
-    taken = list[Bbox]()
+def _named_stops(journey: Journey, colours: dict[str, str]) -> Iterator[canvas.Label]:
     for stop in (*journey.waypoints, *journey.departures):
         when = format_date(stop.mjd)[:10] if journey.is_dated else f"day {stop.mjd:.0f}"
-        text = canvas.literal(f"{stop.name}{_WORDS.get(stop.kind, '')}\n{when}")
-        box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
-        label = axes.annotate(
-            text, tuple(stop.state[:2] / AU_KM), (0, 0), textcoords="offset points", bbox=box
-        )
-        label.set(fontsize=8, color=colours[stop.name], zorder=6, in_layout=False)
-        for x, y in _LABEL_PLACES:
-            label.set(
-                position=(x, y), ha="left" if x > 0 else "right", va="bottom" if y > 0 else "top"
-            )
-            extent = label.get_window_extent()
-            is_inside = all(axes.bbox.contains(*corner) for corner in extent.corners())
-            if is_inside and not extent.count_overlaps(taken):
-                break
-        taken.append(extent)
+        text = f"{stop.name}{_WORDS.get(stop.kind, '')}\n{when}"
+        yield canvas.Label(stop.state[:2] / AU_KM, text, colours[stop.name])
 
 
 @canvas.default_style()
