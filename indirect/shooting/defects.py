@@ -197,8 +197,9 @@ def shoot(
     for segment in range(last + 1):
         origin, landing = segment_ends(grid, segment)
         sign, inner = float(landing - origin), 0 < segment < last
-        column = first_unknown(segment)
+        column, switches_before = first_unknown(segment), flow.switch_count
         for lane in range(0, POINT if inner and tangent else LANES, LANES):
+            flow.switch_count = switches_before  # a second flight meets the same switches
             if not seed_segment(flow, problem, grid, unknowns, segment, lane):
                 return False
             if segment == last and goal == FREE_DURATION:

@@ -14,7 +14,7 @@ from indirect.legs.scaling import Engine, pose_leg, scale_of
 from indirect.legs.strategies import new_incumbent, try_strategies
 from indirect.shooting.defects import linearise
 from indirect.shooting.problem import changed
-from indirect.shooting.shot import Budget, flow_for
+from indirect.shooting.shot import Budget, flow_for, switches_of
 from indirect.shooting.switch_times import burns_of, from_burns
 from indirect.status import Cause
 from indirect.transfers.posing import at_rest, pose
@@ -129,3 +129,11 @@ def test_a_spent_budget_is_a_failure_and_not_an_answer(hop):
     shot = shot_of(hop)
     assert shot.solved(Budget(steps=1000))
     assert shot.solved(Budget(steps=2)) is Cause.OUT_OF_STEPS
+
+
+def test_an_inner_segment_that_is_flown_twice_counts_its_switches_once(earth_mars):
+    shot = shot_of(earth_mars).regridded(5)
+    flow, size = flow_for(shot.model), len(shot.unknowns)
+    flow["tolerance"], outputs = 1e-13, (np.empty(size), np.empty((size, size)))
+    assert linearise(flow, shot.problem, shot.goal, shot.grid, shot.unknowns, *outputs)
+    assert switches_of(flow) == pytest.approx(shot_of(earth_mars).switch_times)
