@@ -14,9 +14,9 @@ from .contests.gtoc12.fleet_report import save_fleet as save_fleet
 from .contests.gtoc12.planets import EXAMPLE_SHIP as EXAMPLE_SHIP
 from .contests.gtoc12.planets import planet as planet
 from .contests.gtoc12.score_estimate import estimate_score as estimate_score
-from .contests.gtoc12.search.rounds import search_ships as search_ships
 from .contests.interface.campaigns import run_campaign as run_campaign
 from .contests.interface.campaigns import solve_legs as solve_legs
+from .contests.interface.search import search_ships as search_ships
 from .contests.interface.ships import fly_ship as fly_ship
 from .contests.interface.studies import load_study as load_study
 from .contests.interface.studies import sweep as sweep

@@ -10,12 +10,14 @@ from indirect.cli.show import ExitStatus
 from indirect.status import Status
 
 _MINUTES_HELP = "Wall time; five by default."
-_TASKS_HELP = "Stop at this many neighbourhoods in all, whatever the time."
+_TASKS_HELP = "Stop at this many tasks in all, whatever the time."
 
 
 def search(
     out: options.Store,
     catalog: options.Catalog = None,
+    rules: options.Rules = "gtoc12",
+    bonus: options.Bonus = None,
     minutes: Annotated[float | None, typer.Option(metavar="M", help=_MINUTES_HELP)] = None,
     tasks: Annotated[int | None, typer.Option(metavar="N", help=_TASKS_HELP)] = None,
     seed: Annotated[int, typer.Option(metavar="S", help="Seed of the random choices.")] = 0,
@@ -23,14 +25,16 @@ def search(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> ExitStatus:
-    """Search a catalogue for GTOC12 ships. A rerun goes on from the last."""
-    from indirect.contests.gtoc12.search.rounds import search_ships
+    """Search a catalogue for GTOC12 ships or a GTOC2 tour. A rerun goes on from the last."""
+    from indirect.contests.interface.search import BEST, search_ships
     from indirect.output.campaign import export_ships
 
-    with options.claim_out(out), show.progress_bar("Searching") as progress:
+    with options.claim_out(out, catalog, bonus), show.progress_bar("Searching") as progress:
         found = search_ships(
             out,
             catalog,
+            rules=rules,
+            bonus=bonus,
             minutes=minutes,
             tasks=tasks,
             seed=seed,
@@ -42,9 +46,15 @@ def search(
     if as_json:
         status = Status.OK if found.pool_size else Status.NOT_CONVERGED
         show.json({"status": status, **asdict(found)})
+    elif found.pool_size and rules.lower() == "gtoc2":
+        show.line(f"{found.pool_size} tours so far; the best scores {found.objective:.3f} kg/yr")
+        show.line(f"Wrote {out / BEST} and {table}")
     elif found.pool_size:
         show.line(f"{found.pool_size} ships so far; the best mines {found.best_ship_kg:.3f} kg")
-        show.line(f"Wrote {table}. Choose a fleet with: indirect fleet {out}")
+        show.line(
+            f"Wrote {table}. Choose a fleet with: indirect fleet {out}"
+            + f" --bonus {bonus}" * bool(bonus)
+        )
     else:
-        show.line("No ship was found. Search for longer, or in a larger catalogue of the belt.")
+        show.line("No ship was found. Search for longer, or in a larger catalogue.")
     return ExitStatus.YES if found.pool_size else ExitStatus.NO

@@ -119,9 +119,9 @@ class ShipResult(Plottable):
             "from": origin.visit.body,
             "to": target.visit.body,
             "action": target.action,
+            **leg.summary(),
             "depart_mjd": float(flight.epochs_mjd[stop]),
             "arrive_mjd": float(flight.epochs_mjd[stop + 1]),
-            **leg.summary(),
             **(asdict(leg.trajectory.evidence) if leg.trajectory else {}),
         }
 

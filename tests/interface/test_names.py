@@ -12,7 +12,7 @@ import indirect
 from indirect.astro.frames import LaunchVector
 from indirect.cli.app import _build_app
 from indirect.contests.gtoc12.score_estimate import ScoreEstimate
-from indirect.contests.gtoc12.search.rounds import SearchResult
+from indirect.contests.interface.search import SearchResult
 from indirect.contests.verdict import Finding, Miss, Verdict
 from indirect.legs.samples import Samples
 from indirect.legs.trajectory import Trajectory

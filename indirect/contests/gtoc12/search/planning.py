@@ -8,7 +8,8 @@ import numpy as np
 
 from indirect.arrays import Floats
 from indirect.astro.bodies import Body
-from indirect.astro.catalog import Catalog
+from indirect.astro.catalog import Catalog, fingerprint
+from indirect.campaigns.rounds import TASKS_PER_ROUND, Limits
 from indirect.campaigns.stored_ship import StoredShip
 from indirect.contests.gtoc12.bonus import BonusTable
 from indirect.contests.gtoc12.constants import SHIP_LIMIT_RATE_PER_KG, max_ships
@@ -17,8 +18,10 @@ from indirect.contests.gtoc12.search.draft import Tour
 from indirect.contests.gtoc12.search.grid import MIDDLE_MJD
 from indirect.contests.gtoc12.search.neighbours import Neighbours
 from indirect.contests.gtoc12.search.task import FleetTask, Task, finishing_seconds
+from indirect.files.json_text import json_digest
+from indirect.workers.pool import WorkerPool
 
-TASKS_PER_ROUND = 24  # also the most workers that a search can keep busy
+_FLEET_TASKS = 2  # in a round, or one for each worker if the clock ends the search
 # All by trial.
 _NEIGHBOURHOOD, _FLEETS_BODIES = 160, 4000  # asteroids for a lone ship, and for a fleet
 _BODIES_A_SHIP = 15  # a fleet begins with no more ships than its asteroids can feed
@@ -28,28 +31,28 @@ _LEAST_SHARE = 1.5  # of the time to fly a fleet, that must be left for it to be
 _NODE_LIMIT = 50  # a rough choice of fleet will do for a plan
 
 
-class Planner:
+class FleetPlanner:
     """Plans depend on the seed, the round and the earlier rounds' ships."""
 
     def __init__(self, catalog: Catalog, seed: int, bonus: BonusTable | None = None) -> None:
         self._catalog, self._seed, self._pool = catalog, seed, Pool(bonus)
+        self.name = f"{fingerprint(catalog)} {seed}"
+        self.name += f" {json_digest(bonus.coefficients)[:16]}" if bonus else ""
         self._index = Neighbours(catalog)
         self._bonuses = {n: bonus.coefficient(n) if bonus else 1.0 for n in self._index.ranked}
-
-    @property
-    def has_asteroids(self) -> bool:
-        """Whether there is anything to search."""
-        return bool(self._index.centres)
 
     def learn(self, ships: Iterable[StoredShip]) -> None:
         """Take in finished ships, but for those of another catalogue."""
         self._pool.add(ship for ship in ships if all(map(self._is_indexed, ship.asteroids)))
 
-    def plan(self, number: int, tasks: list[int], fleets: int, seconds: float) -> list[Task]:
-        """Some tasks of a round. After round 0, the first `fleets` anneal the best fleet so far.
-
-        They must end within some `seconds`, and are left out if that is too soon.
-        """
+    def plan(
+        self, number: int, tasks: list[int], workers: WorkerPool, limits: Limits
+    ) -> list[Task]:
+        """Some tasks of a round. After round 0, the first anneal the best fleet, if time allows."""
+        if not self._index.centres:
+            return []
+        seconds = limits.seconds_left
+        fleets = _FLEET_TASKS if seconds == math.inf else workers.count
         groups = self._pool.best_fleet(_NODE_LIMIT)[0] if number and tasks[0] < fleets else []
         groups, plan = [*filter(_routes, groups)], list[Task]()
         for task in tasks:

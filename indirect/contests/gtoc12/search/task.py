@@ -128,8 +128,3 @@ def _lone_ships(empty: Draft, centres: Sequence[int], restarts: int) -> list[Dra
 def finishing_seconds(ships: int) -> float:
     """About how long it takes to fly an annealed fleet."""
     return _FINISHING_SECONDS + _SECONDS_A_SHIP * ships
-
-
-def run_task(task: Task) -> list[StoredShip]:
-    """What a worker calls."""
-    return task.run()

@@ -1,0 +1,1 @@
+"""From a list of asteroids to an exact tour."""
