@@ -25,6 +25,22 @@ from indirect.status import Status
 _RESCUES = 60  # a ship that needs more is first tried another way; by trial
 
 
+def ship_by_ship(itinerary: Itinerary, epochs_mjd: Floats) -> Flight:
+    """The ships' best flights near some epochs, fitted together; or the first that fails."""
+    flights, reached = [], epochs_mjd.copy()
+    for ship in itinerary.ships:
+        flights.append(flown_alone(itinerary, ship, reached))
+        reached[ship] = flights[-1].epochs_mjd
+    if all(flight.status is Status.OK for flight in flights):
+        flights = fitted_together(itinerary, flights)
+    for number, flight in enumerate(flights, start=1):
+        if flight.status is not Status.OK:
+            reason = f"ship {number}, optimised alone: {flight.reason}"
+            return Flight(itinerary, reached, (), Status.NOT_CONVERGED, reason)
+    note = "the ships were optimised one at a time, so their epochs are not shown best together"
+    return replace(joined(itinerary, flights), note=note)
+
+
 def ship_alone(itinerary: Itinerary, ship: range, epochs_mjd: Floats) -> Itinerary:
     """One ship, with the others' epochs as constants. Its score is still that of them all."""
 
@@ -72,8 +88,9 @@ def fitted_together(itinerary: Itinerary, flights: Sequence[Flight]) -> list[Fli
 
 def joined(itinerary: Itinerary, flights: Sequence[Flight]) -> Flight:
     """The flight of all the ships at their epochs, once they fit together."""
-    legs = tuple(leg for flight in flights for leg in flight.legs)
-    return Flight(itinerary, _epochs_of(flights), legs)
+    legs = (leg for flight in flights for leg in flight.legs)
+    named = tuple(replace(leg, name=itinerary.leg_name(n)) for n, leg in enumerate(legs))
+    return Flight(itinerary, _epochs_of(flights), named)
 
 
 def _confirmed(itinerary: Itinerary, flight: Flight) -> Flight:

@@ -6,6 +6,7 @@ import numpy as np
 
 from indirect.arrays import Floats
 from indirect.errors import InputError
+from indirect.missions.by_ship import ship_by_ship
 from indirect.missions.chain.ships import searched_flight
 from indirect.missions.epoch_scan import scan_epochs
 from indirect.missions.fixed_epochs import basis_at_any_launch_mass, fly_in_turn
@@ -22,7 +23,9 @@ from indirect.status import Status
 _SCANNED_STARTS, _RESCUE_STARTS = 8, 2
 _SHIFTS = (-0.45, -0.2, 0.2, 0.45)  # shares of the adjoining leg's duration
 _SHIFTING_ROUNDS = 3
+_MOST_JOINED = 8  # ships in one optimisation, whose time grows as the cube of their number
 _SAME_SCORE = 1e-6  # the optimiser's margins inside the limits cost less than this
+_AS_GIVEN = "the optimiser found no better epochs, nor showed these to be best: they are as given"
 
 
 def plan_flight(
@@ -36,6 +39,8 @@ def plan_flight(
     epochs = np.array([stop.visit.mjd for stop in itinerary.stops], dtype=float)
     if np.isnan(epochs).any():
         return _from_scan(itinerary, epochs)
+    if free_epochs and len(itinerary.ships) > _MOST_JOINED:
+        return _ship_by_ship(itinerary, epochs, record)
     if free_epochs:
         flight = _improved(itinerary, epochs, record)
         return flight if flight.status is Status.OK else _from_elsewhere(flight)
@@ -51,8 +56,7 @@ def _improved(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None)
 
     best = searched_flight(itinerary, epochs, free_epochs=True)
     # This spares most ships the flight at their first epochs.
-    score_bound = itinerary.score(epochs, itinerary.max_launch_kg * len(itinerary.ships))
-    if reaches(best, score_bound) or itinerary.broken_limit(epochs):
+    if reaches(best, _bound(itinerary, epochs)) or itinerary.broken_limit(epochs):
         return best
     start = _at_epochs(itinerary, epochs, record)
     if start.status is not Status.OK or reaches(best, start.score):
@@ -61,8 +65,21 @@ def _improved(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None)
     best = flight_near(posed, recorded_values(posed.variables, record_of(start)), is_rough=False)
     if reaches(best, start.score):
         return best
-    note = "the optimiser found no better epochs, nor showed these to be best: they are as given"
-    return replace(start, residual=None, note=note)
+    return replace(start, residual=None, note=_AS_GIVEN)
+
+
+def _bound(itinerary: Itinerary, epochs: Floats) -> float:
+    """On the score at some epochs."""
+    return itinerary.score(epochs, itinerary.max_launch_kg * len(itinerary.ships))
+
+
+def _ship_by_ship(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None) -> Flight:
+    """A large group's flight near these epochs, and never a worse one than they give themselves."""
+    flights = [ship_by_ship(itinerary, epochs)]
+    is_better = flights[0].status is Status.OK and flights[0].score >= _bound(itinerary, epochs)
+    if not is_better and not itinerary.broken_limit(epochs):
+        flights.append(replace(_at_epochs(itinerary, epochs, record), note=_AS_GIVEN))
+    return best_flight(flights)
 
 
 def _from_elsewhere(failed: Flight) -> Flight:

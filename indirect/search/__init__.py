@@ -1,1 +1,1 @@
-"""What the searches share: beams, neighbours and integer programs."""
+"""What the searches share: beams and integer programs."""

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import campaigns
 import corpus
+import flybys
 import gtoc11
 import legs
 import missions
@@ -29,6 +30,7 @@ PARTS = (
     "ships",
     "studies",
     "campaigns",
+    "flybys",
     "dyson",
 )
 
@@ -78,5 +80,7 @@ if "studies" in (options.parts or PARTS):
     studies.report()
 if "campaigns" in (options.parts or PARTS):
     campaigns.report([leg for leg, _ in kinds["hop"]])
+if "flybys" in (options.parts or PARTS):
+    flybys.report()
 if "dyson" in (options.parts or PARTS):
     gtoc11.report(unit, options.gtoc11, options.seed)

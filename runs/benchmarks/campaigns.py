@@ -1,4 +1,4 @@
-"""Campaigns: throughput on two workers, memory with many sequences, and the search's estimate."""
+"""Campaigns: throughput on two workers, memory with many sequences, and the scan's estimate."""
 
 import json
 import subprocess
@@ -57,31 +57,11 @@ def estimate_errors(hops: list[indirect.Leg]) -> np.ndarray:
     return np.array(errors)
 
 
-def fleet_hops() -> list[indirect.Leg]:
-    """The hops of the committed fleet's ships."""
-    folder, hops = SHIP.parents[1] / "fleet", []
-    catalog = indirect.load_catalog(folder / "asteroids.txt")
-    for path in sorted(folder.glob("*.seq")):
-        for leg in indirect.fly_ship(path, catalog).summary()["legs"]:
-            if 0 < leg["from"] != leg["to"] > 0:
-                ends = (
-                    catalog[leg["from"]],
-                    catalog[leg["to"]],
-                    leg["depart_mjd"],
-                    leg["arrive_mjd"],
-                )
-                craft = {"mass_kg": leg["initial_mass_kg"], "thrust_n": 0.6, "isp_s": 4000}
-                hops.append(indirect.Leg.between(*ends, **craft))
-    return hops
-
-
 def report(hops: list[indirect.Leg]) -> None:
     """Print the three measurements."""
     print("\nError of a hop's velocity change, 5th, 50th and 95th percentile:")
-    for kind, legs in (("random hops", hops), ("the fleet's hops", fleet_hops())):
-        for name, errors in zip(("estimate", "Lambert"), estimate_errors(legs).T, strict=True):
-            spread = "".join(f"{x:+8.1%}" for x in np.percentile(errors, [5, 50, 95]))
-            print(f"  {name:10}{kind:18}{spread}")
+    for name, errors in zip(("estimate", "Lambert"), estimate_errors(hops).T, strict=True):
+        print(f"  {name:10}", *(f"{x:+7.1%}" for x in np.percentile(errors, [5, 50, 95])))
     for jobs in (1, 2):
         seconds(20, jobs)  # starts the workers and loads the kernels
     print(f"Two workers over one: {seconds(200, 1) / seconds(200, 2):.2f} times the throughput")

@@ -1,6 +1,6 @@
 """GTOC12: whether a flyby of Mars or Earth, on the way out or home, would let a ship mine more.
 
-Each first or last leg of the committed fleet is solved as a mission with the flyby. The propellant
+Some first and last legs of the committed fleet are solved as missions with a flyby. The propellant
 that it saves is priced as the search prices it, and set against the delay to all the ship's miners.
 """
 
@@ -44,10 +44,10 @@ def gains_kg(leg: dict, body: indirect.Body, planet: int) -> Iterator[float]:
         yield price * saved_kg - grid.USUAL_VISITS * constants.max_mined_kg(days)
 
 
-def report(folder: Path = FLEET) -> None:
-    """Try each flyby on the first few legs of a fleet."""
-    catalog = indirect.load_catalog(folder / "asteroids.txt")
-    flown = (indirect.fly_ship(path, catalog) for path in sorted(folder.glob("*.seq")))
+def report() -> None:
+    """Try each flyby on the first few legs of the fleet."""
+    catalog = indirect.load_catalog(FLEET / "asteroids.txt")
+    flown = (indirect.fly_ship(path, catalog) for path in sorted(FLEET.glob("*.seq")))
     legs = [leg for group in flown for leg in group.summary()["legs"]]
     print(f"\nMined mass gained (kg) by a flyby, on those of {_LEGS} legs that can take it:")
     for (name, planet), end in product((("Mars", MARS), ("Earth", EARTH)), ("to", "from")):

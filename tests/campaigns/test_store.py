@@ -120,7 +120,10 @@ def test_a_fleet_drops_a_ship_that_fails_and_chooses_again(runs):
 
 
 def test_a_forgotten_catalogue_hides_no_result(runs):
-    ship, catalog = runs / "fleet/ship_001.seq", runs / "fleet/asteroids.txt"
+    ship, catalog = (
+        runs.parent / "tests/missions/belt_ships/ship_001.seq",
+        runs / "fleet/asteroids.txt",
+    )
     run_campaign(ship, "o", catalog)
     run_campaign(ship, "o")
     assert [each.status for each in load_ships("o")] == ["ok", "invalid"]

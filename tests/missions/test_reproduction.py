@@ -2,6 +2,8 @@
 
 import json
 from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,6 +23,8 @@ from indirect.contests.gtoc12.rules import Gtoc12
 from indirect.missions import planner
 from indirect.missions.flight import Flight
 from indirect.missions.sequence import sequence_from, visits_of
+
+BELT_SHIPS = Path(__file__).parent / "belt_ships"
 
 
 @pytest.fixture(scope="module")
@@ -53,8 +57,8 @@ def test_a_record_with_wrong_costates_gives_no_wrong_answer(flown, tmp_path):
     )
 
 
-def test_every_ship_of_the_fleet_keeps_its_score_with_free_epochs(runs, fleet):
-    for path in sorted((runs / "fleet").glob("*.seq")):
+def test_every_ship_that_a_search_found_keeps_its_score_with_free_epochs(fleet):
+    for path in sorted(BELT_SHIPS.glob("*.seq")):
         fixed, free = fly_ship(path, fleet), fly_ship(path, fleet, free_epochs=True)
         assert free.objective >= fixed.objective - 1e-6, path
         assert free.summary()["residual"] < 1e-7, path
@@ -68,9 +72,9 @@ def test_a_study_starts_from_the_launch_mass_of_a_record(runs):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_light_ship_converges_from_rough_epochs_and_flies_again(runs, fleet, seed):
+def test_a_light_ship_converges_from_rough_epochs_and_flies_again(fleet, seed):
     random = np.random.default_rng(seed)
-    (ship,) = read_sequence(runs / "fleet" / f"ship_00{seed + 1}.seq").ships
+    (ship,) = read_sequence(BELT_SHIPS / f"ship_00{seed + 1}.seq").ships
     kept = {0, -3, ship[1].body, ship[-2].body, ship[random.integers(2, 9)].body}
     rough = [replace(v, mjd=v.mjd + random.uniform(-20, 20)) for v in ship if v.body in kept]
     best = fly_ship(Sequence((rough,)), fleet, free_epochs=True)
@@ -135,3 +139,9 @@ def test_a_ship_to_a_jpl_id_is_saved_without_a_solution_file(shared, tmp_path):
 def test_a_ship_with_flybys_needs_no_record(shared, name, free_epochs, mined_kg):
     ship = fly_ship(shared / f"data/faults/{name}.seq", free_epochs=free_epochs)
     assert ship.objective == pytest.approx(mined_kg, abs=1e-3)
+
+
+def test_a_ships_summary_dates_its_legs(runs):
+    ship = fly_ship(runs / "ships/antipodes_711kg.seq")
+    legs, epochs = ship.summary()["legs"], [visit.mjd for visit in ship.sequence.ships[0]]
+    assert [(leg["depart_mjd"], leg["arrive_mjd"]) for leg in legs] == [*pairwise(epochs)]

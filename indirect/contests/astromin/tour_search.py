@@ -29,6 +29,7 @@ _MOST_KM_S = 1.08 * BUDGET_KM_S  # refinement recovers what the grid loses
 _GAP_SLACK, _GAP_GROWTH = 1.2, 0.25  # gravity may close more of a gap than speed times duration
 _BOUND_SLACK = 0.9  # `_least_costs` holds only to first order
 _KEY_BASE, _PATH_HASH = 4096, 8191  # above any step or body; and a prime
+_KEYS = (1 << 49) - 81  # a prime that keeps the product from overflowing, which is undefined
 
 _INDICES = [(name, np.int64) for name in ("body", "launch", "depart", "arrive")]
 _NODE = np.dtype([*beam.NODE_FIELDS, *_INDICES, ("spent", float), ("path", np.int16, _MOST_VISITS)])
@@ -107,7 +108,7 @@ def _try_body(
                 child.launch, child.spent, child.rank = node.launch, spent, rank
                 child.key = (node.launch * _KEY_BASE + arrive) * _KEY_BASE + body
                 for visit in range(level):
-                    child.key = child.key * _PATH_HASH + node.path[visit]
+                    child.key = (child.key * _PATH_HASH + node.path[visit]) % _KEYS
                 worst = beam.inherit(children, worst, node, level)
     return worst
 

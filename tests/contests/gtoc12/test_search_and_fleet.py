@@ -3,11 +3,14 @@
 from dataclasses import replace
 
 import pytest
+from numpy.linalg import norm
 
 from indirect import (
     InputError,
+    Sequence,
     choose_fleet,
     estimate_score,
+    fly_ship,
     load_catalog,
     load_ships,
     run_campaign,
@@ -15,6 +18,7 @@ from indirect import (
     search_ships,
 )
 from indirect.astro.catalog import catalog_of
+from indirect.contests.gtoc12.fleet import Pool
 
 
 @pytest.fixture(scope="module")
@@ -32,6 +36,56 @@ def test_a_search_finds_the_record_ship_on_any_number_of_workers_and_in_stages(b
     search_ships(tmp_path / "staged", belt, tasks=20, jobs=2)
     assert search_ships(tmp_path / "staged", belt, tasks=28, jobs=1).pool_size == found.pool_size
     assert pool(tmp_path / "staged") == pytest.approx(pool(tmp_path / "whole"), abs=1e-5)
+
+
+@pytest.fixture(scope="module")
+def crowded(runs):
+    return load_catalog(runs / "fleet/asteroids.txt")
+
+
+def test_a_search_finds_a_ship_that_moves_on_between_deploying_and_collecting(crowded, tmp_path):
+    search_ships(tmp_path, crowded, tasks=3, jobs=1)
+    tours = [ship.sequence.ships[0] for ship in load_ships(tmp_path) if ship.objective > 730]
+    assert any(tour[len(tour) // 2 - 1].body != tour[len(tour) // 2].body for tour in tours)
+
+
+def test_a_bonus_steers_a_search(crowded, tmp_path):
+    search_ships(tmp_path / "plain", crowded, tasks=2, jobs=1)
+    spoilt = {body.id for ship in load_ships(tmp_path / "plain") for body in ship.asteroids[::2]}
+    bonus = tmp_path / "bonus.txt"
+    bonus.write_text("".join(f"{0.2 if n in spoilt else 1} 0\n" for n in range(1, 60_001)))
+    assert search_ships(tmp_path / "steered", crowded, tasks=2, jobs=1, bonus=bonus).tasks == 2
+    plain, steered = (choose_fleet(tmp_path / name, bonus=bonus) for name in ("plain", "steered"))
+    assert steered.score_kg / steered.ships > plain.score_kg / plain.ships + 100
+
+
+@pytest.fixture(scope="module")
+def group(crowded, tmp_path_factory):
+    """The folder of a search, and the largest group that it found."""
+    centre, out = crowded[3241], tmp_path_factory.mktemp("group")
+    near = sorted(crowded, key=lambda body: norm(body.state(67000) - centre.state(67000)))[:150]
+    search_ships(out, catalog_of(near, "the test"), tasks=25, jobs=2)
+    return out, max(load_ships(out), key=lambda ship: len(ship.sequence.ships))
+
+
+def test_many_ships_cooperate_and_beat_lone_ones(group, organisers_verifier, tmp_path):
+    out, largest = group
+    summary = save_fleet(fleet := choose_fleet(out), tmp_path)
+    lone = Pool()
+    lone.add(ship for ship in load_ships(out) if len(ship.sequence.ships) == 1)
+    assert len(largest.sequence.ships) >= 3
+    assert fleet.mined_kg > sum(ship.objective for ship in lone.best_fleet()[0])
+    assert (summary["verified"], summary["dropped"]) == (True, [])
+    verdict = organisers_verifier(tmp_path / "Result.txt", tmp_path / "sequences/asteroids.txt")
+    assert "Check successfully!" in verdict
+
+
+def test_a_large_group_with_free_epochs_is_optimised_ship_by_ship(group, crowded):
+    _, largest = group
+    late = [(*ship[:-1], replace(ship[-1], mjd=69900.0)) for ship in largest.sequence.ships]
+    summary = fly_ship(Sequence(tuple(late)), crowded, free_epochs=True).summary()
+    assert summary["objective"] == pytest.approx(largest.objective, rel=3e-3)
+    assert (summary["residual"], "one at a time" in summary["notes"][0]) == (None, True)
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +136,7 @@ def test_another_catalogue_is_refused(store, belt):
 
 def test_the_committed_fleet_flies(runs, tmp_path):
     run_campaign(runs / "fleet", tmp_path, runs / "fleet/asteroids.txt")
-    assert choose_fleet(tmp_path).mined_kg > 17_614
+    assert choose_fleet(tmp_path).mined_kg > 28_975
 
 
 def test_the_score_estimate_agrees_with_a_flight_step_by_step():

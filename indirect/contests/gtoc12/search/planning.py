@@ -24,6 +24,7 @@ from indirect.workers.pool import WorkerPool
 _FLEET_TASKS = 2  # in a round, or one for each worker if the clock ends the search
 # All by trial.
 _NEIGHBOURHOOD, _FLEETS_BODIES = 160, 4000  # asteroids for a lone ship, and for a fleet
+_DOUBT = 0.02  # scatters later lone ships, as the estimates may misjudge the best by about this
 _BODIES_A_SHIP = 15  # a fleet begins with no more ships than its asteroids can feed
 _MOVES_A_SHIP, _LENGTHENING, _LONGEST_ROUND = 250_000, 4, 4  # in round 1, and its growth until then
 _FIRST_GAIN_KG, _LATER_GAIN_KG = 15.0, 6.0  # in the mean: from cooperating, and from more work
@@ -68,8 +69,9 @@ class FleetPlanner:
         seed, centres = (self._seed, number, task), self._index.centres
         centre = centres[(number * TASKS_PER_ROUND + task) % len(centres)]
         ids = self._index.nearest(centre, _NEIGHBOURHOOD)
-        firsts = np.random.default_rng(seed).permutation(len(ids)).tolist()
-        return Task(self._bodies(ids), self._worths(ids, 0.0), tuple(firsts), seed)
+        random = np.random.default_rng(seed)
+        worths = self._worths(ids, 0.0) * random.normal(1.0, _DOUBT * bool(number), len(ids))
+        return Task(self._bodies(ids), worths, tuple(random.permutation(len(ids)).tolist()), seed)
 
     def _fleet_task(self, groups: list[StoredShip], number: int, task: int) -> FleetTask:
         """Every other task counts on a better mean, and so has more ships."""

@@ -23,7 +23,7 @@ SPEED, SHAPE_X, SHAPE_Y, TILT_X, TILT_Y, PHASE = tuple(range(6))
 ELEMENTS = 6
 _IS_TILT = np.isin(range(ELEMENTS), (TILT_X, TILT_Y))  # those alone answer to normal thrust
 _OUT, _ALONG, _UP = tuple(range(3))
-_BURNS, _PASSES, MOST_LOAD = 16, 4, 1.02  # by trial
+_BURNS, _PASSES, _COASTING_LOAD, MOST_LOAD = 16, 4, 0.9, 1.08  # by trial
 _NODES = _BURNS + 1  # the first is an impulse at departure, for any free excess speed
 _FLOOR = 1e-3  # keeps a weight finite where the primer vanishes
 
@@ -123,11 +123,8 @@ def _drift(first: Floats, last: Floats, duration: float) -> float:
 
 
 @internal
-def _reweigh(scratch: Scratch) -> float:
-    """Solve for the least weighted energy, and weigh each node by its primer.
-
-    Returns how far the gaps reach along the multipliers.
-    """
+def _least_energy(scratch: Scratch) -> float:
+    """Find the primers of least weighted energy; and how far the gaps reach along them."""
     rates, weights, multipliers = scratch.rates, scratch.weights, scratch.multipliers
     for row in range(ELEMENTS):
         for column in range(ELEMENTS):
@@ -148,10 +145,24 @@ def _reweigh(scratch: Scratch) -> float:
             along += multipliers[element] * rates[element, _ALONG, node]
             up += multipliers[element] * rates[element, _UP, node]
         scratch.primers[node] = math.sqrt(out * out + along * along + up * up)
-        weights[node] = scratch.capacities[node] / (scratch.primers[node] + _FLOOR)
     reach = 0.0
     for element in range(ELEMENTS):
         reach += multipliers[element] * scratch.gaps[element]
+    return reach
+
+
+@internal
+def _toward_least_propellant(scratch: Scratch, load: float) -> float:
+    """From the weakest engine's thrust, move it to where the primer is long, as far as it fits."""
+    weights, capacities, reach = scratch.weights, scratch.capacities, 0.0
+    for node in range(_NODES):
+        weights[node] = load * capacities[node]
+    for _ in range(_PASSES):
+        reach = _least_energy(scratch)
+        for node in range(_NODES):
+            primer = scratch.primers[node] + _FLOOR
+            fullest = capacities[node] / primer
+            weights[node] = min(weights[node] * primer, fullest) if node else fullest
     return reach
 
 
@@ -187,10 +198,13 @@ def estimate(
         scratch.weights[node] = scratch.capacities[node]
     reach, load = 0.0, 0.0
     for _ in range(_PASSES):
-        reach, most = _reweigh(scratch), 0.0
+        reach, most = _least_energy(scratch), 0.0
         for node in range(_NODES):
             most += scratch.capacities[node] * scratch.primers[node]
+            scratch.weights[node] = scratch.capacities[node] / (scratch.primers[node] + _FLOOR)
         load = reach / most  # any multipliers give a lower bound
         if not load < MOST_LOAD:
             return load, math.inf
+    if load < _COASTING_LOAD:
+        reach = _toward_least_propellant(scratch, load)
     return load, _least_change(scratch, reach)

@@ -24,11 +24,11 @@ from indirect.contests.gtoc2.search.pairs import Pair
 LEG = np.dtype([("leave", np.int16), ("reach", np.int16), ("cost", np.float32)])
 
 # All by trial. They trade the time of the tables for the odds of missing a good leg.
-_SHORTEST, _LONGEST, _SLACK_STEPS = 0.6, 1.35, 16  # shares of a pair's usual time, and more steps
+_SHORTEST, _LONGEST, _SLACK_STEPS = 0.6, 1.35, 14  # shares of a pair's usual time, and more steps
 _PHASING, _MOST_ROUGH_LOAD = 1.1, 1.1  # a first screen: the cost of an angle; and its margin
 _SKIPPING = 0.3  # of the length that a leg seems to lack, this share is not tried
-_OVERLOAD_COST = 1.5  # a leg that is just too short is charged for the time that it lacks
-_DEAREST_MISS = 0.1  # by which a leg may cost more than its pair's best
+_OVERLOAD_COST = 1.0  # a leg that is just too short is charged for the time that it lacks
+_ON_PHASING = 0.4  # of a pair's margin, which may go on waiting for its phase
 
 
 def dated_legs(pairs: list[Pair]) -> list[np.ndarray]:
@@ -38,9 +38,10 @@ def dated_legs(pairs: list[Pair]) -> list[np.ndarray]:
 
 
 def _legs_of(pair: Pair, scratch: Scratch) -> np.ndarray:
-    shortest, longest = max(int(_SHORTEST * pair.steps), 2), _LONGEST * pair.steps + _SLACK_STEPS
+    slack = _SLACK_STEPS + _ON_PHASING * pair.margin / STEP_COST
+    shortest, longest = max(int(_SHORTEST * pair.steps), 2), _LONGEST * pair.steps + slack
     soonest = int(_SHORTEST * pair.steps_before)
-    latest = grid.LAUNCH_STEPS + _LONGEST * pair.steps_before + pair.stage * _SLACK_STEPS
+    latest = grid.LAUNCH_STEPS + _LONGEST * pair.steps_before + pair.stage * slack
     costs = np.full((int(latest) - soonest, int(longest) - shortest), np.inf)
     free_speed = grid.FREE_SPEED * (pair.stage == 0)
     engine = Engine(grid.THRUST / pair.mass_kg, grid.EXHAUST_SPEED, free_speed)
@@ -54,12 +55,12 @@ def _legs_of(pair: Pair, scratch: Scratch) -> np.ndarray:
 
 
 def _is_worth_keeping(costs: Floats) -> np.ndarray:
-    """The legs that are the best from their departure or to their arrival, and not too dear."""
+    """The legs that are the best from their departure or to their arrival."""
     arrivals = np.add.outer(np.arange(costs.shape[0]), np.arange(costs.shape[1]))
     best_to = np.full(sum(costs.shape), np.inf)
     np.minimum.at(best_to, arrivals.ravel(), costs.ravel())
     is_best = (costs == costs.min(axis=1, keepdims=True)) | (costs == best_to[arrivals])
-    return is_best & (costs < best_to.min() + _DEAREST_MISS)
+    return is_best & np.isfinite(costs)
 
 
 @internal

@@ -22,13 +22,13 @@ class Pair(NamedTuple):
     """Two bodies, as one `stage` of the tours that meet the groups in some `order`.
 
     Attributes:
-        cost: Of the best such tour.
+        margin: By which the best such tour costs less than the dearest that is considered.
         mass_kg: On leaving the origin, after the best stages that lead there.
         steps: That the change of orbit takes.
         steps_before: That those stages take.
     """
 
-    cost: float
+    margin: float
     order: tuple[int, ...]
     stage: int
     origin: Body
@@ -61,9 +61,9 @@ def likely_pairs(bodies: Sequence[Body], count: int) -> list[Pair]:
             for origin, target in np.argwhere(totals <= limit).tolist():
                 ends = layers[order][number][origin], layers[order][number + 1][target]
                 times = stage.steps[origin, target], stage.steps_before[origin]
-                cost, mass_kg = totals[origin, target], stage.masses_kg[origin]
-                pairs.append(Pair(cost, order, number, *ends, mass_kg, *times))
-    return sorted(pairs, key=lambda pair: pair.cost)
+                margin, mass_kg = limit - totals[origin, target], stage.masses_kg[origin]
+                pairs.append(Pair(margin, order, number, *ends, mass_kg, *times))
+    return sorted(pairs, key=lambda pair: -pair.margin)
 
 
 def _stages(layers: list[list[Body]]) -> Iterator[_Stage]:

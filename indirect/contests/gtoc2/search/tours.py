@@ -1,5 +1,6 @@
 """Rank whole tours by dynamic programming over their dated legs."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -9,6 +10,7 @@ import numpy as np
 
 from indirect.arrays import Floats, Integers
 from indirect.astro.bodies import Body
+from indirect.astro.constants import YEAR_DAYS
 from indirect.contests.gtoc2 import constants
 from indirect.contests.gtoc2.search.grid import FIRST_MJD, STEP_COST, STEP_DAYS, STEPS
 from indirect.contests.gtoc2.search.pairs import Pair
@@ -84,6 +86,12 @@ def _tour(stages: list[_Stage], chain: list[int], cost: float) -> Tour:
     return Tour(bodies, tuple(FIRST_MJD + STEP_DAYS * step for step in steps), float(cost))
 
 
+def _keeps_the_rules(tour: Tour) -> bool:
+    days = tour.epochs_mjd[-1] - tour.epochs_mjd[0]
+    final_kg = constants.LAUNCH_MASS_KG * math.exp(STEP_COST * days / STEP_DAYS - tour.cost)
+    return final_kg > constants.DRY_MASS_KG and days < constants.MAX_FLIGHT_YEARS * YEAR_DAYS
+
+
 def ranked_tours(pairs: Sequence[Pair], legs: Sequence[np.ndarray]) -> list[Tour]:
     """Distinct tours, the cheapest first."""
     ids = sorted({body.id for pair in pairs for body in (pair.origin, pair.target)})
@@ -99,7 +107,7 @@ def ranked_tours(pairs: Sequence[Pair], legs: Sequence[np.ndarray]) -> list[Tour
             if all(len(stage.legs) for stage in stages):
                 tours += _tours_of(stages, len(ids))
     kept: dict[tuple[Body, ...], list[Tour]] = {}
-    for tour in sorted(tours, key=lambda each: each.cost):
+    for tour in sorted(filter(_keeps_the_rules, tours), key=lambda each: each.cost):
         alike = kept.setdefault(tour.bodies, [])
         gaps = (np.abs(np.subtract(tour.epochs_mjd, other.epochs_mjd)).max() for other in alike)
         if min(gaps, default=np.inf) > _SAME_STEPS * STEP_DAYS:

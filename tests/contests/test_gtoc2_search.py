@@ -1,0 +1,71 @@
+"""From a list of asteroids to GTOC2's best tour."""
+
+from dataclasses import replace
+
+import numba
+import numpy as np
+import pytest
+
+from indirect import InputError, fly_ship, load_catalog, load_ships, search_ships
+from indirect.astro.catalog import catalog_of
+from indirect.contests import units
+from indirect.contests.gtoc2.search import estimate, grid
+
+WINNER = [3258076, 2000060, 2000058, 2002959]
+
+
+@pytest.fixture(scope="module")
+def listed():
+    return catalog_of([body for body in load_catalog(None) if body.group], "the test")
+
+
+@numba.njit
+def estimated(first, last, duration, engine, scratch):
+    return estimate.estimate(first, last, duration, engine, scratch)
+
+
+def test_the_legs_of_a_published_tour_are_estimated_to_a_quarter(runs, listed):
+    legs = fly_ship(runs / "gtoc2/moscow.seq", rules="gtoc2").summary()["legs"]
+    for leg in legs[2::2]:
+        first, last = (estimate.elements_of(listed[leg[end]]) for end in ("from", "to"))
+        for elements, mjd in ((first, leg["depart_mjd"]), (last, leg["arrive_mjd"])):
+            turned = elements[estimate.SPEED] ** 3 * (mjd - grid.FIRST_MJD) / units.TIME_DAYS
+            elements[estimate.PHASE] += turned
+        engine = estimate.Engine(grid.THRUST / leg["initial_mass_kg"], grid.EXHAUST_SPEED, 0.0)
+        duration, scratch = leg["tof_days"] / units.TIME_DAYS, np.zeros(1, estimate.SCRATCH)[0]
+        _, change = estimated(first, last, duration, engine, scratch)
+        assert change * units.SPEED_KM_S == pytest.approx(leg["delta_v_km_s"], rel=0.25)
+
+
+def test_a_search_finds_the_winners_tour_and_goes_on_where_it_stopped(listed, tmp_path):
+    search_ships(tmp_path, listed, rules="gtoc2", tasks=1, jobs=1)
+    first = {ship.key for ship in load_ships(tmp_path)}
+    found = search_ships(tmp_path, listed, rules="gtoc2", tasks=3, jobs=1)
+    assert (found.tasks, found.objective) == (3, pytest.approx(98.642, abs=1e-3))
+    assert first < {ship.key for ship in load_ships(tmp_path)}
+    best = fly_ship(tmp_path / "best.seq", rules="gtoc2")
+    assert [visit.body for visit in best.sequence.ships[0][1::2]] == WINNER
+    assert (best.objective, best.final_mass_kg) == pytest.approx(
+        (found.objective, found.best_ship_kg)
+    )
+
+    fewer = catalog_of([body for body in listed if body.id != WINNER[1]], "the test")
+    found = search_ships(tmp_path, fewer, rules="gtoc2", tasks=4, jobs=1)
+    assert found.objective == pytest.approx(75.078, abs=1e-3)  # Moscow State University's
+    assert fly_ship(tmp_path / "best.seq", fewer, rules="gtoc2").objective == pytest.approx(
+        found.objective
+    )
+
+
+def test_a_search_ends_when_no_tour_is_left_to_try(listed, tmp_path):
+    remote = [replace(body, i_deg=170.0) if body.group == 1 else body for body in listed]
+    found = search_ships(tmp_path, catalog_of(remote, "the test"), rules="gtoc2", tasks=2, jobs=1)
+    assert (found.tasks, (tmp_path / "best.seq").exists()) == (0, False)
+
+
+def test_a_catalogue_without_a_group_and_a_bonus_are_refused(listed, tmp_path):
+    without = catalog_of([body for body in listed if body.group != 2], "the test")
+    with pytest.raises(InputError, match="no asteroid of GTOC2's group 2"):
+        search_ships(tmp_path, without, rules="gtoc2")
+    with pytest.raises(InputError, match="no bonus"):
+        search_ships(tmp_path, listed, rules="gtoc2", bonus="bonus.txt")
