@@ -43,6 +43,24 @@ class Limits:
         return self.began + usable - time.monotonic()
 
 
+@dataclass(frozen=True)
+class SearchResult:
+    """What a store holds after a search. With no ship, the figures are zero.
+
+    Attributes:
+        best_ship_kg: The most that one ship mines; in a cooperating group, the mean. Where the
+            score is not mined mass, the final mass of the best ship.
+        pool_size: Ships and groups that fly, counting each set of asteroids once.
+        tasks: Those done with this seed, catalogue and bonus table, in all runs.
+        objective: The best score of a ship, in the unit of its rules, and weighted by any bonus.
+    """
+
+    best_ship_kg: float
+    pool_size: int
+    tasks: int
+    objective: float = 0.0
+
+
 class Task(Protocol):
     """Work that can be sent anywhere."""
 
@@ -67,6 +85,9 @@ class Planner(Protocol):
     ) -> Sequence[Task]:
         """Some tasks of a round, in order. Fewer end the search."""
 
+    def conclude(self, store: Store, tasks: int) -> SearchResult:
+        """Sum up what a store holds after so many tasks, and write any files of that."""
+
 
 def run_rounds(
     planner: Planner,
@@ -75,8 +96,8 @@ def run_rounds(
     limits: Limits,
     solver: str,
     progress: Progress | None,
-) -> int:
-    """Search until a limit is reached. Returns the number of tasks done, in all runs."""
+) -> SearchResult:
+    """Search until a limit is reached."""
     done, known = store.tasks_done(planner.name), -1
 
     def is_late() -> bool:
@@ -99,7 +120,7 @@ def run_rounds(
                 progress(int(time.monotonic() - limits.began), int(limits.seconds))
         if len(plan) < len(left):
             break
-    return len(done)
+    return planner.conclude(store, len(done))
 
 
 def _run(task: Task) -> list[StoredShip]:

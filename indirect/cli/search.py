@@ -26,7 +26,8 @@ def search(
     as_json: options.Json = False,
 ) -> ExitStatus:
     """Search a catalogue for GTOC12 ships or a GTOC2 tour. A rerun goes on from the last."""
-    from indirect.contests.interface.search import BEST, search_ships
+    from indirect.contests.gtoc2.search.planning import BEST
+    from indirect.contests.interface.search import search_ships
     from indirect.output.campaign import export_ships
 
     with options.claim_out(out, catalog, bonus), show.progress_bar("Searching") as progress:
@@ -50,7 +51,9 @@ def search(
         show.line(f"{found.pool_size} tours so far; the best scores {found.objective:.3f} kg/yr")
         show.line(f"Wrote {out / BEST} and {table}")
     elif found.pool_size:
-        show.line(f"{found.pool_size} ships so far; the best mines {found.best_ship_kg:.3f} kg")
+        weighted = f", and the best weighted score is {found.objective:.3f} kg" * bool(bonus)
+        best = f"the most that a ship mines is {found.best_ship_kg:.3f} kg{weighted}"
+        show.line(f"{found.pool_size} ships and groups so far; {best}")
         show.line(
             f"Wrote {table}. Choose a fleet with: indirect fleet {out}"
             + f" --bonus {bonus}" * bool(bonus)

@@ -10,7 +10,7 @@ from indirect.arrays import SPACE, Floats
 from indirect.astro.constants import AU_KM, DAY_S, MU_SUN_KM3_S2
 
 _NEAREST_KM = 0.01 * AU_KM  # gravity is softened inside this, so that a dive cannot stall a replay
-_TOLERANCES = {"rtol": 1e-12, "atol": [1e-5] * 3 + [1e-12] * 3}  # a millionth or less of the rules'
+_TOLERANCES = {"rtol": 1e-12, "atol": [1e-5] * 3 + [1e-12] * 3}  # of a step, far inside the rules'
 
 
 def after_impulse(state: Floats, impulse_km_s: Floats) -> Floats:

@@ -23,7 +23,7 @@ from indirect.status import Status
 _SCANNED_STARTS, _RESCUE_STARTS = 8, 2
 _SHIFTS = (-0.45, -0.2, 0.2, 0.45)  # shares of the adjoining leg's duration
 _SHIFTING_ROUNDS = 3
-_MOST_JOINED = 8  # ships in one optimisation, whose time grows as the cube of their number
+_MOST_JOINED = 20  # ships in one optimisation, whose time grows as the cube of their number
 _SAME_SCORE = 1e-6  # the optimiser's margins inside the limits cost less than this
 _AS_GIVEN = "the optimiser found no better epochs, nor showed these to be best: they are as given"
 
@@ -39,11 +39,11 @@ def plan_flight(
     epochs = np.array([stop.visit.mjd for stop in itinerary.stops], dtype=float)
     if np.isnan(epochs).any():
         return _from_scan(itinerary, epochs)
-    if free_epochs and len(itinerary.ships) > _MOST_JOINED:
-        return _ship_by_ship(itinerary, epochs, record)
     if free_epochs:
-        flight = _improved(itinerary, epochs, record)
-        return flight if flight.status is Status.OK else _from_elsewhere(flight)
+        improve = _ship_by_ship if len(itinerary.ships) > _MOST_JOINED else _improved
+        flight = improve(itinerary, epochs, record)
+        is_final = flight.status is Status.OK or improve is _ship_by_ship
+        return flight if is_final else _from_elsewhere(flight)
     _check_limits(itinerary, epochs)
     return _at_epochs(itinerary, epochs, record)
 
@@ -75,11 +75,14 @@ def _bound(itinerary: Itinerary, epochs: Floats) -> float:
 
 def _ship_by_ship(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None) -> Flight:
     """A large group's flight near these epochs, and never a worse one than they give themselves."""
-    flights = [ship_by_ship(itinerary, epochs)]
-    is_better = flights[0].status is Status.OK and flights[0].score >= _bound(itinerary, epochs)
-    if not is_better and not itinerary.broken_limit(epochs):
-        flights.append(replace(_at_epochs(itinerary, epochs, record), note=_AS_GIVEN))
-    return best_flight(flights)
+    best = ship_by_ship(itinerary, epochs)
+    is_better = best.status is Status.OK and best.score >= _bound(itinerary, epochs)
+    if is_better or itinerary.broken_limit(epochs):
+        return best
+    if (start := _at_epochs(itinerary, epochs, record)).status is not Status.OK:
+        return best
+    note = "; ".join(filter(None, (_AS_GIVEN, best.reason)))
+    return best_flight([best, replace(start, residual=None, note=note)])
 
 
 def _from_elsewhere(failed: Flight) -> Flight:

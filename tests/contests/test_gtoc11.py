@@ -20,6 +20,7 @@ from indirect import (
 )
 from indirect.astro.catalog import catalog_of
 from indirect.contests.gtoc11 import constants
+from indirect.contests.gtoc11.assignment import OPPORTUNITY
 from indirect.contests.gtoc11.departures import EPOCHS_MJD, departures_of, window_masses_kg
 from indirect.contests.gtoc11.interpolation import lagrange
 from indirect.contests.gtoc11.mothership import motherships_of
@@ -27,7 +28,7 @@ from indirect.contests.gtoc11.ring import Ring, days_to_bring, screened
 from indirect.contests.gtoc11.solution_file import read_solution
 from indirect.contests.gtoc11.timetable import tabulate
 from indirect.contests.gtoc11.transfers import free_phase, rendezvous
-from indirect.contests.gtoc11.trimming import trimmed
+from indirect.contests.gtoc11.trimming import trimmed, without_surplus
 from indirect.contests.replay import replay
 
 
@@ -79,7 +80,6 @@ def built(runs, asteroids, tmp_path_factory):
         catalog_of([asteroids[v.body] for v in ship[1:]], "the test"),
         tmp_path_factory.mktemp("dyson"),
     )
-    shutil.copy(runs / "gtoc11/ring.json", out)
     return out, catalog, build_dyson(out, catalog, width=200, jobs=1)
 
 
@@ -130,6 +130,51 @@ def test_a_ship_skips_only_the_flybys_that_nothing_needs(runs, asteroids):
     assert shorter.bodies == ship.bodies[:-2]
     assert (shorter.epochs_mjd[1:] <= ship.epochs_mjd[1:-2] + 1e-9).all()
     assert shorter.dv_km_s() < ship.dv_km_s()
+
+
+def test_the_committed_assignment_beats_the_winner_and_gains_by_its_surplus(runs, asteroids):
+    ships = motherships_of(read_sequence(runs / "gtoc11/motherships.seq"), asteroids)
+    rows = json.loads((runs / "gtoc11/assignment.json").read_text())["transfers"]
+    taken = np.array([tuple(row[name] for name in OPPORTUNITY.names) for row in rows], OPPORTUNITY)
+    scores, lightest_kg = [], set()
+    for _ in range(2):
+        leaving = dict(taken[["asteroid", "depart_mjd"]].tolist())
+        ships = [trimmed(leaving, ship) for ship in ships]
+        lightest_kg.add(np.bincount(taken["station"], taken["mass_kg"])[1:].min())
+        scores.append(constants.score(min(lightest_kg), 1.1, [ship.dv_km_s() for ship in ships]))
+        taken = without_surplus(taken, ships)
+    assert len(lightest_kg) == 1
+    assert 8443.6 < scores[0] < scores[1] - 10
+
+
+def test_a_finished_search_of_under_ten_ships_is_not_done_again(built):
+    told = Mock()
+    build_dyson(built[0], built[1], step="search", width=200, jobs=1, progress=told)
+    assert (told.call_count, (built[0] / "Result.txt").exists()) == (0, True)
+
+
+@pytest.mark.parametrize(
+    "ships", [[[]], [[[0, 96000], [999_999, 97000]]], [[[0, 97000], [1, 96000]]]]
+)
+def test_a_damaged_search_is_refused_by_name(built, ships, tmp_path):
+    for name in ("ring.json", "motherships.seq"):
+        shutil.copy(built[0] / name, tmp_path)
+    saved = json.loads((built[0] / "search.json").read_text())
+    (windows,) = json.loads((built[0] / "windows.json").read_text())["windows"]
+    saved["rounds"] = [{"rounds": 1, "windows": windows, "ships": ships}]
+    (tmp_path / "search.json").write_text(json.dumps(saved))
+    with pytest.raises(InputError, match=r"search\.json"):
+        build_dyson(tmp_path, built[1], step="search", jobs=1)
+
+
+def test_a_timetable_with_a_negative_time_is_refused(built, tmp_path):
+    shutil.copytree(built[0], tmp_path, dirs_exist_ok=True)
+    (tmp_path / "assignment.json").unlink()
+    saved = json.loads((tmp_path / "timetables.json").read_text())
+    saved["tables"][0]["days"][5] *= -1e6
+    (tmp_path / "timetables.json").write_text(json.dumps(saved))
+    with pytest.raises(InputError, match=r"timetables\.json"):
+        build_dyson(tmp_path, built[1], step="assign", jobs=1)
 
 
 def test_the_rows_hold_for_any_order_of_interpolation(built):

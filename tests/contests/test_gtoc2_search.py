@@ -9,7 +9,7 @@ import pytest
 from indirect import InputError, fly_ship, load_catalog, load_ships, search_ships
 from indirect.astro.catalog import catalog_of
 from indirect.contests import units
-from indirect.contests.gtoc2.search import estimate, grid
+from indirect.contests.gtoc2.search import estimate, grid, legs, planning
 
 WINNER = [3258076, 2000060, 2000058, 2002959]
 
@@ -25,9 +25,8 @@ def estimated(first, last, duration, engine, scratch):
 
 
 def test_the_legs_of_a_published_tour_are_estimated_to_a_quarter(runs, listed):
-    legs = fly_ship(runs / "gtoc2/moscow.seq", rules="gtoc2").summary()["legs"]
-    for leg in legs[2::2]:
-        first, last = (estimate.elements_of(listed[leg[end]]) for end in ("from", "to"))
+    for leg in fly_ship(runs / "gtoc2/moscow.seq", rules="gtoc2").summary()["legs"][2::2]:
+        first, last = (estimate.first_elements(listed[leg[end]]) for end in ("from", "to"))
         for elements, mjd in ((first, leg["depart_mjd"]), (last, leg["arrive_mjd"])):
             turned = elements[estimate.SPEED] ** 3 * (mjd - grid.FIRST_MJD) / units.TIME_DAYS
             elements[estimate.PHASE] += turned
@@ -69,3 +68,26 @@ def test_a_catalogue_without_a_group_and_a_bonus_are_refused(listed, tmp_path):
         search_ships(tmp_path, without, rules="gtoc2")
     with pytest.raises(InputError, match="no bonus"):
         search_ships(tmp_path, listed, rules="gtoc2", bonus="bonus.txt")
+
+
+def test_a_search_widens_and_keeps_its_estimates_unless_they_are_damaged(
+    listed, tmp_path, monkeypatch
+):
+    tabulated = []
+
+    def counted(pairs):
+        tabulated.extend(pairs)
+        return legs.dated_legs(pairs)
+
+    counted.__module__ = legs.__name__
+    for name, value in {"dated_legs": counted, "_FIRST_PAIRS": 12, "_FIRST_TOURS": 1}.items():
+        monkeypatch.setattr(planning, name, value)
+    counts = []
+    for tasks in range(1, 5):
+        if tasks == 4:
+            (tmp_path / "estimated_legs.npz").write_bytes(b"PK")
+        tabulated.clear()
+        assert search_ships(tmp_path, listed, rules="gtoc2", tasks=tasks, jobs=1).tasks == tasks
+        counts.append(len(tabulated))
+    assert counts == [12, counts[3] - 12, 0, counts[3]]
+    assert counts[3] > 12

@@ -10,9 +10,9 @@ import typer
 import costates
 import indirect
 from indirect.astro.frames import LaunchVector
+from indirect.campaigns.rounds import SearchResult
 from indirect.cli.app import _build_app
 from indirect.contests.gtoc12.score_estimate import ScoreEstimate
-from indirect.contests.interface.search import SearchResult
 from indirect.contests.verdict import Finding, Miss, Verdict
 from indirect.legs.samples import Samples
 from indirect.legs.trajectory import Trajectory

@@ -119,7 +119,7 @@ def _text(summary: dict[str, Any]) -> Iterator[str]:
     if days := summary["last_stay_days"]:
         yield f"It stays there until {format_date(summary['events'][-1]['mjd'] + days)}."
     if scores := summary.get("objective_by_asteroids"):
-        yield "Best objective by asteroids: " + ", ".join(
+        yield "Best found for each count, unconfirmed: " + ", ".join(
             f"{n}: {x:.6g}" for n, x in scores.items()
         )
     yield ""

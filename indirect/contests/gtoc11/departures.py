@@ -95,7 +95,7 @@ def flight_days(departures: Departures, row: int, step: int, phase: float, stati
 @internal
 def _arrival(departures: Departures, row: int, step: int, days: float) -> tuple[int, float]:
     """The first step that is not before a flight's end, and the mass that it brings."""
-    if not days < 1 / MASS_LOSS_PER_DAY:
+    if not 0.0 < days < 1 / MASS_LOSS_PER_DAY:
         return len(EPOCHS_MJD), 0.0
     return step + math.ceil(days / STEP_DAYS), departures.masses_kg[row] * (
         1 - MASS_LOSS_PER_DAY * days

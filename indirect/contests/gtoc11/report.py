@@ -78,10 +78,12 @@ def _tables(steps: Steps) -> Summary:
     return {"tables": len(days), "transfers": days.size, "not_converged": int(np.isnan(days).sum())}
 
 
-def _stations(steps: Steps, masses_kg: ArrayLike | None = None) -> Summary:
-    """Draw and total the stations, from each asteroid's mass or else its timetable's estimate."""
-    taken = steps.assignment
-    masses_kg = taken["mass_kg"] if masses_kg is None else masses_kg
+def _assigned(steps: Steps) -> Summary:
+    return _stations(steps, steps.assignment, steps.assignment["mass_kg"])
+
+
+def _stations(steps: Steps, taken: np.ndarray, masses_kg: ArrayLike) -> Summary:
+    """Draw and total the stations, from some opportunities and the masses that they bring."""
     totals_kg = np.bincount(taken["station"], np.asarray(masses_kg), constants.STATIONS + 1)[1:]
     if len(taken):
         save(stations_figure(taken), steps.folder.path / steps.folder.free_name(STATIONS_FIGURE))
@@ -93,7 +95,7 @@ def _solution(steps: Steps) -> Summary:
     summary = (
         _ring(steps)
         | _ships(steps, steps.flown_ships)
-        | _stations(steps, exact_kg)
+        | _stations(steps, steps.needed, exact_kg)
         | {"score": None}
     )
     transfers = [transfer for transfer in steps.transfers if transfer]
@@ -114,7 +116,7 @@ _STEPS: dict[str, Callable[[Steps], Summary]] = {
     "ring": _ring,
     "search": _ships,
     "tables": _tables,
-    "assign": _stations,
+    "assign": _assigned,
     "solution": _solution,
 }
 

@@ -66,7 +66,9 @@ class Search:
         There is none if no ship can be added to those that are `given`.
         """
         width = max(round(_WIDTH_PER_STEP * self.width), 1)
-        if not (search := self._fleet_search(ring, given, _CANDIDATES, width)):
+        if fleet and not fleet.ships:
+            return
+        if not (search := self._fleet_search(ring, given, _CANDIDATES, width, fleet)):
             return
         tick = self._ticker(len(FINES_KM_S) - done + (fleet is None))
         if fleet is None:
@@ -76,7 +78,8 @@ class Search:
         else:
             fleet = fleet._replace(windows=tuned(search.passed(fleet.ships), 0, fleet.windows, 0))
         for round_ in range(done, len(FINES_KM_S)):
-            yield round_ + 1, (fleet := search.improved(fleet, round_, tick))
+            if fleet.ships:
+                yield round_ + 1, (fleet := search.improved(fleet, round_, tick))
 
     def windows(self, passed: Passed, known: Windows | None) -> Windows:
         """The best for some asteroids: near those that are known, or else at any phase."""
@@ -93,13 +96,19 @@ class Search:
         return max(tries, key=lambda each: each.lightest_kg)
 
     def _fleet_search(
-        self, ring: Ring, given: Sequence[Mothership], candidates: int, width: int
+        self,
+        ring: Ring,
+        given: Sequence[Mothership],
+        candidates: int,
+        width: int,
+        resumed: Fleet | None = None,
     ) -> FleetSearch | None:
         passed = [body.id for ship in given for body in ship.bodies[1:]]
         heaviest = self.catalog.ids[screened(self.catalog, ring)[:candidates]].tolist()
         if set(heaviest) <= set(passed):
             return None
-        bodies = [self.catalog[each] for each in dict.fromkeys(passed + heaviest)]
+        others = [body.id for ship in resumed.ships for body in ship.bodies[1:]] if resumed else []
+        bodies = [self.catalog[each] for each in dict.fromkeys(passed + heaviest + others)]
         return FleetSearch(bodies, self._departures(bodies, ring), given, width, self.threads)
 
     def _departures(self, bodies: Sequence[Body], ring: Ring) -> Departures:

@@ -11,6 +11,7 @@ import numpy as np
 from indirect.astro.catalog import Catalog, fingerprint
 from indirect.contests.gtoc11 import constants
 from indirect.contests.gtoc11.departures import EPOCHS_MJD, STEP_DAYS
+from indirect.contests.gtoc11.fleet import FINES_KM_S
 from indirect.contests.gtoc11.ring_choice import RingTrial
 from indirect.contests.gtoc11.windows import Windows
 from indirect.contests.submission import SOLUTION
@@ -24,6 +25,7 @@ _MADE_FROM_STEPS = (SUMMARY, SOLUTION, STATIONS_FIGURE)
 
 Content = TypeVar("Content")
 _Epoch = Annotated[float, msgspec.Meta(ge=constants.START_MJD, le=constants.END_MJD)]
+_Positive = Annotated[float, msgspec.Meta(gt=0, lt=1e30)]
 _Trials = Annotated[list[RingTrial], msgspec.Meta(min_length=1)]
 
 
@@ -32,7 +34,7 @@ class SavedTable(msgspec.Struct):
 
     asteroid: int
     depart_mjd: Annotated[list[Number], msgspec.Meta(min_length=2)]
-    days: list[Number | None]
+    days: list[_Positive | None]
     longitudes: list[Number | None]
 
     def __post_init__(self) -> None:
@@ -47,7 +49,7 @@ class SavedTransfer(msgspec.Struct):
     station: Annotated[int, msgspec.Meta(ge=1, le=constants.STATIONS)]
     depart_mjd: _Epoch
     arrive_mjd: _Epoch
-    mass_kg: Annotated[float, msgspec.Meta(gt=0, lt=1e30)]
+    mass_kg: _Positive
 
 
 class SavedWindows(msgspec.Struct):
@@ -85,9 +87,14 @@ class SavedWindows(msgspec.Struct):
 class SavedRound(msgspec.Struct):
     """A search that has finished some rounds. Each ship is the IDs and epochs of its visits."""
 
-    rounds: Annotated[int, msgspec.Meta(ge=0)]
+    rounds: Annotated[int, msgspec.Meta(ge=0, le=len(FINES_KM_S))]
     windows: SavedWindows
-    ships: list[list[tuple[int, _Epoch]]]
+    ships: Annotated[list[list[tuple[int, _Epoch]]], msgspec.Meta(max_length=constants.SHIPS)]
+
+    def __post_init__(self) -> None:
+        for ship in self.ships:
+            if len(ship) < 2 or np.diff([mjd for _, mjd in ship]).min() <= 0:
+                raise ValueError("a ship is not a launch and then flybys, in order")
 
 
 @dataclass(frozen=True)
@@ -132,7 +139,8 @@ class StepFiles:
 
     def save(self, step: Step[Any], inputs: str, content: list[dict[str, Any]]) -> None:
         """Replace a step's file."""
-        self.outdate(*[RING_FIGURE] * (step is RING))
+        if step is not SEARCH:  # nothing is made from that
+            self.outdate(*[RING_FIGURE] * (step is RING))
         saved = {"inputs": inputs, "catalog": self._fingerprint, step.key: content}
         write_versioned(self.path(step), f"indirect-dyson-{step.name}", VERSION, saved)
 

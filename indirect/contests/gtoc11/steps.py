@@ -35,7 +35,7 @@ from indirect.contests.gtoc11.step_files import (
 )
 from indirect.contests.gtoc11.timetable import Timetable, solve_opportunity
 from indirect.contests.gtoc11.transfers import RingTransfer
-from indirect.contests.gtoc11.trimming import trimmed
+from indirect.contests.gtoc11.trimming import trimmed, without_surplus
 from indirect.contests.gtoc11.windows import Passed, Windows
 from indirect.contests.sequence_file import read_sequence
 from indirect.errors import InputError
@@ -101,28 +101,34 @@ class Steps:
         given = motherships_of(read_sequence(path), self.catalog) if path.exists() else []
         if len(given) > constants.SHIPS:
             raise InputError(f"there are {len(given)} ships", f"keep {constants.SHIPS}", path=path)
-        if len(given) == constants.SHIPS or not (fleet := self._searched(given)):
+        if len(given) == constants.SHIPS or self._files.load(SEARCH, self._inputs(given)) == []:
             return given
-        _keep_if_edited(path, given)
-        self._keep_windows(fleet.windows)
-        write_text(path, format_sequence(sequence_of(fleet.ships)))
-        self._files.path(SEARCH).unlink(missing_ok=True)
-        return motherships_of(read_sequence(path), self.catalog)
+        if (fleet := self._searched(given)) and len(fleet.ships) > len(given):
+            _keep_if_edited(path, given)
+            self._keep_windows(fleet.windows)
+            write_text(path, format_sequence(sequence_of(fleet.ships)))
+            given = motherships_of(read_sequence(path), self.catalog)
+        # With no round to go on from, the file says that no ship can be added to these.
+        self._files.save(SEARCH, self._inputs(given), [])
+        return given
+
+    def _inputs(self, ships: list[Mothership]) -> str:
+        return _digest(asdict(self._plane), [_visits_of(ship) for ship in ships])
 
     def _searched(self, given: list[Mothership]) -> Fleet | None:
         """None if no more ships are found. Each round is kept, until the last is done."""
-        inputs = _digest(asdict(self._plane), [_visits_of(ship) for ship in given])
-        done, fleet = 0, None
+        inputs, done, fleet = self._inputs(given), 0, None
         for saved in self._files.load(SEARCH, inputs) or ():
+            if not np.isin(
+                [body for ship in saved.ships for body, _ in ship[1:]], self.catalog.ids
+            ).all():
+                raise self._files.other_catalog(SEARCH)
             ships = (ship_of(visits, self.catalog) for visits in saved.ships)
             done, fleet = saved.rounds, Fleet(tuple(ships), saved.windows.windows())
         for rounds, found in self._search.fleets(self._plane, given, fleet, done):
             fleet, visits = found, [_visits_of(ship) for ship in found.ships]
-            self._files.save(
-                SEARCH,
-                inputs,
-                [to_builtins(SavedRound(rounds, SavedWindows.of(found.windows), visits))],
-            )
+            saved = SavedRound(rounds, SavedWindows.of(found.windows), visits)
+            self._files.save(SEARCH, inputs, [to_builtins(saved)])
         return fleet
 
     @property
@@ -183,18 +189,26 @@ class Steps:
         )
 
     @cached_property
+    def needed(self) -> np.ndarray:
+        """Those of the assignment that are worth their flybys."""
+        return without_surplus(self.assignment, self._trimmed_to(self.assignment))
+
+    @cached_property
     def transfers(self) -> list[RingTransfer | None]:
-        """The exact rendezvous of each opportunity that is taken."""
+        """The exact rendezvous of each opportunity that is needed."""
         solves = [
             partial(solve_opportunity, self.catalog[body], self.ring, station, start, end - start)
-            for body, station, start, end, _ in self.assignment.tolist()
+            for body, station, start, end, _ in self.needed.tolist()
         ]
         return [*self._map("Solving rendezvous", call, solves)]
 
     @cached_property
     def flown_ships(self) -> list[Mothership]:
-        """The ships, trimmed to the assignment."""
-        trim = partial(trimmed, dict(self.assignment[["asteroid", "depart_mjd"]].tolist()))
+        """The ships, trimmed to what is needed."""
+        return self._trimmed_to(self.needed)
+
+    def _trimmed_to(self, taken: np.ndarray) -> list[Mothership]:
+        trim = partial(trimmed, dict(taken[["asteroid", "depart_mjd"]].tolist()))
         return [*filter(None, self._map("Trimming the ships", trim, self.ships))]
 
     def _map(

@@ -1,13 +1,36 @@
 """Spare the mother ships whatever the assignment leaves them free to spare."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from indirect.contests.gtoc11.constants import ACTIVATION_DELAY_DAYS, END_MJD
+from indirect.contests.gtoc11.constants import ACTIVATION_DELAY_DAYS, END_MJD, STATIONS
 from indirect.contests.gtoc11.mothership import Mothership
 
 _TOO_LATE_KM_S = 1e3
+
+
+def without_surplus(taken: np.ndarray, ships: Sequence[Mothership]) -> np.ndarray:
+    """The opportunities that are taken, less those that cost a ship more than they add to J.
+
+    Only the lightest station counts, so the others can lose whatever leaves them above it.
+    """
+    totals_kg = np.bincount(taken["station"] - 1, taken["mass_kg"], STATIONS)
+    spare_kg, kept = totals_kg - totals_kg.min(), {int(each["asteroid"]): each for each in taken}
+    while totals_kg.min() > 0:
+        spared = {n for n, each in kept.items() if each["mass_kg"] <= spare_kg[each["station"] - 1]}
+        savings_km_s = {
+            body.id: ship.dv_km_s() - ship.without([body.id]).dv_km_s()
+            for ship in ships
+            for body in ship.bodies[1:]
+            if body.id in spared and len(ship.bodies) > 2
+        }
+        if not max(savings_km_s.values(), default=0.0) > 0:
+            break
+        dropped = kept.pop(asteroid := max(savings_km_s, key=savings_km_s.__getitem__))
+        spare_kg[dropped["station"] - 1] -= dropped["mass_kg"]
+        ships = [ship.without([asteroid]) for ship in ships]
+    return taken[np.isin(taken["asteroid"], [*kept])]
 
 
 def trimmed(departures_mjd: Mapping[int, float], ship: Mothership) -> Mothership | None:

@@ -51,6 +51,10 @@ class Pool:
         delivered = delivered_kg(ship.sequence)
         return sum(self._bonus.coefficient(body) * kg for body, kg in delivered.items())
 
+    def score_a_ship(self, ship: StoredShip) -> float:
+        """That score, shared among any that cooperate."""
+        return self.score_kg(ship) / _size(ship)
+
     @staticmethod
     def kg_a_ship(ship: StoredShip) -> float:
         """The mass mined, shared among any that cooperate."""

@@ -18,7 +18,12 @@ from indirect import (
     search_ships,
 )
 from indirect.astro.catalog import catalog_of
+from indirect.campaigns.rounds import Limits
 from indirect.contests.gtoc12.fleet import Pool
+from indirect.contests.gtoc12.search.planning import FleetPlanner
+from indirect.contests.gtoc12.search.task import FleetTask
+from indirect.missions import planner
+from indirect.workers.pool import worker_pool
 
 
 @pytest.fixture(scope="module")
@@ -80,8 +85,21 @@ def test_many_ships_cooperate_and_beat_lone_ones(group, organisers_verifier, tmp
     assert "Check successfully!" in verdict
 
 
-def test_a_large_group_with_free_epochs_is_optimised_ship_by_ship(group, crowded):
+@pytest.mark.parametrize(("minutes", "fleets"), [(0.1, 0), (5, 3), (None, 2)])
+def test_a_fleet_is_annealed_by_each_worker_if_there_is_time(group, crowded, minutes, fleets):
+    search = FleetPlanner(crowded, 0)
+    search.learn(load_ships(group[0]))
+    with worker_pool(3, None) as workers:
+        plan = search.plan(2, [*range(5)], workers, Limits(minutes, 100))
+    annealing = [task for task in plan if isinstance(task, FleetTask)]
+    assert (len(plan), len(annealing)) == (5, fleets)
+    assert all(len(task.start) >= len(group[1].sequence.ships) for task in annealing)
+    assert not any(replace(task, seconds=0.0).run() for task in annealing[:1])
+
+
+def test_a_large_group_with_free_epochs_is_optimised_ship_by_ship(group, crowded, monkeypatch):
     _, largest = group
+    monkeypatch.setattr(planner, "_MOST_JOINED", len(largest.sequence.ships) - 1)
     late = [(*ship[:-1], replace(ship[-1], mjd=69900.0)) for ship in largest.sequence.ships]
     summary = fly_ship(Sequence(tuple(late)), crowded, free_epochs=True).summary()
     assert summary["objective"] == pytest.approx(largest.objective, rel=3e-3)

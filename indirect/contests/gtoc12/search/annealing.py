@@ -11,7 +11,7 @@ from indirect.contests.gtoc12.search.moves import propose
 from indirect.contests.gtoc12.search.routes import Route, retime
 from indirect.contests.gtoc12.search.screening import survey
 
-_BENEFIT_OF_DOUBT_KG = 5.0  # by which a rough cost may exceed what would be accepted; by trial
+_LEAST_DOUBT_KG, _MOST_DEBT_KG = 5.0, 60.0  # by trial
 
 
 @internal
@@ -91,6 +91,13 @@ def _reprice(fleet: FleetState, ship: int, is_stale: bool) -> None:
     record.score_kg = _trial_score_kg(fleet, ship)
 
 
+@internal
+def _doubt_kg(fleet: FleetState, ship: int) -> float:
+    """By how much a rough cost may be too high. It cannot see a ship's want of propellant."""
+    timed_kg = fleet.routes[OUTWARD, ship].score_kg + fleet.routes[HOMEWARD, ship].score_kg
+    return _LEAST_DOUBT_KG + min(max(timed_kg - fleet.ships[ship].score_kg, 0.0), _MOST_DEBT_KG)
+
+
 @compiled
 def prepare(fleet: FleetState) -> tuple[int, int]:
     """Time and score every route. Returns the side and ship of one that cannot be, or `FREE`."""
@@ -110,7 +117,7 @@ def shake(fleet: FleetState, focus: Integers, moves: int, temperature_kg: float)
     for _ in range(moves):
         allowed_kg = -temperature_kg * math.log(uniform(fleet.move))
         ship, fleet.move.edits = focus[draw(fleet.move, len(focus))], 0
-        if propose(fleet, ship, allowed_kg + _BENEFIT_OF_DOUBT_KG):
+        if propose(fleet, ship, allowed_kg + _doubt_kg(fleet, ship)):
             if _gain_kg(fleet) > -allowed_kg:
                 _accept(fleet)
             else:

@@ -12,6 +12,7 @@ from indirect.contests import units
 from indirect.contests.gtoc12.search import grid
 from indirect.contests.gtoc12.search.earth_legs import END_STEPS, earth_legs
 from indirect.contests.gtoc12.search.grid import EPOCHS_MJD, MIDDLE_MJD, OUTWARD, SIDES, STEPS
+from indirect.search.elements import MeanElements, mean_elements
 
 RADIUS, LONGITUDE, HEIGHT, OUTWARD_SPEED, ALONG_SPEED, UP_SPEED = _CYLINDRICAL = range(6)
 # All by trial. Two asteroids are near by their gaps in position, and in velocity times a time.
@@ -24,10 +25,10 @@ ASTEROID = np.dtype(
         ("entry_kg", np.float32, (len(SIDES),)),  # what the usual ship's best such leg costs
         ("entry_step", np.int32, (len(SIDES),)),  # and when it meets the asteroid
         ("near", np.int32, (len(SIDES), NEIGHBOURS)),  # repeated, if there are fewer
-        ("speed", np.float32),  # circular, at the semi-major axis
-        ("phase", np.float32),  # the mean longitude between the sides
-        ("shape", np.complex64),  # the eccentricity vector
-        ("tilt", np.complex64),  # the inclination, toward the node
+        ("speed", np.float32),  # this and the next three are its `MeanElements` between the sides
+        ("phase", np.float32),
+        ("shape", np.complex64),
+        ("tilt", np.complex64),
         ("worth", np.float32),  # of a kg mined here
     ],
     align=True,
@@ -43,7 +44,7 @@ def belt_of(bodies: Sequence[Body], worths: Floats) -> Belt:
     for side in SIDES:
         belt["places"][:, side] = _cylindrical(states[:, side], 1 if side == OUTWARD else -1)
         belt["near"][:, side] = _nearest(states[:, side])
-    belt[["speed", "phase", "shape", "tilt"]] = [*map(_orbit, bodies)]
+    belt[[*MeanElements._fields]] = [mean_elements(body, MIDDLE_MJD) for body in bodies]
     belt["earth_changes"], belt["worth"] = [earth_legs(body).changes for body in bodies], worths
     costs_kg = belt["earth_changes"] * grid.WEIGHTS_KG[:, :1]
     delays_kg = grid.USUAL_VISITS * grid.MINED_KG_A_STEP * np.arange(END_STEPS)
@@ -58,14 +59,6 @@ def _cylindrical(states: Floats, way: int) -> Floats:
     radius = np.hypot(x, y)
     outward, along = (x * vx + y * vy) / radius, (x * vy - y * vx) / radius
     return np.stack([radius, way * np.arctan2(y, x), z, way * outward, along, way * vz], axis=-1)
-
-
-def _orbit(body: Body) -> tuple[float, float, complex, complex]:
-    speed, node = body.a_au**-0.5, np.radians(body.node_deg)
-    periapsis = node + np.radians(body.periapsis_deg)
-    turned = speed**3 * (MIDDLE_MJD - body.epoch_mjd) / units.TIME_DAYS
-    phase = (periapsis + np.radians(body.mean_anomaly_deg) + turned) % (2 * np.pi)
-    return speed, phase, body.e * np.exp(1j * periapsis), np.radians(body.i_deg) * np.exp(1j * node)
 
 
 def _nearest(states: Floats) -> np.ndarray:

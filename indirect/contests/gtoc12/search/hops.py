@@ -44,6 +44,7 @@ _DELAY_KG = float32(grid.MINED_KG_A_STEP / STEP)
 
 # What a hop depends on, at each step and then at each half step before it.
 _X, _Y, _Z, _VX, _VY, _VZ, _RATE, _INERTIA, _WEIGHT = _ROWS = tuple(range(9))
+_WHOLE, _HALF_BEFORE = 0, 1
 _LEAD = 16  # room before step 0, for half the longest hop
 MIDWAY_FIELD = ("midway", float32, (2, len(_ROWS), _LEAD + STEPS))
 
@@ -83,14 +84,16 @@ def _fill_midway(first: Asteroid, second: Asteroid, side: int, midway: Floats) -
     for step in range(STEPS):
         radius, gap, closing = _relative(first.places[side, step], second.places[side, step])
         at = _LEAD + step
-        midway[0, _X, at], midway[0, _Y, at], midway[0, _Z, at] = gap
-        midway[0, _VX, at], midway[0, _VY, at], midway[0, _VZ, at] = closing
-        midway[0, _RATE, at] = _ONE / (radius * math.sqrt(radius))
-        midway[0, _INERTIA, at] = _INERTIAS[side, step]
-        midway[0, _WEIGHT, at] = _WEIGHTS_KG[side, step] * float32(PARTS_OF_A_KG)
+        midway[_WHOLE, _X, at], midway[_WHOLE, _Y, at], midway[_WHOLE, _Z, at] = gap
+        midway[_WHOLE, _VX, at], midway[_WHOLE, _VY, at], midway[_WHOLE, _VZ, at] = closing
+        midway[_WHOLE, _RATE, at] = _ONE / (radius * math.sqrt(radius))
+        midway[_WHOLE, _INERTIA, at] = _INERTIAS[side, step]
+        midway[_WHOLE, _WEIGHT, at] = _WEIGHTS_KG[side, step] * float32(PARTS_OF_A_KG)
     for row in range(len(_ROWS)):
         for at in range(_LEAD, _LEAD + STEPS):
-            midway[1, row, at] = _HALF * (midway[0, row, at] + midway[0, row, at - 1])
+            midway[_HALF_BEFORE, row, at] = _HALF * (
+                midway[_WHOLE, row, at] + midway[_WHOLE, row, at - 1]
+            )
 
 
 @internal

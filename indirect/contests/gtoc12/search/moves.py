@@ -24,7 +24,7 @@ _DROPS_ONE_IN, _MOST_UNEVEN = 50, 2  # the latter is between two heads that are 
 _JITTER_KG = 4.0  # on rough costs, so that the best by them is not the only one tried
 _OTHER_HALF_KG = 5.0  # what the rest of a move may gain, when its first half is judged
 _FOR_A_CUT_KG = 60.0  # the same, when the rest is to leave out a visit
-_RELOCATE, _DISPLACE, _DISPLACE_TOO, _CUT_AND_JOIN = _KINDS = tuple(range(4))
+_RELOCATE, _CUT_AND_JOIN, _KINDS = 0, 1, 4  # the other two displace a visit
 _HOLE = -2  # keeps a route's places as they were, while a visit moves
 
 
@@ -38,7 +38,7 @@ def propose(fleet: FleetState, ship: int, limit_kg: float) -> bool:
     if draw(move, _DROPS_ONE_IN) == 0:
         return _drop(fleet, route.bodies[place], limit_kg)
     body = fleet.belt[route.bodies[place]].near[side, draw(move, NEIGHBOURS)]
-    visitor, kind = fleet.visitors[side, body], draw(move, len(_KINDS))
+    visitor, kind = fleet.visitors[side, body], draw(move, _KINDS)
     if visitor.ship == FREE:
         return _bring_in(fleet, side, ship, place, way, body, limit_kg)
     if visitor.ship == ship and visitor.place == place + way:

@@ -17,8 +17,8 @@ from indirect.contests.gtoc12.search.flying import Flier
 # All by trial. A lone ship is better served by many short annealings than by a long one.
 _RESTARTS, _LONE, _QUENCH = 12, Cooling(100_000, 9.0, 3.0), Cooling(20_000, 2.0, 0.3)
 _FLOWN, _RUNNERS_UP_KG = 3, 25.0  # a ship further behind the best is not flown
-_HOT_KG, _COLD_KG = 11.0, 1.5  # for a fleet
 _SHORTENING, _HASTE_KG = 4, 10.0  # of the annealing that is done again with fewer ships; its loss
+_FIRST_SHARE = 0.85  # of the time, which leaves the rest for that
 _FLIGHTS, _RESERVE_KG = 12, 30.0  # tries of a fleet; and what a ship holds back for a failure
 _COMPANIONS_TRIED, _SPARE_COMPANIONS = 48, 1
 _FINISHING_SECONDS, _SECONDS_A_SHIP = 5.0, 0.5  # to fly a fleet
@@ -54,12 +54,12 @@ class FleetTask(Task):
     """Anneal some `ships` together, beginning with the tours of `start`.
 
     Attributes:
-        seconds: The annealing cools sooner, if its `moves` would take longer than this in all.
+        seconds: The annealing cools sooner, if its moves would take longer than this in all.
     """
 
     start: tuple[Tour, ...]
     ships: int
-    moves: int
+    cooling: Cooling
     seconds: float = math.inf
 
     def run(self) -> list[StoredShip]:
@@ -73,6 +73,8 @@ class FleetTask(Task):
                 mean_kg = sum(group.objective or 0.0 for group in groups) / len(draft)
                 return groups + self._companions(draft, flier, max_ships(mean_kg) - len(draft))
             _change(draft, failed)
+            if not draft:
+                break
         return groups
 
     def _annealed(self) -> Draft | None:
@@ -82,14 +84,14 @@ class FleetTask(Task):
         draft.add(self.start)
         firsts = draft.openings(self.centres)[: max(self.ships - len(draft), 0)]
         draft.add([((first,), (first,)) for first in firsts])
-        moves = self.moves
+        cooling, share = self.cooling, _FIRST_SHARE
         while draft and (seconds := deadline - time.monotonic()) > 0:
-            draft.anneal(Cooling(moves, _HOT_KG, _COLD_KG), seconds=seconds)
+            draft.anneal(cooling, seconds=share * seconds)
             _quench(draft, range(len(draft)))
             if len(draft) <= max_ships(draft.mean_kg):
                 return draft
             draft.give_up(len(draft) - max_ships(draft.mean_kg - _HASTE_KG))
-            moves = self.moves // _SHORTENING
+            cooling = self.cooling._replace(moves=self.cooling.moves // _SHORTENING)
         return None
 
     def _companions(self, fleet: Draft, flier: Flier, room: int) -> list[StoredShip]:

@@ -13,8 +13,8 @@ import numpy as np
 from costates.jit import internal
 from indirect.arrays import Floats
 from indirect.astro.bodies import Body
-from indirect.contests import units
 from indirect.contests.gtoc2.search.grid import FIRST_MJD
+from indirect.search.elements import mean_elements
 from indirect.shooting.linear import factorise, solve
 
 # The circular speed at the semi-major axis, the eccentricity and inclination vectors, and the mean
@@ -50,13 +50,10 @@ class Engine(NamedTuple):
     free_speed: float
 
 
-def elements_of(body: Body) -> Floats:
+def first_elements(body: Body) -> Floats:
     """A body's elements at the grid's first epoch."""
-    speed, node = body.a_au**-0.5, math.radians(body.node_deg)
-    periapsis, tilt = node + math.radians(body.periapsis_deg), math.radians(body.i_deg)
-    turned = speed**3 * (FIRST_MJD - body.epoch_mjd) / units.TIME_DAYS
-    vectors = np.array([body.e * np.exp(1j * periapsis), tilt * np.exp(1j * node)]).view(float)
-    return np.array([speed, *vectors, periapsis + math.radians(body.mean_anomaly_deg) + turned])
+    speed, phase, shape, tilt = mean_elements(body, FIRST_MJD)
+    return np.array([speed, shape.real, shape.imag, tilt.real, tilt.imag, phase])
 
 
 @internal

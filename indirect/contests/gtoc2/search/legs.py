@@ -14,8 +14,8 @@ from indirect.contests.gtoc2.search.estimate import (
     SPEED,
     Engine,
     Scratch,
-    elements_of,
     estimate,
+    first_elements,
     lateness,
 )
 from indirect.contests.gtoc2.search.grid import STEP, STEP_COST, STEPS
@@ -45,7 +45,7 @@ def _legs_of(pair: Pair, scratch: Scratch) -> np.ndarray:
     costs = np.full((int(latest) - soonest, int(longest) - shortest), np.inf)
     free_speed = grid.FREE_SPEED * (pair.stage == 0)
     engine = Engine(grid.THRUST / pair.mass_kg, grid.EXHAUST_SPEED, free_speed)
-    ends = elements_of(pair.origin), elements_of(pair.target)
+    ends = first_elements(pair.origin), first_elements(pair.target)
     _fill_costs(*ends, soonest, shortest, engine, scratch, costs)
     rows, columns = np.nonzero(_is_worth_keeping(costs))
     legs = np.empty(len(rows), LEG)

@@ -10,7 +10,7 @@ from indirect.arrays import Floats
 from indirect.astro.bodies import Body
 from indirect.contests.gtoc2 import constants
 from indirect.contests.gtoc2.search import grid
-from indirect.contests.gtoc2.search.estimate import SHAPE_X, SPEED, TILT_X, elements_of
+from indirect.contests.gtoc2.search.estimate import SHAPE_X, SPEED, TILT_X, first_elements
 
 # In orbital speeds. By trial, between those of impulses (0.5, 1) and Edelbaum's (0.65, 1.57).
 _RESHAPING, _TILTING = 0.55, 1.25
@@ -91,7 +91,7 @@ def _through(stages: list[_Stage]) -> list[Floats]:
 
 def _changes(origins: list[Body], targets: list[Body]) -> Floats:
     """The velocity changes between orbits."""
-    first, last = (np.array([elements_of(body) for body in each]) for each in (origins, targets))
+    first, last = (np.array([first_elements(body) for body in each]) for each in (origins, targets))
     gaps, speed = last - first[:, None], 0.5 * (last[:, SPEED] + first[:, None, SPEED])
     shape, tilt = (np.linalg.norm(gaps[..., x : x + 2], axis=-1) for x in (SHAPE_X, TILT_X))
     # One burn at an apse changes size and shape together, so the larger change counts for most.
