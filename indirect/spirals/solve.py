@@ -25,7 +25,7 @@ from indirect.spirals.slots import CLOCK, LONGITUDE
 from indirect.spirals.sunlight import Sunlight
 
 _SEASONS, _SAME_COST = 4, 1e-5
-_RIVALS, _SUN_MARGIN = 0.03, 3.0  # a share of the cost; how much longer a shadow can make a flight
+_RIVALS, SUN_MARGIN = 0.03, 3.0  # a share of the cost; how much longer a shadow can make a flight
 
 
 class Averages(NamedTuple):
@@ -55,7 +55,7 @@ def solve_averaged(
     ]
     quickest = [x for x in quickest if x.cost <= quickest[0].cost * (1 + 3 * _RIVALS * effort)]
     if quickest and spiral.has_shadow:
-        last_clock = max(_SUN_MARGIN * quickest[-1].cost, 1.1 * (spiral.arrival.clock or 0.0))
+        last_clock = max(SUN_MARGIN * quickest[-1].cost, 1.1 * (spiral.arrival.clock or 0.0))
         spiral = replace(spiral, sunlight=sunlight(last_clock))
         starts = [*turned_about(quickest[0], math.ceil(_SEASONS * effort)), *quickest[1:]]
         quickest = _in_order([darkened(root, spiral) for root in starts])
@@ -89,7 +89,7 @@ def _continued(
         return None
     if new.has_shadow:
         new = replace(
-            new, sunlight=sunlight(_SUN_MARGIN * max(near.last[CLOCK], new.arrival.clock or 0.0))
+            new, sunlight=sunlight(SUN_MARGIN * max(near.last[CLOCK], new.arrival.clock or 0.0))
         )
     root = dragged(Equations(new), near.unknowns)
     return root and refined(root)

@@ -8,11 +8,11 @@ from indirect.astro.central_body import CentralBody
 from indirect.astro.kepler import coasted
 from indirect.errors import InputError, bad_field
 from indirect.legs.coordinates import orbit_of, state_of
-from indirect.legs.leg import Leg, centre_of, least_distance_km
+from indirect.legs.leg import Leg, centre_of
 from indirect.legs.orbit import Orbit
 from indirect.legs.orbiting.continuing import continued
 from indirect.legs.orbiting.posing import is_closed, without_symmetry
-from indirect.legs.orbiting.solve import solve_spiral
+from indirect.legs.orbiting.solve import solve_spiral, too_low
 from indirect.legs.result import LegResult, best_of
 from indirect.legs.to_orbit import least_fuel_to_orbit
 from indirect.progress import Progress, shown_in_notebook
@@ -43,9 +43,8 @@ def solve_between_orbits(
     objective = objective_meant(leg, objective)
     first, last = (orbit_of(end, centre) for end in (leg.departure, leg.arrival))
     for end in (first, last._replace(true_anomaly_deg=None) if objective != "fuel" else last):
-        if (km := _farthest_km(end)) < least_distance_km(leg) * (1 - 1e-9):
-            reason = f"an end of the leg is {centre.inside_words(km, least_distance_km(leg))}"
-            return LegResult(leg.name, Status.INFEASIBLE, reason)
+        if fault := too_low(_farthest_km(end), leg):
+            return LegResult(leg.name, Status.INFEASIBLE, f"an end of the leg is {fault}")
     if objective.endswith("-to-orbit") and not leg.j2 and _is_on(first, last):
         return _coast(leg, objective, kepler, averaged)
     free = last._replace(true_anomaly_deg=None) if objective.endswith("-to-orbit") else last

@@ -12,6 +12,7 @@ from indirect.legs.result import LegResult
 from indirect.legs.trajectory import Trajectory
 from indirect.spirals.exact.phasing import from_kepler
 from indirect.spirals.slots import CLOCK, LONGITUDE
+from indirect.spirals.solve import SUN_MARGIN
 
 _SAMPLES_PER_TURN = 200
 
@@ -27,6 +28,8 @@ def continued(kepler: Trajectory, leg: Leg, objective: str) -> LegResult | None:
     points[:, LONGITUDE] = np.unwrap(points[:, LONGITUDE])
     points[:, CLOCK] = spiral.thrust * samples.days / scale.centre.time_days
     if leg.shadow:
-        spiral = replace(spiral, sunlight=sunlight_for(leg, spiral, scale, 3 * points[-1, CLOCK]))
+        spiral = replace(
+            spiral, sunlight=sunlight_for(leg, spiral, scale, SUN_MARGIN * points[-1, CLOCK])
+        )
     root = from_kepler(spiral, points[0], points[-1])
     return result_of(root, None, scale, leg) if root else None

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from costates.layout import MASS
 from indirect.errors import InputError
-from indirect.legs.leg import Leg, least_distance_km
+from indirect.legs.leg import Leg, centre_of, least_distance_km
 from indirect.legs.orbiting.posing import (
     check_spiral,
     days_per_clock,
@@ -26,17 +28,25 @@ from indirect.legs.result import LegResult
 from indirect.legs.scaling import Scale
 from indirect.shooting.evidence import MOST_DRIFT, MOST_VIOLATION
 from indirect.spirals.exact.ripples import bulge_ripple
+from indirect.spirals.exact.walking import Tick
 from indirect.spirals.path import ExactPath, MeanPath
+from indirect.spirals.problem import Spiral
 from indirect.spirals.roots import ACCURACY, Root
 from indirect.spirals.slots import CLOCK
-from indirect.spirals.solve import kept_above, revolutions_of, solve_averaged, solve_exactly
+from indirect.spirals.solve import (
+    Averages,
+    kept_above,
+    revolutions_of,
+    solve_averaged,
+    solve_exactly,
+)
 from indirect.status import Cause, Status
 from indirect.transfers.incumbent import Strategy
 
 MOST_REVOLUTIONS = 10_000
 _FEW_REVOLUTIONS = 10  # below this an average is rough
 _USUAL_SOLVES = 40  # for a progress bar
-_FAIRLY_SHARP = 0.05  # a smoothing
+_FAIRLY_SHARP, _ROUNDING = 0.05, 1e-9  # a smoothing; and a share of a distance
 _DOUBTFUL, _NOTICEABLE = 0.75, 0.02  # shares of an averaged least time, and of an averaged cost
 _TOO_LOW = "the free optimum passes {}, and none was found that keeps to the limit"
 _MEAN_TOO_LOW = "the averaged optimum passes {}; only an exact solve can keep to a limit"
@@ -59,16 +69,14 @@ def solve_spiral(
 ) -> LegResult:
     """The result of a leg that is `as_flown`."""
     check_spiral(leg, objective)
-    spiral, is_wound = (
-        pose_spiral(leg, objective, scale := scale_for(leg)),
-        leg.revolutions is not None,
+    spiral = pose_spiral(leg, objective, scale := scale_for(leg))
+    posed, old = _Posed(leg, spiral, scale, effort), guess.trajectory if guess else None
+    means, least_clock = posed.averages(
+        mean_behind(old) if isinstance(old, SpiralTrajectory) else None
     )
-    old = guess.trajectory if guess else None
-    near = mean_behind(old) if isinstance(old, SpiralTrajectory) else None
-    sunlight = partial(sunlight_for, leg, spiral, scale)
-    means, least_clock = solve_averaged(spiral, sunlight, is_wound, effort, near)
     least_days = least_clock and least_clock * days_per_clock(spiral, scale)
-    if not (means or averaged or is_wound) and least_days and leg.tof_days > _DOUBTFUL * least_days:
+    may_be_rough = not (means or averaged or posed.is_wound)
+    if may_be_rough and least_days and leg.tof_days > _DOUBTFUL * least_days:
         # The average may be several percent too slow. If so, it is given as much more time.
         quickest = solve_spiral(leg, "time-to-orbit", averaged=False, effort=effort).tof_days
         if quickest and quickest > leg.tof_days:
@@ -77,10 +85,7 @@ def solve_spiral(
                 leg.name, Status.NOT_CONVERGED, reason, tof_days=leg.tof_days, min_tof_days=quickest
             )
         if quickest and quickest < least_days:
-            longer = replace(
-                spiral.arrival, clock=(spiral.arrival.clock or 0.0) * least_days / quickest
-            )
-            means = solve_averaged(replace(spiral, arrival=longer), sunlight, False, effort).roots
+            means = posed.lengthened(least_days / quickest).averages().roots
     if not means:
         return _unsolved(leg, least_days)
     if averaged:
@@ -90,27 +95,57 @@ def solve_spiral(
             f"the leg makes about {turns:,.0f} revolutions, over the limit of {MOST_REVOLUTIONS:,}"
         )
         raise InputError(cause, "ask for the averaged answer, which is very close at so many")
-    solves = iter(range(1, 2**31))
+    return _exact_result(posed, means, _ticker(progress))
+
+
+class _Posed(NamedTuple):
+    """A leg as a spiral, and how hard to look for its solutions."""
+
+    leg: Leg
+    spiral: Spiral
+    scale: Scale
+    effort: float
+
+    @property
+    def is_wound(self) -> bool:
+        return self.leg.revolutions is not None
+
+    def averages(self, near: Root | None = None, floor: float = 0.0) -> Averages:
+        sunlight = partial(sunlight_for, self.leg, self.spiral, self.scale)
+        return solve_averaged(self.spiral, sunlight, self.is_wound, self.effort, near, floor)
+
+    def lengthened(self, ratio: float) -> "_Posed":
+        longer = replace(self.spiral.arrival, clock=(self.spiral.arrival.clock or 0.0) * ratio)
+        return self._replace(spiral=replace(self.spiral, arrival=longer))
+
+
+def _ticker(progress: Callable[[float, float], None] | None) -> Tick:
+    solves = count(1)
 
     def tick() -> None:
         if progress:
             progress(round(100 * (1 - np.exp(-next(solves) / _USUAL_SOLVES))), 100)
 
-    root, notes = solve_exactly(spiral, means, is_wound, effort, tick), tuple[str, ...]()
+    return tick
+
+
+def _exact_result(posed: _Posed, means: list[Root], tick: Tick) -> LegResult:
+    """The best near some averaged solutions, or failing that, the best that keeps its distance."""
+    leg, spiral, scale, effort = posed
+    root, notes = solve_exactly(spiral, means, posed.is_wound, effort, tick), tuple[str, ...]()
     path = ExactPath(root.equations, root.unknowns) if root else MeanPath(means[0])
-    if fault := _too_low(path.lowest(), leg, scale):
+    if fault := too_low(path.lowest() * scale.centre.length_km, leg):
         floor = least_distance_km(leg) / scale.centre.length_km
         root = kept_above(floor, root, spiral, means, effort, tick)
-        if not root and (
-            means := solve_averaged(spiral, sunlight, is_wound, effort, floor=floor).roots
-        ):
-            root = solve_exactly(spiral, means, is_wound, effort, tick)
+        if not root and (means := posed.averages(floor=floor).roots):
+            root = solve_exactly(spiral, means, posed.is_wound, effort, tick)
             notes = (f"a better path was refused, because it passes {fault}",)
     if root:
         result = result_of(root, means[0], scale, leg)
         return replace(result, notes=result.notes + notes * (result.status is Status.OK))
-    reason = _TOO_LOW.format(fault) if fault else _NOT_EXACT
-    return LegResult(leg.name, Status.NOT_CONVERGED, reason)
+    return LegResult(
+        leg.name, Status.NOT_CONVERGED, _TOO_LOW.format(fault) if fault else _NOT_EXACT
+    )
 
 
 def _unsolved(leg: Leg, least_days: float | None) -> LegResult:
@@ -129,7 +164,7 @@ def result_of(root: Root, mean: Root | None, scale: Scale, leg: Leg) -> LegResul
     trajectory = (AveragedTrajectory if spiral.steps else ExactTrajectory)(
         root, path, mean, scale, leg
     )
-    if fault := _too_low(path.lowest(), leg, scale):
+    if fault := too_low(path.lowest() * scale.centre.length_km, leg):
         return failed((_MEAN_TOO_LOW if spiral.steps else _TOO_LOW).format(fault))
     evidence = trajectory.evidence
     is_confirmed = (
@@ -183,9 +218,8 @@ def _swing(root: Root) -> float:
     )
 
 
-def _too_low(distance: float, leg: Leg, scale: Scale) -> str:
-    distance_km = distance * scale.centre.length_km
-    centre, limit_km = scale.centre, least_distance_km(leg)
-    return (
-        "" if distance_km >= limit_km * (1 - 1e-9) else centre.inside_words(distance_km, limit_km)
-    )
+def too_low(distance_km: float, leg: Leg) -> str:
+    """In words, a distance that is inside a leg's limit by more than rounding; else nothing."""
+    limit_km = least_distance_km(leg)
+    is_clear = distance_km >= limit_km * (1 - _ROUNDING)
+    return "" if is_clear else centre_of(leg).inside_words(distance_km, limit_km)

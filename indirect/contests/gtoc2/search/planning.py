@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -49,9 +50,9 @@ class TourTask:
         setup = Setup(Gtoc2(), catalog_of(self.tour.bodies, "the search"), True)
         itinerary = setup.rules.itinerary(sequence, setup.catalog)
         epochs_mjd = np.array(self.tour.epochs_mjd)
-        flight = optimal_flight(itinerary, epochs_mjd, free_epochs=True, rescues=_RESCUES)
-        if flight.status is not Status.OK:
-            flight = optimal_flight(itinerary, flight.epochs_mjd, free_epochs=True)
+        optimised = partial(optimal_flight, itinerary, free_epochs=True, rescues=_RESCUES)
+        if (flight := optimised(epochs_mjd)).status is not Status.OK and not flight.is_blocked:
+            flight = optimised(flight.epochs_mjd)
         if flight.status is not Status.OK:
             return []
         name = "search " + "+".join(str(body.id) for body in self.tour.bodies)
