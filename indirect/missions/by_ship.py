@@ -33,12 +33,10 @@ def ship_by_ship(itinerary: Itinerary, epochs_mjd: Floats) -> Flight:
         reached[ship] = flights[-1].epochs_mjd
     if all(flight.status is Status.OK for flight in flights):
         flights = fitted_together(itinerary, flights)
-    for number, flight in enumerate(flights, start=1):
-        if flight.status is not Status.OK:
-            reason = f"ship {number}, optimised alone: {flight.reason}"
-            return Flight(itinerary, reached, (), Status.NOT_CONVERGED, reason)
+    if (whole := joined(itinerary, flights)).status is not Status.OK:
+        return replace(whole, status=Status.NOT_CONVERGED)  # the others' epochs were not free
     note = "the ships were optimised one at a time, so their epochs are not shown best together"
-    return replace(joined(itinerary, flights), note=note)
+    return replace(whole, note=note)
 
 
 def ship_alone(itinerary: Itinerary, ship: range, epochs_mjd: Floats) -> Itinerary:
@@ -87,7 +85,11 @@ def fitted_together(itinerary: Itinerary, flights: Sequence[Flight]) -> list[Fli
 
 
 def joined(itinerary: Itinerary, flights: Sequence[Flight]) -> Flight:
-    """The flight of all the ships at their epochs, once they fit together."""
+    """The flight of all the ships at their epochs, once they fit; or the first ship's fault."""
+    for number, flight in enumerate(flights, start=1):
+        if flight.status is not Status.OK:
+            reason = f"ship {number}: {flight.reason}"
+            return Flight(itinerary, _epochs_of(flights), (), flight.status, reason)
     legs = (leg for flight in flights for leg in flight.legs)
     named = tuple(replace(leg, name=itinerary.leg_name(n)) for n, leg in enumerate(legs))
     return Flight(itinerary, _epochs_of(flights), named)

@@ -6,7 +6,7 @@ import numpy as np
 
 from indirect.arrays import Floats
 from indirect.errors import InputError
-from indirect.missions.by_ship import ship_by_ship
+from indirect.missions.by_ship import joined, ship_alone, ship_by_ship
 from indirect.missions.chain.ships import searched_flight
 from indirect.missions.epoch_scan import scan_epochs
 from indirect.missions.fixed_epochs import basis_at_any_launch_mass, fly_in_turn
@@ -97,6 +97,9 @@ def _from_elsewhere(failed: Flight) -> Flight:
 def _at_epochs(itinerary: Itinerary, epochs: Floats, record: FlightRecord | None) -> Flight:
     if record and (flight := reproduced(itinerary, epochs, record)):
         return flight
+    if len(itinerary.ships) > _MOST_JOINED:  # at given epochs no ship affects another
+        parts = ((ship_alone(itinerary, ship, epochs), epochs[ship]) for ship in itinerary.ships)
+        return joined(itinerary, [_at_epochs(*part, None) for part in parts])
     if any(stop.kind.joins_legs for stop in itinerary.stops):
         return searched_flight(itinerary, epochs, free_epochs=False)
     flight = fly_in_turn(itinerary, epochs)
